@@ -1,0 +1,189 @@
+//! Reads one range of a file into Arrow arrays.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use arrow_array::{Array, ArrayRef, ListArray, RecordBatch, RecordBatchOptions, UInt32Array};
+use arrow_buffer::OffsetBuffer;
+use arrow_schema::{DataType, Field, Schema};
+use serde::{Deserialize, Serialize};
+
+use crate::bytes::Bytes;
+use crate::column::{Column, Gaps};
+use crate::evidence::Evidence;
+use crate::log::{Account, Action, Kind, Log};
+use crate::options::{ColumnOptions, ColumnType};
+use crate::plan::Plan;
+use crate::reading::{self, Habit, Reading};
+use crate::records::{self, EncodingEvidence, Records};
+use crate::{ReadError, names};
+
+/// How many lines of each kind that was set aside a notice names.
+pub const NAMED_LINES: usize = 5;
+
+#[derive(Clone, Debug)]
+pub struct Chunk {
+    /// One array for each column, then the line of each row unless those simply count up.
+    ///
+    /// Text may be a dictionary, and a column with nothing in it is a `NullArray`.
+    pub rows: RecordBatch,
+    /// Read it with [`entries`](crate::entries).
+    pub log: RecordBatch,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub enum Typing {
+    /// Guess from the chunk's own evidence and from this, of the rows known so far.
+    Guess(Vec<Evidence>),
+    Final(Vec<Reading>),
+}
+
+/// What the load needs to know about a chunk.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Summary {
+    pub span: Range<u64>,
+    pub lines: u32,
+    pub first_row_line: u32,
+    pub table_ends: bool,
+    pub has_multiline: bool,
+    pub account: Account,
+    pub set_aside: BTreeMap<Kind, Vec<u64>>,
+    pub encoding: EncodingEvidence,
+    pub evidence: Vec<Evidence>,
+    pub readings: Vec<Reading>,
+}
+
+/// The options of each column, in order.
+pub fn column_options(plan: &Plan) -> Vec<ColumnOptions> {
+    let of = |name: &String| match plan.options.columns.get(name) {
+        Some(own) => own.clone(),
+        None if plan.options.all_text => ColumnOptions::of_type(ColumnType::Text),
+        None => ColumnOptions::default(),
+    };
+    names::column_names(&plan.labels).iter().map(of).collect()
+}
+
+pub fn read(
+    bytes: &dyn Bytes,
+    plan: &Plan,
+    range: Range<u64>,
+    exact: bool,
+    typing: &Typing,
+) -> Result<(Chunk, Summary), ReadError> {
+    let mut records = records::read(bytes, plan, range, exact)?;
+    let mut log = std::mem::take(&mut records.log);
+    let mut summary = Summary::default();
+    let mut arrays = type_columns(&records, plan, typing, &mut log, &mut summary);
+
+    let Records { lines, span, line_count, table_ends, has_multiline, encoding, .. } = records;
+    let (rows, first_row_line) = (lines.len(), lines.first().copied().unwrap_or(0));
+    if !lines.iter().zip(first_row_line..).all(|(line, counted)| *line == counted) {
+        arrays.push(Arc::new(UInt32Array::from(lines)));
+    }
+    let fields: Vec<Field> = arrays.iter().map(|array| Field::new("", array.data_type().clone(), true)).collect();
+    let options = RecordBatchOptions::new().with_row_count(Some(rows));
+    let rows = RecordBatch::try_new_with_options(Arc::new(Schema::new(fields)), arrays, &options)
+        .expect("every column has one value for each row");
+
+    log.entries.sort_by_key(|entry| (entry.line, entry.column));
+    for entry in log.entries.iter().filter(|entry| !entry.kind.is_problem()) {
+        let lines = summary.set_aside.entry(entry.kind).or_default();
+        lines.extend((lines.len() < NAMED_LINES).then_some(u64::from(entry.line)));
+    }
+    let chunk = Chunk { rows, log: log.batch() };
+    Ok((
+        chunk,
+        Summary {
+            span,
+            lines: line_count,
+            first_row_line,
+            table_ends,
+            has_multiline,
+            encoding,
+            account: log.account,
+            ..summary
+        },
+    ))
+}
+
+fn type_columns(
+    records: &Records,
+    plan: &Plan,
+    typing: &Typing,
+    log: &mut Log,
+    summary: &mut Summary,
+) -> Vec<ArrayRef> {
+    let gaps = Gaps {
+        words: plan.options.null_words.as_deref(),
+        bare_words: plan.quotes_all_text && !plan.options.all_text,
+        quoted_is_string: plan.is_json(),
+    };
+    let known = match typing {
+        Typing::Guess(known) => &known[..],
+        Typing::Final(_) => &[],
+    };
+    let habit = Habit::new(&plan.dialect.delimiter, known.iter());
+    let mut arrays = Vec::new();
+    for (index, options) in column_options(plan).iter().enumerate() {
+        let field = index + usize::from(plan.is_json());
+        let is_tail = field == plan.width();
+        let item_lines = if is_tail { tail_lines(records) } else { Vec::new() };
+        let (cells, lines) = match is_tail {
+            true => (records.tail.clone(), &item_lines),
+            false => (records.cells.iter().skip(field).step_by(plan.width()).copied().collect(), &records.lines),
+        };
+        let mut column = Column::new(&records.text, cells, gaps);
+        let evidence = column.observe(lines, options.insisted(), known.get(index).is_some_and(Evidence::is_text));
+        let reading = match typing {
+            _ if evidence.values + evidence.null_words == 0 && options.declared.is_none() && !is_tail => Reading::Empty,
+            Typing::Final(readings) => readings[index].clone(),
+            Typing::Guess(_) => {
+                let mut all = known.get(index).cloned().unwrap_or_default();
+                all.merge(&evidence, 0);
+                reading::decide(&all, options, habit).0
+            }
+        };
+        let reading = if is_tail && reading == Reading::Empty { Reading::Text } else { reading };
+        let mut faults = Vec::new();
+        let mut array = column.build(&reading, &mut faults);
+        if let Some(nulls) = array.logical_nulls().filter(|_| options.required) {
+            let is_reported = |row: &usize| faults.binary_search_by_key(row, |fault| fault.0).is_ok();
+            let missing: Vec<usize> = (0..array.len()).filter(|row| nulls.is_null(*row) && !is_reported(row)).collect();
+            faults.extend(missing.into_iter().map(|row| (row, Kind::MissingValue, Action::Kept)));
+        }
+        for (row, kind, action) in faults {
+            log.problem(lines[row], Some(index), kind, action, column.raw(row));
+        }
+        if is_tail {
+            array = tail_lists(records, array);
+        }
+        arrays.push(array);
+        summary.evidence.push(evidence);
+        summary.readings.push(reading);
+    }
+    arrays
+}
+
+fn tail_lines(records: &Records) -> Vec<u32> {
+    let mut lines = Vec::new();
+    for (&end, &line) in records.tail_ends.iter().zip(&records.lines) {
+        lines.resize(end as usize, line);
+    }
+    lines
+}
+
+fn tail_lists(records: &Records, mut items: ArrayRef) -> ArrayRef {
+    if let DataType::Dictionary(..) = items.data_type() {
+        let packed = arrow_array::cast::AsArray::as_any_dictionary(&items);
+        let distinct = arrow_array::cast::AsArray::as_string::<i32>(packed.values());
+        let values = packed
+            .normalized_keys()
+            .into_iter()
+            .enumerate()
+            .map(|(row, key)| packed.is_valid(row).then(|| distinct.value(key)));
+        items = Arc::new(values.collect::<arrow_array::StringArray>());
+    }
+    let ends = OffsetBuffer::new([0].into_iter().chain(records.tail_ends.iter().map(|&end| end as i32)).collect());
+    Arc::new(ListArray::new(Arc::new(Field::new_list_field(items.data_type().clone(), true)), ends, items, None))
+}

@@ -1,0 +1,298 @@
+//! What a finished load says: its tables, how each file was read, and what was refused.
+
+use arrow_schema::DataType;
+use serde::{Deserialize, Serialize};
+use tsify::Tsify;
+
+use super::chain::Chain;
+use super::file::{File, State};
+use super::tables::{Group, Member};
+use crate::dialect::Escape;
+use crate::log::{Account, Kind};
+use crate::names::Names;
+use crate::notice::{Cause, Notice, Offer};
+use crate::options::Mark;
+use crate::plan::Origin;
+use crate::reading::{Reading, type_name};
+use crate::value::fits;
+use crate::{Failure, ReadError};
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Loaded {
+    pub files: Vec<FileReport>,
+    pub tables: Vec<LoadedTable>,
+    /// Parquet files are typed already. The engine reads them.
+    pub parquet: Vec<ParquetPart>,
+    pub notices: Vec<Notice>,
+    pub failures: Vec<Failure>,
+}
+
+/// How one table of one file was read.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Tsify)]
+pub struct FileReport {
+    pub input: usize,
+    pub file: String,
+    /// The key of its options in [`ReadOptions::parts`](crate::ReadOptions::parts).
+    pub part: String,
+    pub table: String,
+    /// `csv`, `json`, `xlsx` or `parquet`.
+    pub format: String,
+    pub encoding: String,
+    pub delimiter: String,
+    pub quote: Option<String>,
+    pub escape: Option<Escape>,
+    pub skip_space: bool,
+    pub comment: Option<String>,
+    pub header: u32,
+    pub skip: u32,
+    pub lines: u64,
+    /// Whether any cell holds a line break.
+    pub multiline: bool,
+    pub carriage_returns: bool,
+    /// The header as it is written, but trimmed. It may be longer than `columns`.
+    pub labels: Vec<String>,
+    /// Whether a null word without quotes is a gap among text too.
+    pub bare_null_words: bool,
+    /// Whether the last column gathers the fields past the others.
+    pub tail: bool,
+    pub account: Account,
+    pub columns: Vec<ColumnReport>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Tsify)]
+pub struct ColumnReport {
+    pub name: String,
+    #[serde(rename = "type")]
+    pub type_name: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub date_format: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub decimal_mark: Option<Mark>,
+    /// It holds no value, so its type says nothing.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub empty: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct LoadedTable {
+    pub name: String,
+    columns: Vec<(String, Reading)>,
+    has_tail: bool,
+    /// In a stack, the name of one more column, which holds each row's file.
+    pub source_column: Option<String>,
+    pub parts: Vec<LoadedPart>,
+}
+
+impl LoadedTable {
+    pub fn columns(&self) -> impl Iterator<Item = (&str, DataType)> {
+        self.columns.iter().enumerate().map(|(index, (name, reading))| {
+            match self.has_tail && index + 1 == self.columns.len() {
+                true => (name.as_str(), DataType::new_list(reading.data_type(), true)),
+                false => (name.as_str(), reading.data_type()),
+            }
+        })
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct LoadedPart {
+    /// Its index in [`Loaded::files`].
+    pub file: usize,
+    /// The names of its chunks' columns, which their logs refer to.
+    pub names: Vec<String>,
+    /// For each column of the table, its index in the chunks.
+    pub positions: Vec<usize>,
+    pub chunks: Vec<ChunkRef>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ChunkRef {
+    /// The task that made it.
+    pub id: u32,
+    /// What to add to the chunk's own lines, to get lines of the file counted from 1.
+    pub first_line: u64,
+    /// The line of its first row.
+    pub first_row_line: u64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ParquetPart {
+    pub input: usize,
+    pub file: String,
+    pub name: String,
+    pub blob: usize,
+    pub stack: Option<String>,
+}
+
+pub fn write(files: &[File], groups: &[Group]) -> Loaded {
+    let mut loaded = Loaded::default();
+    for group in groups {
+        let first = &group.members[0];
+        let columns: Vec<_> =
+            first.kept.iter().map(|&index| (first.names[index].clone(), first.readings[index].clone())).collect();
+        let source_column = group.is_stack.then(|| Names::new(&first.names).claim("source_file"));
+        let has_tail = files[first.file].chains[first.chain].plan.tail;
+        let mut parts = Vec::new();
+        let mut said = std::collections::HashSet::new();
+        for member in &group.members {
+            let (file, chain) = (&files[member.file], &files[member.file].chains[member.chain]);
+            let report = describe(file, chain, member, &group.name);
+            let notices = causes(file, chain, member, &report)
+                .into_iter()
+                .map(|(column, cause)| Notice::new(&report, column, cause));
+            // What holds for a column in every file of a stack is said once.
+            loaded
+                .notices
+                .extend(notices.filter(|notice| notice.column.is_none() || said.insert(notice.message.clone())));
+            let chunks = chain.links.iter().map(|link| ChunkRef {
+                id: link.id,
+                first_line: link.first_line,
+                first_row_line: link.first_row_line,
+            });
+            parts.push(LoadedPart {
+                file: loaded.files.len(),
+                names: member.names.clone(),
+                positions: member.kept.clone(),
+                chunks: chunks.collect(),
+            });
+            loaded.files.push(report);
+        }
+        loaded.tables.push(LoadedTable { name: group.name.clone(), columns, has_tail, source_column, parts });
+    }
+
+    let mut in_order: Vec<&File> = files.iter().collect();
+    in_order.sort_by_key(|file| &file.order);
+    let opened: std::collections::HashSet<usize> = files
+        .iter()
+        .filter(|file| matches!(file.state, State::Reading | State::Parquet))
+        .map(|file| file.input)
+        .collect();
+    for file in in_order {
+        let about =
+            FileReport { input: file.input, file: file.path.clone(), part: file.name.clone(), ..FileReport::default() };
+        if !file.passed_over.is_empty() {
+            loaded.notices.push(Notice::new(&about, None, Cause::PassedOver { names: file.passed_over.clone() }));
+        }
+        match &file.state {
+            State::Parquet => {
+                let (name, stack) = (file.name.clone(), file.options.stack.clone());
+                loaded.parquet.push(ParquetPart {
+                    input: file.input,
+                    file: about.file,
+                    name,
+                    blob: file.blob.id,
+                    stack,
+                });
+            }
+            State::Failed(error @ (ReadError::Empty | ReadError::Binary | ReadError::OtherFormat { .. }))
+                if file.has_siblings && opened.contains(&file.input) =>
+            {
+                loaded.notices.push(Notice::new(&about, None, Cause::NotATable { error: error.clone() }));
+            }
+            State::Failed(error) => loaded.failures.push(Failure::new(file.input, &file.path, error.clone())),
+            _ => {}
+        }
+    }
+    loaded
+}
+
+fn describe(file: &File, chain: &Chain, member: &Member, table: &str) -> FileReport {
+    let (plan, account) = (&chain.plan, chain.account());
+    let column = |index: usize| {
+        let reading = &member.readings[index];
+        let evidence = &chain.evidence[index];
+        let in_one_order = evidence.all(fits::DATE) && !evidence.any(fits::ORDERED);
+        let is_tail = plan.tail && index + 1 == member.names.len();
+        ColumnReport {
+            name: member.names[index].clone(),
+            type_name: if is_tail { "list" } else { type_name(&reading.data_type()) }.into(),
+            date_format: reading.date_format().map(|format| format.name().into()).filter(|_| !in_one_order),
+            decimal_mark: reading.mark().filter(|_| evidence.any(fits::HAS_POINT | fits::HAS_COMMA)),
+            empty: evidence.values == 0,
+        }
+    };
+    let format = match plan.origin {
+        Origin::Text => "csv",
+        Origin::Sheet => "xlsx",
+        Origin::Json { .. } => "json",
+    };
+    FileReport {
+        input: file.input,
+        file: file.path.clone(),
+        part: file.part_name(member.chain),
+        table: table.into(),
+        format: format.into(),
+        encoding: file.encoding.name.clone(),
+        // A file of one column has no separator, but a reader that wants one does best with a comma.
+        delimiter: if plan.dialect.delimiter.is_empty() { ",".into() } else { plan.dialect.delimiter.clone() },
+        quote: plan.dialect.quote.map(|quote| char::from(quote).into()),
+        escape: Some(plan.dialect.escape),
+        skip_space: plan.dialect.skip_space,
+        comment: account.kinds.contains_key(&Kind::Comment).then(|| plan.comments.mark().into()),
+        header: plan.header_rows,
+        skip: plan.lines_above,
+        lines: chain.line - chain.links.first().map_or(chain.line, |link| link.first_line),
+        multiline: chain.has_multiline,
+        carriage_returns: plan.carriage_returns,
+        labels: plan.labels.clone(),
+        bare_null_words: plan.quotes_all_text,
+        tail: plan.tail,
+        account,
+        columns: (0..member.kept.len()).map(column).collect(),
+    }
+}
+
+/// The decisions about one table that a user should hear of, each with its column if it has one.
+fn causes<'a>(file: &File, chain: &Chain, member: &'a Member, report: &FileReport) -> Vec<(Option<&'a str>, Cause)> {
+    let (plan, options) = (&chain.plan, &chain.plan.options);
+    let is_typed = |index: usize| !matches!(member.readings[index], Reading::Text | Reading::Empty);
+    let gapped: Vec<usize> =
+        (0..member.names.len()).filter(|&index| is_typed(index) && chain.evidence[index].null_words > 0).collect();
+    let renamed: Vec<(String, String)> = plan
+        .labels
+        .iter()
+        .zip(&member.names)
+        .filter(|(label, name)| !label.is_empty() && label != name)
+        .map(|(label, name)| (label.clone(), name.clone()))
+        .collect();
+    let unknown =
+        options.columns.iter().filter(|(name, own)| !own.guessed && !file.has_siblings && !member.names.contains(name));
+    let whole_file = [
+        (member.chain == 0 && !file.encoding.certain && !file.encoding.is_utf8())
+            .then(|| Cause::EncodingGuessed { encoding: report.encoding.clone() }),
+        (member.chain > 0).then(|| Cause::TableBelow {
+            line: chain.links.first().map_or(0, |link| link.first_line) + u64::from(plan.lines_above),
+            table: report.table.clone(),
+            above: file.part_name(member.chain - 1),
+        }),
+        (plan.header_rows == 0 && options.header.is_none() && !plan.is_json()).then_some(Cause::NoHeader),
+        (plan.header_rows > 1 && options.header.is_none()).then_some(Cause::HeaderRows { rows: plan.header_rows }),
+        (!renamed.is_empty()).then_some(Cause::Renamed { names: renamed }),
+        (member.kept.len() < member.names.len())
+            .then(|| Cause::PaddingDropped { columns: member.names.len() - member.kept.len() }),
+        plan.totals_row.then_some(Cause::TotalsRow),
+        (!gapped.is_empty()).then(|| Cause::NullWords {
+            cells: gapped.iter().map(|&index| chain.evidence[index].null_words).sum(),
+            columns: gapped.iter().map(|&index| member.names[index].clone()).collect(),
+        }),
+    ];
+    let set_aside = report.account.kinds.iter().filter(|(kind, _)| **kind > Kind::Header).map(|(&kind, &count)| {
+        Cause::SetAside { what: kind, count, lines: chain.set_aside.get(&kind).cloned().unwrap_or_default() }
+    });
+    // Any ten-digit id could be a time, so only a column with a name to match is offered as one.
+    let is_timely = |name: &str| {
+        ["date", "time", "epoch", "_at", "_ts", "created", "updated", "modified"]
+            .iter()
+            .any(|word| name.to_lowercase().contains(word))
+            || name == "ts"
+    };
+    let columns = member.causes.iter().map(|(index, cause)| (member.names[*index].as_str(), cause.clone()));
+    let columns = columns.filter(|(name, cause)| *cause != Cause::Offer { offer: Offer::Epoch } || is_timely(name));
+    let tail = member.names.last().filter(|_| plan.tail).map(|name| (name.as_str(), Cause::Tail));
+    let whole_file = whole_file
+        .into_iter()
+        .flatten()
+        .chain(set_aside)
+        .chain(unknown.map(|(name, _)| Cause::NoSuchColumn { name: name.clone() }));
+    whole_file.map(|cause| (None, cause)).chain(columns.chain(tail).map(|(name, cause)| (Some(name), cause))).collect()
+}

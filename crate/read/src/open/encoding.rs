@@ -1,0 +1,162 @@
+//! Guesses a text's encoding, and rewrites it as UTF-8.
+
+use std::borrow::Cow;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use serde::{Deserialize, Serialize};
+
+use super::Output;
+use crate::ReadError;
+use crate::bytes::{self, Bytes};
+
+/// Stands for bytes that could not be decoded. It is never valid UTF-8, so the record it is in
+/// gets reported with its line like any other badly encoded one.
+const UNDECODABLE: u8 = 0xff;
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Guess {
+    pub name: String,
+    /// The length of the byte-order mark.
+    pub start: u64,
+    /// Whether a mark or the user said so.
+    pub certain: bool,
+}
+
+impl Guess {
+    pub fn is_utf8(&self) -> bool {
+        self.name == UTF_8.name()
+    }
+}
+
+/// Unless `head` is all there is to go by, a few stray bytes leave the guess at UTF-8 until the
+/// whole file has been seen.
+pub fn guess(head: &[u8], is_all: bool, given: Option<&str>) -> Result<Guess, ReadError> {
+    let marked = Encoding::for_bom(head);
+    let found = |encoding: &'static Encoding, certain| {
+        let start = marked.filter(|(marked, _)| *marked == encoding).map_or(0, |(_, length)| length as u64);
+        Ok(Guess { name: encoding.name().into(), start, certain })
+    };
+    if let Some(label) = given {
+        return match (by_label(label)?, marked) {
+            (_, Some((marked, _))) if label.eq_ignore_ascii_case("utf-16") => found(marked, true),
+            (encoding, _) => found(encoding, true),
+        };
+    }
+    if let Some((encoding, _)) = marked {
+        return found(encoding, true);
+    }
+    let top = &head[..head.len().min(8192)];
+    if let Some(encoding) = unmarked_utf16(top) {
+        return found(encoding, false);
+    }
+    let controls = top.iter().filter(|&&byte| matches!(byte, 0 | 2..=8 | 0x0e..=0x19));
+    let (nuls, others): (Vec<u8>, Vec<u8>) = controls.partition(|&&byte| byte == 0);
+    if others.len() * 25 > top.len()
+        || nuls.len() * 3 > top.len()
+        || (!nuls.is_empty() && others.len() * 100 > top.len())
+    {
+        return Err(ReadError::Binary);
+    }
+    if simdutf8::compat::from_utf8(head).err().and_then(|error| error.error_len()).is_none()
+        && !(is_all && std::str::from_utf8(head).is_err())
+    {
+        return found(UTF_8, false);
+    }
+    let invalid = head.utf8_chunks().filter(|piece| !piece.invalid().is_empty()).count();
+    let valid: usize =
+        head.utf8_chunks().map(|piece| piece.valid().chars().filter(|letter| !letter.is_ascii()).count()).sum();
+    let is_legacy = if is_all { invalid > valid } else { invalid > 20 + 2 * valid };
+    found(if is_legacy { legacy(head) } else { UTF_8 }, false)
+}
+
+fn by_label(label: &str) -> Result<&'static Encoding, ReadError> {
+    let spellings = [label.to_owned(), label.replace('_', "-"), label.replace(['-', '_'], "")];
+    let alias = match label.to_lowercase().as_str() {
+        "cp932" => "shift_jis",
+        "cp936" => "gbk",
+        "cp949" => "euc-kr",
+        "cp950" => "big5",
+        "utf-8-sig" => "utf-8",
+        "utf-16-le" => "utf-16le",
+        "utf-16-be" => "utf-16be",
+        "mac-roman" | "macroman" => "macintosh",
+        _ => "",
+    };
+    let found = spellings
+        .iter()
+        .map(String::as_str)
+        .chain([alias])
+        .find_map(|label| Encoding::for_label_no_replacement(label.as_bytes()));
+    found.ok_or_else(|| {
+        ReadError::bad_option("encoding", label, "use a name such as utf-8, utf-16le, windows-1252 or shift_jis")
+    })
+}
+
+/// In UTF-16 every ASCII character has a zero byte, always on the same side.
+fn unmarked_utf16(top: &[u8]) -> Option<&'static Encoding> {
+    let units = top.as_chunks::<2>().0;
+    let breaks = top.iter().filter(|&&byte| matches!(byte, b'\n' | b'\r')).count();
+    [(UTF_16LE, 1), (UTF_16BE, 0)].into_iter().find_map(|(encoding, high)| {
+        let count =
+            |wanted: &dyn Fn(u8, u8) -> bool| units.iter().filter(|unit| wanted(unit[high], unit[1 - high])).count();
+        let ascii = count(&|high, low| high == 0 && matches!(low, b'\t'..=b'\r' | b' '..));
+        let other_zeros = count(&|high, low| low == 0 || (high == 0 && low < b'\t'));
+        let own_breaks = count(&|high, low| high == 0 && matches!(low, b'\n' | b'\r'));
+        (ascii > 4 * other_zeros && (ascii * 3 > units.len() || (own_breaks > 1 && own_breaks * 3 > breaks * 2)))
+            .then_some(encoding)
+    })
+}
+
+/// The likeliest code page of text that is not UTF-8.
+pub fn legacy(text: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    let lines = text.split_inclusive(|&byte| matches!(byte, b'\n' | b'\r'));
+    let mut odd = 0;
+    for line in lines.filter(|line| !line.is_ascii()) {
+        detector.feed(line, false);
+        odd += line.iter().filter(|byte| !byte.is_ascii()).count();
+    }
+    // One or two signs, such as a pound or a degree, are too little to overrule the commonest code page.
+    if odd <= 2 && !text.windows(2).any(|pair| pair[0] >= 0x80 && pair[1] >= 0x80) {
+        return WINDOWS_1252;
+    }
+    detector.guess(None, Utf8Detection::Deny)
+}
+
+pub fn rewrite(bytes: &dyn Bytes, guess: &Guess, out: &mut Output) -> Result<(), ReadError> {
+    let mut decoder = by_label(&guess.name)?.new_decoder_without_bom_handling();
+    let mut decoded = vec![0; 256 << 10];
+    let mut offset = guess.start;
+    while offset < bytes.size() && out.wants_more(offset as f64 / bytes.size() as f64)? {
+        let piece = bytes::slice(bytes, offset, 1 << 20)?;
+        offset += piece.len() as u64;
+        let mut rest = &piece[..];
+        loop {
+            let (result, read, written) =
+                decoder.decode_to_utf8_without_replacement(rest, &mut decoded, offset == bytes.size());
+            out.pending.extend_from_slice(&decoded[..written]);
+            rest = &rest[read..];
+            match result {
+                DecoderResult::InputEmpty => break,
+                DecoderResult::OutputFull => {}
+                DecoderResult::Malformed(..) => out.pending.push(UNDECODABLE),
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Text with its invalid bytes made readable. In a UTF-8 file those are nearly always
+/// windows-1252 that was pasted in; in a decoded one they mark what could not be decoded.
+pub fn lenient_utf8(text: &[u8], transcoded: bool) -> Cow<'_, str> {
+    if transcoded {
+        return String::from_utf8_lossy(text);
+    }
+    std::str::from_utf8(text).map(Cow::Borrowed).unwrap_or_else(|_| {
+        let pieces = text.utf8_chunks().flat_map(|piece| {
+            [Cow::Borrowed(piece.valid()), WINDOWS_1252.decode_without_bom_handling(piece.invalid()).0]
+        });
+        Cow::Owned(pieces.collect())
+    })
+}
