@@ -1,0 +1,39 @@
+//! What all the tables of one page or command share.
+
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+use crate::groups::Distinct;
+use crate::recent::Recent;
+use crate::store::Store;
+
+/// An origin is a file's number in its top bits and a line in the rest.
+const LINE_BITS: u32 = 40;
+
+pub struct Context {
+    pub store: Arc<Store>,
+    /// How much memory one query may take.
+    pub query_memory: usize,
+    files: Mutex<Vec<String>>,
+    /// By the id of a column's values. Grouping, sorting and profiling all start from these.
+    pub(crate) distinct: Mutex<Recent<u64, Arc<Distinct>>>,
+}
+
+impl Context {
+    pub fn new(store: Arc<Store>, query_memory: usize) -> Self {
+        Self { store, query_memory, files: Mutex::default(), distinct: Mutex::new(Recent::new(query_memory / 10)) }
+    }
+
+    /// The origin of line 0 of a file.
+    pub(crate) fn origin_of(&self, file: &str) -> i64 {
+        let mut files = self.files.lock();
+        files.push(file.to_owned());
+        ((files.len() - 1) as i64) << LINE_BITS
+    }
+
+    /// The file and line of an origin. Rows of a Parquet file are numbered instead.
+    pub(crate) fn place(&self, origin: i64) -> (String, i64) {
+        (self.files.lock()[(origin >> LINE_BITS) as usize].clone(), origin & ((1 << LINE_BITS) - 1))
+    }
+}

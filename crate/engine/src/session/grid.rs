@@ -1,0 +1,114 @@
+//! What a grid asks of a session.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::{Session, TableRef};
+use crate::condition::{Condition, rows_where};
+use crate::error::Result;
+use crate::field::integers;
+use crate::table::Table;
+use crate::view::{self, Page, View};
+
+impl Session {
+    pub(super) async fn order(&self, at: TableRef, view: &View) -> Result<Option<Arc<Vec<u32>>>> {
+        let (stage, table) = self.table(at)?;
+        if *view == View::default() {
+            return Ok(None);
+        }
+        let key = (at, view.clone());
+        if let Some(known) = self.state.lock().orders.get(&key) {
+            return Ok(Some(known));
+        }
+        let order = Arc::new(view.rows(&self.context, &stage.workspace, &table).await?);
+        self.state.lock().orders.insert(key, order.clone(), 1);
+        Ok(Some(order))
+    }
+
+    /// With `before`, the cells that differ from that table's are marked.
+    pub async fn page(
+        &self,
+        at: TableRef,
+        view: &View,
+        rows: Range<usize>,
+        columns: Range<usize>,
+        letters: usize,
+        before: Option<TableRef>,
+    ) -> Result<Page> {
+        let order = self.order(at, view).await?;
+        let (_, table) = self.table(at)?;
+        let mut page = view::page(&table, order.as_ref().map(|order| &order[..]), rows, columns.clone(), letters)?;
+        if let Some(before) = before {
+            let (_, before) = self.table(before)?;
+            page.changed = table
+                .columns
+                .iter()
+                .take(columns.end)
+                .skip(columns.start)
+                .map(|column| changed(&before, &table, column, &page.rows))
+                .collect::<Result<_>>()?;
+        }
+        Ok(page)
+    }
+
+    /// How many cells of the columns that both tables have differ, if they have the same rows.
+    pub async fn changed_cells(&self, before: TableRef, after: TableRef) -> Result<usize> {
+        let (before, after) = (self.table(before)?.1, self.table(after)?.1);
+        let mut count = 0;
+        for column in
+            after.columns.iter().filter(|column| before.column(&column.name).is_ok_and(|old| old.id() != column.id()))
+        {
+            for (chunk, ends) in crate::table::starts(&after.lengths).windows(2).enumerate() {
+                crate::pace::tick(chunk, after.lengths.len()).await;
+                count += changed(&before, &after, column, &(ends[0] as u32..ends[1] as u32).collect::<Vec<_>>())?.len();
+            }
+        }
+        Ok(count)
+    }
+
+    /// The first row that meets a condition.
+    pub async fn find(&self, at: TableRef, condition: &Condition) -> Result<Option<usize>> {
+        let (_, table) = self.table(at)?;
+        Ok(condition.mask(table.column(&condition.column)?).await?.set_indices().next())
+    }
+
+    /// The table and row that a row of a table of problems is about, if that row is still there.
+    pub async fn locate(&self, log: TableRef, row: u32) -> Result<Option<(String, usize)>> {
+        let (stage, log) = self.table(log)?;
+        let Some(origins) = &log.origin else { return Ok(None) };
+        let Some(wanted) = integers(&log.values_at(origins, &[row])?)?.iter().next().flatten() else { return Ok(None) };
+        for table in &stage.workspace.tables {
+            let Some(origins) = &table.origin else { continue };
+            let found = rows_where(origins, false, |own| {
+                Ok(integers(own)?.values().iter().map(|&own| own == wanted).collect())
+            })
+            .await?;
+            if let Some(row) = found.set_indices().next() {
+                return Ok(Some((table.name.clone(), row)));
+            }
+        }
+        Ok(None)
+    }
+}
+
+fn changed(before: &Table, after: &Table, column: &crate::table::Column, rows: &[u32]) -> Result<Vec<usize>> {
+    let same_rows = before.lengths == after.lengths
+        && before.origin.as_ref().map(|origin| origin.id()) == after.origin.as_ref().map(|origin| origin.id());
+    let Ok(old) = before.column(&column.name) else {
+        let is_renamed = before.columns.iter().any(|old| old.id() == column.id());
+        return Ok(if is_renamed { Vec::new() } else { (0..rows.len()).collect() });
+    };
+    if !same_rows || old.id() == column.id() {
+        return Ok(Vec::new());
+    }
+    let retyped = old.data_type() != column.data_type();
+    let (old, new) =
+        (crate::cells::texts(&before.values_at(old, rows)?)?, crate::cells::texts(&after.values_at(column, rows)?)?);
+    Ok(old
+        .iter()
+        .zip(&new)
+        .enumerate()
+        .filter(|(_, (old, new))| old != new || (retyped && new.is_some()))
+        .map(|(place, _)| place)
+        .collect())
+}

@@ -1,0 +1,262 @@
+//! What one page or one command holds: the sources that were read, and results made from them.
+//!
+//! The recipe itself stays with the caller. Given a recipe, a session returns its tables, and
+//! runs only the steps after the longest beginning that it has seen before.
+
+mod grid;
+mod questions;
+mod report;
+mod stage;
+
+use std::collections::HashMap;
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use foldhash::quality::FixedState;
+use parking_lot::Mutex;
+use unsnarl_read::{Account, Chunk, Loaded};
+
+pub use stage::{TableInfo, TableRef, WorkspaceInfo};
+
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::export::{Format, Out};
+use crate::problems::{self, KindCount};
+use crate::recent::Recent;
+use crate::recipe::{self, Recipe};
+use crate::rules::RuleReport;
+use crate::source::{Arrival, SharedBytes, Source};
+use crate::table::{Id, Table};
+use crate::view::View;
+use stage::{SourceInfo, Stage};
+
+/// The caller's name for a load, and then for the source that it gave.
+pub type SourceKey = u32;
+
+pub struct Session {
+    context: Context,
+    state: Mutex<State>,
+}
+
+struct State {
+    arrivals: HashMap<SourceKey, HashMap<u32, Arrival>>,
+    sources: HashMap<SourceKey, Arc<Source>>,
+    /// By a hash of the sources and of the steps so far.
+    stages: Recent<u64, Arc<Stage>>,
+    /// The stages that callers were told of, each with its table of problems.
+    shown: Recent<u32, Shown>,
+    /// The one that the caller works on, which previews must not push out.
+    pinned: Option<Shown>,
+    /// By a hash of the stage and the rule.
+    reports: Recent<u64, RuleReport>,
+    /// Summaries, query results and the like.
+    results: Recent<u32, Arc<Table>>,
+    /// The rows of views, by table.
+    orders: Recent<(TableRef, View), Arc<Vec<u32>>>,
+}
+
+#[derive(Clone)]
+struct Shown {
+    stage: Arc<Stage>,
+    log: Arc<Table>,
+    kinds: Vec<KindCount>,
+}
+
+fn chained(key: u64, next: &impl serde::Serialize) -> u64 {
+    FixedState::default().hash_one((key, serde_json::to_string(next).unwrap_or_default()))
+}
+
+impl Session {
+    pub fn new(context: Context) -> Self {
+        let state = State {
+            arrivals: HashMap::new(),
+            sources: HashMap::new(),
+            stages: Recent::new(10),
+            shown: Recent::new(6),
+            pinned: None,
+            reports: Recent::new(1000),
+            results: Recent::new(16),
+            orders: Recent::new(4),
+        };
+        Self { context, state: Mutex::new(state) }
+    }
+
+    pub fn resident_bytes(&self) -> usize {
+        self.context.store.resident_bytes()
+    }
+
+    /// Takes a chunk of a load that is under way.
+    pub fn receive(&self, load: SourceKey, id: u32, chunk: &Chunk) -> Result<()> {
+        let arrival = Arrival::new(&self.context, chunk)?;
+        self.state.lock().arrivals.entry(load).or_default().insert(id, arrival);
+        Ok(())
+    }
+
+    /// Lets go of chunks that the load found to be of no use.
+    pub fn release(&self, load: SourceKey, ids: &[u32]) {
+        if let Some(chunks) = self.state.lock().arrivals.get_mut(&load) {
+            ids.iter().for_each(|id| drop(chunks.remove(id)));
+        }
+    }
+
+    /// Makes a source of a finished load. Returns what was refused, and whether anything was not.
+    pub async fn finish(
+        &self,
+        load: SourceKey,
+        loaded: Loaded,
+        parquet: &HashMap<usize, SharedBytes>,
+    ) -> Result<(Vec<unsnarl_read::Failure>, bool)> {
+        let chunks = self.state.lock().arrivals.remove(&load).unwrap_or_default();
+        let source = Source::assemble(&self.context, loaded, chunks, parquet).await?;
+        let outcome = (source.failures.clone(), !source.tables.is_empty());
+        self.state.lock().sources.insert(load, Arc::new(source));
+        Ok(outcome)
+    }
+
+    /// Lets go of sources, or of loads that were cancelled.
+    pub fn close(&self, keys: &[SourceKey]) {
+        let mut state = self.state.lock();
+        let mut had_source = false;
+        for key in keys {
+            state.arrivals.remove(key);
+            had_source |= state.sources.remove(key).is_some();
+        }
+        if had_source {
+            state.stages.clear();
+        }
+    }
+
+    fn sources(&self, recipe: &Recipe, keys: &[Option<SourceKey>]) -> Vec<Option<Arc<Source>>> {
+        let state = self.state.lock();
+        (0..recipe.sources.len()).map(|index| state.sources.get(keys.get(index)?.as_ref()?).cloned()).collect()
+    }
+
+    /// The recipe, brought up to date with how the sources at `indexes` were just read.
+    /// `keys` has the key of each source of the recipe, if it is open.
+    pub async fn adopt(&self, mut recipe: Recipe, keys: &[Option<SourceKey>], indexes: &[usize]) -> Result<Recipe> {
+        let sources = self.sources(&recipe, keys);
+        recipe.adopt(&self.context, &sources, indexes).await?;
+        Ok(recipe)
+    }
+
+    /// With `pin`, the tables are held until the next run with it. Others are held for a while.
+    pub async fn run(&self, recipe: &Recipe, keys: &[Option<SourceKey>], pin: bool) -> Result<WorkspaceInfo> {
+        let hashes = recipe.steps.iter().scan(chained(0, &(keys, &recipe.sources)), |hash, step| {
+            *hash = chained(*hash, step);
+            Some(*hash)
+        });
+        let hashes: Vec<u64> = [chained(0, &(keys, &recipe.sources))].into_iter().chain(hashes).collect();
+        let known = (0..hashes.len()).rev().find_map(|done| Some((done, self.state.lock().stages.get(&hashes[done])?)));
+        let (done, mut stage) = known.unwrap_or_else(|| (0, Arc::new(self.first_stage(recipe, keys))));
+        self.state.lock().stages.insert(hashes[done], stage.clone(), 1);
+        for (step, hash) in recipe.steps.iter().zip(&hashes[1..]).skip(done) {
+            stage = Arc::new(stage.after(&self.context, step).await);
+            self.state.lock().stages.insert(*hash, stage.clone(), 1);
+        }
+        self.show(stage, pin).await
+    }
+
+    fn first_stage(&self, recipe: &Recipe, keys: &[Option<SourceKey>]) -> Stage {
+        let sources = self.sources(recipe, keys);
+        let bound = recipe::bind(recipe, &sources);
+        let info = |(source, names): (&Option<Arc<Source>>, &Vec<String>)| {
+            let Some(source) = source else { return SourceInfo::default() };
+            let mut files = source.files.clone();
+            for report in &mut files {
+                report.table = source
+                    .tables
+                    .iter()
+                    .zip(names)
+                    .find(|(own, _)| own.name == report.table)
+                    .map_or(&report.table, |(_, name)| name)
+                    .clone();
+            }
+            SourceInfo { is_open: true, files, notices: source.notices.clone(), failures: source.failures.clone() }
+        };
+        let sources = Arc::new(sources.iter().zip(&bound.names).map(info).collect());
+        Stage {
+            id: Id::default(),
+            workspace: bound.workspace,
+            steps: Vec::new(),
+            sources,
+            mismatches: Arc::new(bound.mismatches),
+        }
+    }
+
+    async fn show(&self, stage: Arc<Stage>, pin: bool) -> Result<WorkspaceInfo> {
+        let id = stage.id.0;
+        let same_logs = |shown: &&Shown| {
+            shown.stage.workspace.logs.iter().map(Arc::as_ptr).eq(stage.workspace.logs.iter().map(Arc::as_ptr))
+        };
+        let known = {
+            let state = self.state.lock();
+            state.pinned.iter().chain(state.shown.values()).find(same_logs).cloned()
+        };
+        let (log, kinds) = match known {
+            Some(Shown { log, kinds, .. }) => (log, kinds),
+            None => {
+                let log = problems::gathered(&stage.workspace.logs).await?;
+                let kinds = problems::count_kinds(&self.context, &log).await?;
+                (Arc::new(log), kinds)
+            }
+        };
+        let mut account = Account::default();
+        stage.sources.iter().flat_map(|source| &source.files).for_each(|file| account.add(&file.account));
+        let info = WorkspaceInfo {
+            tables: stage.workspace.tables.iter().map(|table| TableInfo::new(id, table)).collect(),
+            steps: stage.steps.iter().map(|report| (**report).clone()).collect(),
+            sources: stage.sources.to_vec(),
+            mismatches: stage.mismatches.to_vec(),
+            account,
+            log: TableInfo::new(id, &log),
+            kinds: kinds.clone(),
+        };
+        let (mut state, shown) = (self.state.lock(), Shown { stage, log, kinds });
+        if pin {
+            // Tables of files that are closed would otherwise stay in memory.
+            if state.pinned.as_ref().is_some_and(|old| !Arc::ptr_eq(&old.stage.sources, &shown.stage.sources)) {
+                state.shown.clear();
+                state.orders.clear();
+            }
+            state.pinned = Some(shown.clone());
+        }
+        state.shown.insert(id, shown, 1);
+        Ok(info)
+    }
+
+    fn table(&self, at: TableRef) -> Result<(Arc<Stage>, Arc<Table>)> {
+        let mut state = self.state.lock();
+        let Shown { stage, log, .. } =
+            state.shown.get(&at.stage).or_else(|| state.pinned.clone()).ok_or(Error::Gone)?;
+        let own = stage.workspace.tables.iter().chain([&log]).find(|table| table.id.0 == at.table).cloned();
+        Ok((stage, own.or_else(|| state.results.get(&at.table)).ok_or(Error::Gone)?))
+    }
+
+    /// Holds a result, for a while, and says where.
+    fn hold(&self, stage: &Stage, table: Table) -> TableInfo {
+        let info = TableInfo::new(stage.id.0, &table);
+        self.state.lock().results.insert(table.id.0, Arc::new(table), 1);
+        info
+    }
+
+    /// A script that runs the recipe on Apache Spark.
+    pub async fn pyspark(&self, recipe: &Recipe, keys: &[Option<SourceKey>]) -> Result<String> {
+        let first = self.first_stage(recipe, keys);
+        let files: Vec<_> = first.sources.iter().map(|source| (&source.files[..], &source.notices[..])).collect();
+        crate::spark::script(&self.context, recipe, &files, first.workspace.clone()).await
+    }
+
+    /// Writes the rows of a view, and returns what the user should know about the file.
+    pub async fn export(&self, at: TableRef, view: &View, format: Format, out: Out<'_>) -> Result<Vec<String>> {
+        let (_, table) = self.table(at)?;
+        match self.order(at, view).await? {
+            Some(rows) => format.write(&table.take(&self.context, &rows).await?, out).await,
+            None => format.write(&table, out).await,
+        }
+    }
+
+    /// Writes every table of the workspace that `at` is in, as one file.
+    pub async fn export_all(&self, at: TableRef, format: Format, out: Out<'_>) -> Result<Vec<String>> {
+        format.write_all(&self.table(at)?.0.workspace.tables, out).await
+    }
+}

@@ -1,0 +1,120 @@
+//! Questions about the tables that a session holds. None of them changes anything.
+
+use serde::Serialize;
+use tsify::Tsify;
+
+use super::{Session, TableInfo, TableRef};
+use crate::chart::{self, ChartData, ChartSpec};
+use crate::clusters::{self, Clusters, Method};
+use crate::error::Result;
+use crate::problems::Log;
+use crate::profile::{self, Profile, Sketch};
+use crate::rules::table_schema::{self, TableSchema};
+use crate::rules::{self, Rule, RuleReport};
+use crate::sql;
+use crate::suggestions::{self, Suggestion};
+use crate::summary::Summary;
+use crate::view::View;
+
+/// The failures of a rule, seen in three ways.
+#[derive(Debug, Serialize, Tsify)]
+pub struct Failures {
+    pub rows: TableInfo,
+    pub values: TableInfo,
+    /// As a table of problems.
+    pub lines: TableInfo,
+}
+
+impl Session {
+    pub async fn summarise(&self, at: TableRef, summary: &Summary) -> Result<TableInfo> {
+        let (stage, table) = self.table(at)?;
+        Ok(self.hold(&stage, summary.run(&self.context, &stage.workspace, &table).await?))
+    }
+
+    /// Runs a query on the workspace that `at` is in. Its random values are those of a step with no seed.
+    pub async fn query(&self, at: TableRef, sql: &str) -> Result<TableInfo> {
+        let (stage, _) = self.table(at)?;
+        Ok(self.hold(&stage, sql::query(&self.context, &stage.workspace, sql, 0).await?))
+    }
+
+    pub async fn explain(&self, at: TableRef, sql: &str) -> Result<String> {
+        sql::explain(&self.context, &self.table(at)?.0.workspace, sql).await
+    }
+
+    pub async fn chart(&self, at: TableRef, spec: &ChartSpec) -> Result<ChartData> {
+        chart::chart(&self.context, &self.table(at)?.1, spec).await
+    }
+
+    pub async fn sketch(&self, at: TableRef, column: &str) -> Result<Sketch> {
+        let (_, table) = self.table(at)?;
+        profile::sketch(&self.context, &table, table.column(column)?).await
+    }
+
+    pub async fn profile(
+        &self,
+        at: TableRef,
+        column: &str,
+        view: &View,
+        search: &str,
+        limit: usize,
+    ) -> Result<Profile> {
+        let (stage, table) = self.table(at)?;
+        profile::profile(&self.context, &stage.workspace, &table, table.column(column)?, view, search, limit).await
+    }
+
+    pub async fn clusters(&self, at: TableRef, column: &str, method: Method) -> Result<Clusters> {
+        let (_, table) = self.table(at)?;
+        clusters::find(&self.context, &table, table.column(column)?, method).await
+    }
+
+    pub async fn suggest_steps(&self, at: TableRef) -> Result<Vec<Suggestion>> {
+        let (stage, table) = self.table(at)?;
+        suggestions::steps(&self.context, &stage.workspace, &table).await
+    }
+
+    pub async fn suggest_rules(&self, at: TableRef) -> Result<Vec<Rule>> {
+        rules::suggest(&self.context, &self.table(at)?.1).await
+    }
+
+    /// Runs rules on the workspace that `at` is in.
+    pub async fn check(&self, at: TableRef, rules: &[Rule]) -> Result<Vec<RuleReport>> {
+        let (stage, _) = self.table(at)?;
+        let mut reports = Vec::new();
+        for rule in rules {
+            let key = super::chained(stage.id.0.into(), rule);
+            let known = self.state.lock().reports.get(&key);
+            let report =
+                if let Some(known) = known { known } else { rule.report(&self.context, &stage.workspace).await };
+            self.state.lock().reports.insert(key, report.clone(), 1);
+            reports.push(report);
+        }
+        Ok(reports)
+    }
+
+    /// Every failure of the rules, as a table of problems.
+    pub async fn failure_log(&self, at: TableRef, rules: &[Rule]) -> Result<TableInfo> {
+        let (stage, _) = self.table(at)?;
+        let mut log = Log::default();
+        for rule in rules {
+            rule.log(&self.context, &stage.workspace, &mut log).await?;
+        }
+        Ok(self.hold(&stage, log.finish()))
+    }
+
+    pub async fn failures(&self, at: TableRef, rule: &Rule) -> Result<Failures> {
+        let (stage, _) = self.table(at)?;
+        let [rows, values] =
+            rule.failures(&self.context, &stage.workspace).await?.map(|table| self.hold(&stage, table));
+        Ok(Failures { rows, values, lines: self.failure_log(at, std::slice::from_ref(rule)).await? })
+    }
+
+    /// Rules for the table at `at`, and notes on what could not be carried over.
+    pub fn import_schema(&self, at: TableRef, text: &str) -> Result<(Vec<Rule>, Vec<String>)> {
+        Ok(TableSchema::parse(text)?.rules(&self.table(at)?.1.name, false))
+    }
+
+    pub fn export_schema(&self, at: TableRef, rules: &[Rule]) -> Result<(String, Vec<String>)> {
+        let (schema, notes) = table_schema::export(&self.table(at)?.1, rules);
+        Ok((format!("{schema:#}\n"), notes))
+    }
+}

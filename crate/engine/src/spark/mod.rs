@@ -1,0 +1,153 @@
+//! Writes a recipe as a PySpark job. Whatever would come out differently there is refused by name.
+//!
+//! Each step is run here as well, so that its block can be written with the exact names and types
+//! of the tables before and after it.
+
+mod expressions;
+mod python;
+mod reading;
+mod rules;
+mod steps;
+mod summaries;
+
+use unsnarl_read::names::Names;
+use unsnarl_read::{FileReport, Notice};
+
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::export::safe_stem;
+use crate::recipe::Recipe;
+use crate::steps::{Action, Run};
+use crate::workspace::Workspace;
+use python::{Block, names, text};
+
+const RUNTIME: &str = include_str!("runtime.py");
+
+fn refuse<T>(reason: impl Into<String>) -> Result<T> {
+    Err(Error::NotOnSpark { reasons: vec![reason.into()] })
+}
+
+#[derive(Default)]
+struct Script {
+    functions: Vec<(String, String)>,
+    refusals: Vec<String>,
+}
+
+impl Script {
+    /// Adds a function, or else the reasons why there can be none.
+    fn add(&mut self, name: String, title: &str, block: Result<Block>) {
+        match block {
+            Ok(Block(lines)) => {
+                let body: String = lines.iter().map(|line| format!("    {line}\n")).collect();
+                self.functions
+                    .push((name.clone(), format!("def {name}(job: Job) -> None:\n    {}\n{body}", text(title))));
+            }
+            Err(Error::NotOnSpark { reasons }) => {
+                self.refusals.extend(reasons.iter().map(|reason| format!("{title}: {reason}")))
+            }
+            Err(other) => self.refusals.push(format!("{title}: {other}")),
+        }
+    }
+}
+
+pub async fn script(
+    context: &Context,
+    recipe: &Recipe,
+    sources: &[(&[FileReport], &[Notice])],
+    mut workspace: Workspace,
+) -> Result<String> {
+    let mut script = Script::default();
+    for (index, (saved, (files, notices))) in recipe.sources.iter().zip(sources).enumerate() {
+        let block = reading::block(index, saved, files, notices, &workspace).await;
+        script.add(
+            format!("read_{}", index + 1),
+            &format!("Read {}", saved.files.first().map_or("", |file| file)),
+            block,
+        );
+    }
+    let mut sorted = Vec::new();
+    for (step, number) in recipe.steps.iter().zip(1..).filter(|(step, _)| !step.off) {
+        let name = format!(
+            "step_{number}_{}",
+            serde_json::to_value(step).unwrap_or_default()["step"].as_str().unwrap_or_default()
+        );
+        let title = format!("Step {number}, {}", step.action.describe());
+        match Run::step(context, &workspace, step).await {
+            Ok(run) => {
+                script.add(name, &title, steps::block(context, step, &workspace, &run.workspace, &run.focus).await);
+                sorted.extend(
+                    matches!(step.action, Action::Sort(_) | Action::Sql(_) | Action::Group(_)).then_some(run.focus),
+                );
+                workspace = run.workspace;
+            }
+            Err(error) => script.add(name, &title, Err(error)),
+        }
+    }
+    for (rule, number) in recipe.rules.iter().zip(1..) {
+        script.add(
+            format!("rule_{number}_{}", rule.id()),
+            &format!("Rule {number}, {}", rule.describe()),
+            rules::block(context, &workspace, rule).await,
+        );
+    }
+    if !script.refusals.is_empty() {
+        return Err(Error::NotOnSpark { reasons: script.refusals });
+    }
+
+    let firsts: Vec<String> =
+        recipe.sources.iter().map(|source| source.files.first().cloned().unwrap_or_default()).collect();
+    let mut main = vec![format!("inputs, out = arguments({})", names(&firsts)), "job = Job(session(), inputs)".into()];
+    main.extend(script.functions.iter().map(|(name, _)| format!("{name}(job)")));
+    let mut folders = Names::default();
+    for table in &workspace.tables {
+        let (folder, is_sorted) = (
+            text(&folders.claim(&safe_stem(&table.name))),
+            if sorted.contains(&table.name) { ", is_sorted=True" } else { "" },
+        );
+        main.push(format!("write(job, out, {}, {folder}, {}{is_sorted})", text(&table.name), names(&table.names())));
+    }
+    let functions: Vec<&str> = script.functions.iter().map(|(_, code)| code.as_str()).collect();
+    let own = functions.join("\n\n");
+    main.push(format!("if job.rejects:\n        write_rejects(job, out, {})", text(&folders.claim("rejects"))));
+    let own = format!(
+        "{own}\n\ndef main() -> None:\n    {}\n\n\nif __name__ == \"__main__\":\n    main()\n",
+        main.join("\n    ")
+    );
+    let random = if own.contains("rand(") { "\nRandom values will not match those that Unsnarl gave.\n" } else { "" };
+    Ok(format!(
+        "\"\"\"An Unsnarl recipe as a PySpark 4 job.\n\n    python job.py INPUT... --out DIR\n\nIt writes a Parquet folder for each table. \
+         A row or value that does not fit fails the job,\nor goes to DIR/rejects, as do rows that fail a rule. Nothing becomes null in silence.\n{random}\"\"\"\n\n{}\n\n\n{own}",
+        runtime_for(&own)
+    ))
+}
+
+/// The definitions of the runtime that `code` uses, and the imports that those need.
+fn runtime_for(code: &str) -> String {
+    let (imports, definitions) = RUNTIME.split_once("\n\nORDER").unwrap_or_default();
+    let definitions = format!("ORDER{}", definitions.trim_end());
+    let definitions: Vec<&str> = definitions.split("\n\n\n").collect();
+    let words = |code: &str| {
+        code.split(|letter: char| !letter.is_alphanumeric() && letter != '_').map(String::from).collect::<Vec<_>>()
+    };
+    let name = |definition: &str| {
+        words(definition)
+            .into_iter()
+            .find(|word| !["", "def", "dataclass", "class"].contains(&word.as_str()))
+            .unwrap_or_default()
+    };
+    let mut used: std::collections::HashSet<String> = words(code).into_iter().collect();
+    let mut count = 0;
+    while count != used.len() {
+        count = used.len();
+        let more: Vec<String> = definitions
+            .iter()
+            .filter(|definition| used.contains(&name(definition)))
+            .flat_map(|definition| words(definition))
+            .collect();
+        used.extend(more);
+    }
+    let imports =
+        imports.lines().skip(2).filter(|line| line.strip_prefix("import ").is_none_or(|module| used.contains(module)));
+    let definitions = definitions.into_iter().filter(|definition| used.contains(&name(definition)));
+    format!("{}\n\n{}", imports.collect::<Vec<_>>().join("\n"), definitions.collect::<Vec<_>>().join("\n\n\n"))
+}

@@ -1,0 +1,592 @@
+//! Each step as DataFrame code. A block takes its table into the variable `frame`, changes that,
+//! and stores it. The order of columns is set only where it shows: for SQL, and when writing.
+
+use arrow::datatypes::DataType;
+use unsnarl_read::{ColumnOptions, ColumnType};
+
+use super::expressions::translate;
+use super::python::{self, Block, as_text, col, commas, flag, frame, kind, names, optional, text, value};
+use super::summaries::{Scope, aggregate, condition};
+use super::{reading, refuse, rules};
+use crate::condition::{Condition, Test};
+use crate::context::Context;
+use crate::error::Result;
+use crate::steps::case::Letters;
+use crate::steps::gather::{Gather, USUAL_SEPARATOR};
+use crate::steps::join::{How, Join};
+use crate::steps::replace::Part;
+use crate::steps::roll_up::{RollUp, Rolled};
+use crate::steps::{Action, Step, typing};
+use crate::table::{Column, Table};
+use crate::workspace::Workspace;
+
+pub async fn block(
+    context: &Context,
+    step: &Step,
+    before: &Workspace,
+    after: &Workspace,
+    focus: &str,
+) -> Result<Block> {
+    let table = before.table(&step.table)?;
+    let mut scope = Scope {
+        context,
+        workspace: before,
+        table,
+        block: Block(vec![format!("frame = {}", frame(&table.name))]),
+        scratch: Vec::new(),
+    };
+    if let Action::DropTable(_) = step.action {
+        return Ok(Block(vec![format!("del {}", frame(&table.name))]));
+    }
+    let result = after.table(focus)?;
+    result.columns.iter().try_for_each(|column| kind(column).map(drop))?;
+    let later = scope.step(&step.action, result, after).await?;
+    let Scope { mut block, scratch, .. } = scope;
+    let dropped = if scratch.is_empty() {
+        String::new()
+    } else {
+        format!(".drop({})", commas(scratch.iter().map(|name| text(name))))
+    };
+    block.line(format!("{} = frame{dropped}", frame(focus)));
+    block.0.extend(later);
+    let key_of = |table: &Table| table.key.as_ref().and_then(|key| table.column(key).ok()).map(Column::id);
+    let may_lose_rows = matches!(
+        step.action,
+        Action::Filter(_)
+            | Action::FilterSql(_)
+            | Action::Dedupe(_)
+            | Action::DropNulls(_)
+            | Action::Join(_)
+            | Action::Enforce(_)
+    );
+    if let Ok(now) = after.table(&table.name)
+        && table.key.is_some()
+        && ((may_lose_rows && now.name == focus)
+            || key_of(now) != key_of(table)
+            || matches!(step.action, Action::Enforce(_)))
+    {
+        follow(after, now, &mut block);
+    }
+    Ok(block)
+}
+
+fn follow(workspace: &Workspace, parent: &Table, block: &mut Block) {
+    for child in workspace.children(&parent.name) {
+        if let (Some(link), Some(key)) = (&child.parent, &parent.key) {
+            block.line(format!(
+                "follow(job, {})",
+                commas([&child.name, &link.column, &parent.name, key].map(|name| text(name)))
+            ));
+            follow(workspace, child, block);
+        }
+    }
+}
+
+/// The line that converts `name`, once it is stored in `table`, as `from` is converted here.
+fn conversion(table: &Table, name: &str, from: &Column, options: &ColumnOptions) -> Result<String> {
+    let converted = typing::plan(from, options)?;
+    let (mark, format) = converted.conventions();
+    let parser = reading::parser(table.column(name)?, mark, format.map(|format| format.name()), true)?;
+    Ok(format!("convert(job, {}, {}, {parser})", text(&table.name), text(name)))
+}
+
+fn gathered(lists: String, gather: Gather, items: &DataType, separator: Option<&str>) -> Result<String> {
+    match gather {
+        Gather::List => Ok(lists),
+        Gather::First => Ok(format!("F.try_element_at({lists}, F.lit(1))")),
+        Gather::Text if items.is_floating() || items.is_nested() || matches!(items, DataType::Timestamp(..)) => {
+            refuse("Spark spells such values another way as text. Gather them as a list.")
+        }
+        Gather::Text => {
+            Ok(format!("joined({lists}.cast(\"array<string>\"), {})", text(separator.unwrap_or(USUAL_SEPARATOR))))
+        }
+    }
+}
+
+fn fields(records: &DataType) -> Vec<&arrow::datatypes::FieldRef> {
+    match records {
+        DataType::List(items) => fields(items.data_type()),
+        DataType::Struct(fields) => fields.iter().collect(),
+        _ => Vec::new(),
+    }
+}
+
+impl Scope<'_> {
+    fn then(&mut self, call: impl AsRef<str>) {
+        self.block.line(format!("frame = frame.{}", call.as_ref()));
+    }
+
+    fn set(&mut self, name: &str, value: impl AsRef<str>) {
+        self.then(format!("withColumn({}, {})", text(name.trim()), value.as_ref()));
+    }
+
+    /// Sets `column` itself, or else `into`.
+    fn put(&mut self, column: &str, into: &Option<String>, value: impl Fn(&str) -> String) -> Result<()> {
+        let own = &self.table.column(column)?.name;
+        self.set(into.as_ref().unwrap_or(own), value(&col(own)));
+        Ok(())
+    }
+
+    fn keep(&mut self, result: &Table) {
+        self.then(format!("select(*map(col, {}), col(ORDER))", names(&result.names())));
+    }
+
+    /// Replaces a column of structs with the result's columns for its fields, which start at `first`.
+    fn spread(&mut self, records: &Column, result: &Table, first: usize) {
+        let parts = fields(records.data_type()).into_iter().zip(&result.columns[first..]);
+        let parts = commas(
+            parts.map(|(field, own)| format!("{}: {}[{}]", text(&own.name), col(&records.name), text(field.name()))),
+        );
+        self.then(format!("withColumns({{{parts}}})"));
+    }
+
+    /// Returns the lines that follow once `frame` is stored.
+    async fn step(&mut self, action: &Action, result: &Table, after: &Workspace) -> Result<Vec<String>> {
+        let (context, workspace, table) = (self.context, self.workspace, self.table);
+        let column = |name: &str| table.column(name);
+        let mut later = Vec::new();
+        match action {
+            Action::Move(_) | Action::CopyTable(_) | Action::RenameTable(_) | Action::DropTable(_) => {}
+            Action::Rename(step) => {
+                self.then(format!("withColumnRenamed({}, {})", text(&column(&step.column)?.name), text(step.to.trim())))
+            }
+            Action::DropColumns(_) | Action::Keep(_) => self.keep(result),
+            Action::Convert(step) => {
+                let (own, options) = (column(&step.column)?, step.options());
+                let target = result.column(step.into.as_deref().map_or(&own.name, str::trim))?;
+                match typing::direct(own, &options) {
+                    Some(_) => self.set(&target.name, format!("{}.cast({})", col(&own.name), kind(target)?)),
+                    None if step.to == ColumnType::Text => self.set(&target.name, as_text(own)?),
+                    None => {
+                        self.set(&target.name, as_text(own)?);
+                        later.push(conversion(result, &target.name, own, &options)?);
+                    }
+                }
+            }
+            Action::Parse(step) => later.push(conversion(
+                result,
+                &column(&step.column)?.name,
+                column(&step.column)?,
+                &ColumnOptions::of_type(ColumnType::Nested),
+            )?),
+            Action::Compute(step) => {
+                let (code, target) = (
+                    translate(context, workspace, &step.expression, Some(table), &mut self.block).await?,
+                    result.column(step.into.trim())?,
+                );
+                self.set(&target.name, format!("F.expr({code}).cast({})", kind(target)?));
+            }
+            Action::RowId(step) => {
+                self.block.line("frame = numbered(frame)");
+                let mut start = format!("F.lit({})", step.start.unwrap_or(1));
+                if let Some(other) = &step.other {
+                    let highest = format!(
+                        "F.max({}).alias(\"unsnarl highest\")",
+                        col(step.other_column.as_ref().unwrap_or(&step.into))
+                    );
+                    self.then(format!("crossJoin({}.agg({highest}))", frame(&workspace.table(other)?.name)));
+                    self.scratch.push("unsnarl highest".into());
+                    start = format!("F.greatest({start}, col(\"unsnarl highest\") + 1)");
+                }
+                self.set(&step.into, format!("col(ORDER) + {start}"));
+            }
+            Action::Trim(step) => {
+                let trimmed = |own: &str| {
+                    if step.collapse {
+                        format!("F.regexp_replace(stripped({own}), r\"(?U)\\s+\", \" \")")
+                    } else {
+                        format!("stripped({own})")
+                    }
+                };
+                step.columns.iter().try_for_each(|name| self.put(name, &None, trimmed))?;
+            }
+            Action::Case(step) => {
+                let function = [(Letters::Lower, "lower"), (Letters::Upper, "upper")]
+                    .into_iter()
+                    .find(|(letters, _)| *letters == step.to)
+                    .map_or("initcap", |(_, name)| name);
+                self.put(&step.column, &step.into, |own| format!("F.{function}({own})"))?;
+            }
+            Action::Replace(step) => {
+                let pattern = step.pattern()?;
+                let with = step.parts(&pattern)?.into_iter().map(|part| match part {
+                    Part::Text(own) => own
+                        .chars()
+                        .flat_map(|letter| {
+                            matches!(letter, '$' | '\\' | '0'..='9').then_some('\\').into_iter().chain([letter])
+                        })
+                        .collect(),
+                    Part::Group(group) => format!("${group}"),
+                });
+                let (with, pattern) =
+                    (text(&with.collect::<String>()), text(&python::pattern(pattern.as_str(), step.any_case)?));
+                self.put(&step.column, &step.into, |own| format!("F.regexp_replace({own}, {pattern}, {with})"))?;
+            }
+            Action::Extract(step) => {
+                let group = usize::from(crate::condition::regex(&step.pattern, false)?.captures_len() > 1);
+                let pattern = text(&python::pattern(&step.pattern, false)?);
+                self.put(&step.column, &step.into, |own| {
+                    format!("F.nullif(F.regexp_extract({own}, {pattern}, {group}), F.lit(\"\"))")
+                })?;
+            }
+            Action::Split(step) => {
+                let own = column(&step.column)?;
+                self.block.line(format!(
+                    "pieces = parts({}, {}, {}, from_end={})",
+                    col(&own.name),
+                    optional(step.separator.as_deref()),
+                    step.into.len(),
+                    flag(step.from_end)
+                ));
+                self.then(format!(
+                    "withColumns({{{}}})",
+                    commas(
+                        step.into
+                            .iter()
+                            .zip(1..)
+                            .map(|((name, _), place)| format!("{}: part(pieces, {place})", text(name.trim())))
+                    )
+                ));
+                self.keep(result);
+                for (place, (name, to)) in step.into.iter().enumerate().filter(|(_, (_, to))| *to != ColumnType::Text) {
+                    later.push(conversion(
+                        result,
+                        name.trim(),
+                        &step.part(context, own, place).await?,
+                        &ColumnOptions::of_type(*to),
+                    )?);
+                }
+            }
+            Action::SplitList(step) => self.put(&step.column, &step.into, |own| {
+                format!("parts({own}, {})", optional(step.separator.as_deref()))
+            })?,
+            Action::SplitItems(step) => {
+                let (own, split) = (column(&step.column)?, step.split());
+                let (items, _) = crate::steps::explode::items(own).await?;
+                let mut parts = Vec::new();
+                for (place, field) in fields(result.column(&own.name)?.data_type()).into_iter().enumerate() {
+                    let piece = format!(
+                        "part(parts(item, {}, {}), {})",
+                        optional(step.separator.as_deref()),
+                        step.into.len(),
+                        place + 1
+                    );
+                    let typed = Column::nulls(field.name(), field.data_type(), &[]);
+                    let piece = if typed.is_text() {
+                        piece
+                    } else {
+                        let plan = typing::plan(
+                            &split.part(context, &items, place).await?,
+                            &ColumnOptions::of_type(step.into[place].1),
+                        )?;
+                        let (mark, format) = plan.conventions();
+                        format!(
+                            "checked({piece}, {}, {})",
+                            text(field.name()),
+                            reading::parser(&typed, mark, format.map(|format| format.name()), true)?
+                        )
+                    };
+                    parts.push(format!("{piece}.alias({})", text(field.name())));
+                }
+                self.set(
+                    &own.name,
+                    format!("F.transform({}, lambda item: F.struct({}))", col(&own.name), commas(parts)),
+                );
+            }
+            Action::Merge(step) => {
+                let parts: Vec<String> =
+                    table.columns_named(&step.columns)?.into_iter().map(as_text).collect::<Result<_>>()?;
+                self.set(&step.into, format!("joined(F.array({}), {})", commas(parts), text(&step.separator)));
+            }
+            Action::Filter(step) => {
+                let test = self.conditions(&step.conditions, step.any).await?;
+                self.then(if step.remove { format!("where(~({test}))") } else { format!("where({test})") });
+            }
+            Action::FilterSql(step) => {
+                let code = translate(context, workspace, &step.expression, Some(table), &mut self.block).await?;
+                self.set("unsnarl keep", format!("F.expr({code})"));
+                self.then("where(col(\"unsnarl keep\")).drop(\"unsnarl keep\")");
+            }
+            Action::Sort(step) => self.sort(&step.by),
+            Action::Dedupe(step) => {
+                let compared =
+                    if step.columns.is_empty() { self.whole_rows("frame", table, false) } else { step.columns.clone() };
+                self.block.line(format!("frame = is_first(frame, {}).where(col(\"unsnarl first\"))", names(&compared)));
+                self.keep(result);
+            }
+            Action::DropNulls(step) => {
+                let tested = if step.columns.is_empty() { table.names() } else { step.columns.clone() };
+                self.then(format!(
+                    "where({})",
+                    tested.iter().map(|name| format!("{}.isNotNull()", col(name))).collect::<Vec<_>>().join(" & ")
+                ));
+            }
+            Action::FillNulls(step) => {
+                let filling = value(column(&step.column)?, Some(&step.value))?;
+                self.put(&step.column, &None, |own| format!("F.coalesce({own}, {filling})"))?;
+            }
+            Action::FillDown(step) => {
+                for own in table.columns_named(&step.columns)? {
+                    self.block.line(format!("frame = filled_down(frame, {})", text(&own.name)));
+                }
+            }
+            Action::ReplaceValues(step) => {
+                let own = column(&step.column)?;
+                let case = |(old, new): &(String, String)| {
+                    Ok(format!(
+                        "    ({}, {}),",
+                        value(own, Some(old))?,
+                        value(own, Some(new.as_str()).filter(|new| !new.is_empty()))?
+                    ))
+                };
+                self.block.line("pairs = [");
+                self.block.0.extend(step.values.iter().rev().map(case).collect::<Result<Vec<_>>>()?);
+                self.block.line("]");
+                self.put(&step.column, &None, |own| format!("replaced({own}, pairs)"))?;
+            }
+            Action::EditCell(_) => {
+                return refuse(
+                    "an edit of a single cell belongs to one file. Use Replace values, or switch the step off.",
+                );
+            }
+            Action::Explode(step) => {
+                let (index, lists) = (table.position(&step.column)?, column(&step.column)?);
+                let is_records = matches!(lists.data_type(), DataType::List(items) if matches!(items.data_type(), DataType::Struct(_)));
+                if step.in_place {
+                    self.block.line(format!("frame = explode(frame, {}, outer=True)", text(&lists.name)));
+                    if is_records {
+                        self.spread(lists, result, index);
+                    }
+                } else {
+                    let key = after.table(&table.name)?.key.clone().unwrap_or_default();
+                    if table.key.is_none() {
+                        self.block.line(format!("frame = numbered(frame).withColumn({}, col(ORDER) + 1)", text(&key)));
+                    }
+                    self.block.line(format!("{} = frame.drop({})", frame(&table.name), text(&lists.name)));
+                    let own = format!(
+                        "{}.alias(\"unsnarl key\"), {}.alias(\"unsnarl list\"), col(ORDER)",
+                        col(&key),
+                        col(&lists.name)
+                    );
+                    self.block.line(format!("frame = explode(frame.select({own}), \"unsnarl list\")"));
+                    let [link, place] = [0, 1].map(|index| text(&result.columns[index].name));
+                    self.then(format!("withColumns({{{link}: col(\"unsnarl key\"), {place}: col(ORDER)[\"index\"]}})"));
+                    if is_records {
+                        self.spread(&lists.named("unsnarl list"), result, 2)
+                    } else {
+                        self.set(&result.columns[2].name, col("unsnarl list"))
+                    }
+                }
+                self.keep(result);
+            }
+            Action::Flatten(step) => {
+                self.spread(column(&step.column)?, result, table.position(&step.column)?);
+                self.keep(result);
+            }
+            Action::Pluck(step) => {
+                let lists = column(&step.column)?;
+                let field = |name: &str| {
+                    fields(lists.data_type())
+                        .into_iter()
+                        .find(|field| field.name().trim().eq_ignore_ascii_case(name))
+                        .map(|field| Column::nulls(field.name(), field.data_type(), &[]))
+                };
+                let Some(wanted) = field(&step.field) else {
+                    return refuse(format!("Spark has no name for the field {}.", step.field));
+                };
+                let mut items = col(&lists.name);
+                if let Some(tested) = step.where_field.as_deref().and_then(field) {
+                    let test = condition(&Condition::new("", Test::Is, vec![step.equals.clone()]), &tested)?.replacen(
+                        &col(&tested.name),
+                        &format!("item[{}]", text(&tested.name)),
+                        1,
+                    );
+                    items = format!("F.filter({items}, lambda item: {test})");
+                }
+                let plucked = gathered(
+                    format!("F.transform({items}, lambda item: item[{}])", text(&wanted.name)),
+                    step.gather,
+                    wanted.data_type(),
+                    step.separator.as_deref(),
+                )?;
+                self.put(&step.column, &step.into, |_| plucked.clone())?;
+            }
+            Action::RollUp(step) => self.roll_up(step, result)?,
+            Action::Join(step) => self.join(step, result).await?,
+            Action::Append(step) => {
+                let others: Vec<&Table> =
+                    step.tables.iter().map(|name| Ok(&**workspace.table(name)?)).collect::<Result<_>>()?;
+                self.block.line("frames = []");
+                for own in [table].into_iter().chain(others) {
+                    let columns: Vec<String> = own
+                        .columns
+                        .iter()
+                        .map(|column| {
+                            as_common(column, result.column(&column.name)?, &result.column(&column.name)?.name)
+                        })
+                        .collect::<Result<_>>()?;
+                    self.block.line(format!("frame = {}", frame(&own.name)));
+                    self.block.line(format!("frames.append(frame.select({}, col(ORDER)))", commas(columns)));
+                }
+                self.block.line("frame = stacked(frames)");
+            }
+            Action::Group(step) => self.summary(&step.summary, result).await?,
+            Action::Pivot(step) => self.summary(&step.summary(), result).await?,
+            Action::Unpivot(step) => {
+                let [label, values] = step.labels().map(str::trim);
+                let pair = |own: &Column| {
+                    Ok(format!(
+                        "F.struct(F.lit({}).alias(\"name\"), {})",
+                        text(&own.name),
+                        as_common(own, result.column(values)?, "value")?
+                    ))
+                };
+                let pairs: Vec<String> =
+                    table.columns_named(&step.columns)?.into_iter().map(pair).collect::<Result<_>>()?;
+                self.block.line(format!(
+                    "frame = explode(frame.withColumn(\"unsnarl pair\", F.array({})), \"unsnarl pair\")",
+                    commas(pairs)
+                ));
+                self.then(format!(
+                    "withColumns({{{}: col(\"unsnarl pair\")[\"name\"], {}: col(\"unsnarl pair\")[\"value\"]}})",
+                    text(label),
+                    text(values)
+                ));
+                self.keep(result);
+            }
+            Action::Sql(step) => {
+                let code = translate(context, workspace, &step.query, None, &mut self.block).await?;
+                self.block.0.remove(0);
+                self.block.line(format!("frame = job.spark.sql({code}).toDF(*{})", names(&result.names())));
+                let columns: Vec<String> = result
+                    .columns
+                    .iter()
+                    .map(|own| Ok(format!("{}.cast({})", col(&own.name), kind(own)?)))
+                    .collect::<Result<_>>()?;
+                self.then(format!("select({}).withColumn(ORDER, F.monotonically_increasing_id())", commas(columns)));
+            }
+            Action::Enforce(step) => {
+                rules::mark(context, workspace, table, &step.rule, &mut self.block).await?;
+                if step.into.is_some() {
+                    self.block.line(format!(
+                        "{} = frame.where(~{}).select(*map(col, {}), col(ORDER))",
+                        frame(&table.name),
+                        col(rules::FAILS),
+                        names(&table.names())
+                    ));
+                }
+                self.then(format!("where({}{})", if step.into.is_some() { "" } else { "~" }, col(rules::FAILS)));
+                self.keep(result);
+            }
+        }
+        Ok(later)
+    }
+
+    /// The columns in which two rows must agree to be repeats. One is added for each child table.
+    fn whole_rows(&mut self, variable: &str, table: &Table, across_parents: bool) -> Vec<String> {
+        let mut compared: Vec<String> =
+            crate::steps::dedupe::compared(table, across_parents).iter().map(|column| column.name.clone()).collect();
+        for (child, place) in self.workspace.children(&table.name).zip(1..) {
+            let (Some(link), Some(key)) = (&child.parent, &table.key) else { continue };
+            let (own, alias) = (format!("{variable}_{place}"), format!("unsnarl children {place}"));
+            self.block.line(format!("{own} = {}", frame(&child.name)));
+            let inner = names(&self.whole_rows(&own, child, true));
+            self.block.line(format!(
+                "{own} = {own}.groupBy({}.alias({})).agg(in_order(F.struct(*map(col, {inner}))).alias({}))",
+                col(&link.column),
+                text("unsnarl key"),
+                text(&alias)
+            ));
+            self.block.line(format!(
+                "{variable} = {variable}.join({own}, {} == col(\"unsnarl key\"), \"left\").drop(\"unsnarl key\")",
+                col(key)
+            ));
+            compared.push(alias);
+        }
+        compared
+    }
+
+    fn roll_up(&mut self, step: &RollUp, parent: &Table) -> Result<()> {
+        let (Some(link), Some(key)) = (&self.table.parent, &parent.key) else {
+            return refuse("the table has no parent.");
+        };
+        let (made, rolled) = (parent.column(step.into.trim())?, col("unsnarl rolled"));
+        let of = step.column.as_ref().map(|name| self.table.column(name)).transpose()?;
+        let (gather, value) = match step.gather {
+            Rolled::Aggregate(own)
+                if matches!(own, crate::summary::Aggregate::Count | crate::summary::Aggregate::Distinct) =>
+            {
+                (aggregate(own, of, None), format!("F.coalesce({rolled}, F.lit(0))"))
+            }
+            Rolled::Aggregate(own) => (aggregate(own, of, None), rolled),
+            Rolled::Gather(gather) => {
+                let (item, items) = match &step.values(self.table)?[..] {
+                    [only] => (col(&only.name), only.data_type().clone()),
+                    all => (
+                        format!("F.struct({})", commas(all.iter().map(|column| col(&column.name)))),
+                        DataType::new_list(DataType::Null, true),
+                    ),
+                };
+                (
+                    format!("in_order({item})"),
+                    gathered(format!("F.coalesce({rolled}, F.array())"), gather, &items, step.separator.as_deref())?,
+                )
+            }
+        };
+        self.block.line(format!(
+            "rolled = frame.groupBy({}.alias(\"unsnarl key\")).agg({gather}.alias(\"unsnarl rolled\"))",
+            col(&link.column)
+        ));
+        self.block.line(format!(
+            "frame = {}.join(rolled, {} == col(\"unsnarl key\"), \"left\")",
+            frame(&parent.name),
+            col(key)
+        ));
+        self.set(&made.name, format!("{value}.cast({})", kind(made)?));
+        self.scratch.extend(["unsnarl key".into(), "unsnarl rolled".into()]);
+        Ok(())
+    }
+
+    async fn join(&mut self, step: &Join, result: &Table) -> Result<()> {
+        let (table, other) = (self.table, self.workspace.table(&step.other)?);
+        let (mut taken, mut tests) = (Vec::new(), Vec::new());
+        self.block.line(format!("other = {}", frame(&other.name)));
+        for ((ours, theirs), place) in step.on.iter().zip(1..) {
+            let [ours, theirs] = rules::keys((table, table.column(ours)?), (other, other.column(theirs)?)).await?;
+            let [our_key, their_key] = ["our", "their"].map(|side| format!("unsnarl {side} key {place}"));
+            self.set(&our_key, ours);
+            taken.push(format!("{theirs}.alias({})", text(&their_key)));
+            tests.push(format!("({} == {})", col(&our_key), col(&their_key)));
+        }
+        let only_filters = matches!(step.how, How::Semi | How::Anti);
+        taken.extend(
+            step.added(table, other)?
+                .iter()
+                .filter(|_| !only_filters)
+                .map(|(name, column)| format!("{}.alias({})", col(&column.name), text(name))),
+        );
+        self.block.line(format!("other = other.select({}, col(ORDER).alias(\"unsnarl their order\"))", commas(taken)));
+        self.then(format!("join(other, {}, {})", tests.join(" & "), text(&format!("{:?}", step.how).to_lowercase())));
+        for ((ours, _), place) in step.on.iter().zip(1..).filter(|_| step.how == How::Full) {
+            self.set(
+                &table.column(ours)?.name,
+                format!("F.coalesce(col(\"unsnarl our key {place}\"), col(\"unsnarl their key {place}\"))"),
+            );
+        }
+        if !only_filters {
+            self.block.line("frame = frame.withColumn(ORDER, F.struct(col(ORDER).isNull().alias(\"theirs\"), col(ORDER), col(\"unsnarl their order\")))");
+        }
+        self.keep(result);
+        Ok(())
+    }
+}
+
+/// A column of `frame` in the type of `common`.
+fn as_common(column: &Column, common: &Column, alias: &str) -> Result<String> {
+    let value = match column.data_type() == common.data_type() {
+        true => col(&column.name),
+        false if common.is_text() => as_text(column)?,
+        false => format!("{}.cast({})", col(&column.name), kind(common)?),
+    };
+    Ok(format!("{value}.alias({})", text(alias)))
+}

@@ -1,0 +1,82 @@
+//! DataFusion's errors, reworded and placed in the query.
+
+use datafusion::common::{DataFusionError, SchemaError};
+use datafusion::sql::sqlparser::tokenizer::Location;
+
+use super::parse::{Parsed, range};
+use crate::error::{Error, suggestion};
+use crate::workspace::Workspace;
+
+pub fn explain(error: &DataFusionError, parsed: &Parsed, workspace: &Workspace) -> Error {
+    let error = error.iter().next().unwrap_or(error);
+    let root = error.find_root();
+    let text = root.message();
+    let about = |name: &str, message: &dyn Fn(&str) -> String| {
+        let found = parsed.find(name);
+        Error::Sql {
+            message: message(found.as_ref().map_or(name, |(_, word)| &word.value)),
+            span: found.map(|(span, _)| span),
+        }
+    };
+    let quoted =
+        |before: &str| text.split_once(before).and_then(|(_, rest)| rest.split_once('\'')).map(|(name, _)| name);
+    match root {
+        DataFusionError::ResourcesExhausted(_) => return Error::OutOfMemory,
+        DataFusionError::SchemaError(fault, _) => match &**fault {
+            SchemaError::FieldNotFound { field, valid_fields } => {
+                let known: Vec<String> = valid_fields
+                    .iter()
+                    .filter(|own| own.name != super::ROW)
+                    .map(|own| parsed.spelling(&own.name))
+                    .collect();
+                let is_quoted = parsed.find(&field.name).is_some_and(|(_, word)| word.quote_style == Some('"'));
+                let hint = |name: &str| {
+                    if is_quoted {
+                        format!(" Double quotes are for names: for text, write '{name}' in single quotes.")
+                    } else {
+                        String::new()
+                    }
+                };
+                return about(&field.name, &|name| {
+                    format!("There is no column {name}.{}{}", hint(name), suggestion(name, &known))
+                });
+            }
+            SchemaError::AmbiguousReference { field } => {
+                return about(&field.name, &|name| {
+                    format!("More than one table has a column {name}. Put the table's name and a dot before it.")
+                });
+            }
+            _ => {}
+        },
+        _ => {}
+    }
+    if let Some(name) = quoted("table 'datafusion.public.") {
+        let known: Vec<String> = workspace.tables.iter().map(|table| table.name.clone()).collect();
+        return about(name, &|name| format!("There is no table {name}.{}", suggestion(name, &known)));
+    }
+    if let Some(name) = quoted("Invalid function '") {
+        return about(name, &|name| {
+            format!("There is no function {name}.{}", suggestion(name, &super::function_names()))
+        });
+    }
+    if text.contains(super::ROW) {
+        return Error::Sql {
+            message: "An expression is about one row. For a figure over all rows, put OVER () after the aggregate."
+                .into(),
+            span: None,
+        };
+    }
+    let place = |at: datafusion::common::Location| Location::new(at.line, at.column);
+    let span = error
+        .diagnostic()
+        .and_then(|diagnostic| diagnostic.span)
+        .map(|span| range(parsed.sql, place(span.start), place(span.end)));
+    let message = text
+        .split("\nThis issue was likely caused")
+        .next()
+        .unwrap_or(&text)
+        .replace("Utf8", "text")
+        .replace("Int64", "integer")
+        .replace("Float64", "float");
+    Error::Sql { message: format!("{}.", message.trim().trim_end_matches('.')), span }
+}

@@ -1,0 +1,271 @@
+//! Parses SQL so that names match in any letter case and may be keywords.
+//!
+//! Every name is folded to lower case while it is still a token, and tables are registered in
+//! lower case too. Results get their spelling back from [`Parsed::spelling`].
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use datafusion::sql::sqlparser::ast::Statement;
+use datafusion::sql::sqlparser::dialect::GenericDialect;
+use datafusion::sql::sqlparser::keywords::Keyword;
+use datafusion::sql::sqlparser::parser::{Parser, ParserError};
+use datafusion::sql::sqlparser::tokenizer::{Location, Span, Token, TokenWithSpan, Tokenizer, Word};
+
+use super::rewrite;
+use crate::error::{Error, Result};
+use crate::table::Table;
+use crate::workspace::Workspace;
+
+/// Limits that keep planning, which recurses, within its stack.
+const MOST_WORDS: usize = 4000;
+const MOST_TABLES: usize = 100;
+const MOST_NESTING: usize = 50;
+
+pub(crate) struct Parsed<'a> {
+    pub sql: &'a str,
+    pub statement: Statement,
+    /// The words as they were written.
+    words: Vec<(Word, Span)>,
+    /// From lower case to the spelling of an alias, column or table.
+    spellings: HashMap<String, String>,
+}
+
+fn refused(message: impl Into<String>) -> Error {
+    Error::Sql { message: message.into(), span: None }
+}
+
+/// A place in `sql`, in characters.
+fn offset(sql: &str, at: Location) -> usize {
+    let above: usize =
+        sql.split_inclusive('\n').take((at.line as usize).saturating_sub(1)).map(|line| line.chars().count()).sum();
+    above + (at.column as usize).saturating_sub(1)
+}
+
+pub(super) fn range(sql: &str, start: Location, end: Location) -> Range<usize> {
+    offset(sql, start)..offset(sql, end)
+}
+
+fn tokens_of(sql: &str) -> Result<Vec<TokenWithSpan>> {
+    let tokens = Tokenizer::new(&GenericDialect, sql).tokenize_with_location().map_err(|error| {
+        let start = offset(sql, error.location);
+        Error::Sql { message: format!("{}.", error.message), span: Some(start..sql.chars().count().max(start)) }
+    })?;
+    let tokens: Vec<_> = tokens.into_iter().filter(|token| !matches!(token.token, Token::Whitespace(_))).collect();
+    let count = |wanted: &dyn Fn(&Token) -> bool| tokens.iter().filter(|token| wanted(&token.token)).count();
+    if count(&|token| !matches!(token, Token::Comma | Token::Number(..) | Token::SingleQuotedString(_))) > MOST_WORDS {
+        return Err(refused(format!(
+            "The query is too long: the limit is {MOST_WORDS} words and signs, not counting values."
+        )));
+    }
+    if count(&|token| matches!(keyword(token), Keyword::SELECT | Keyword::JOIN)) > MOST_TABLES {
+        return Err(refused(format!(
+            "The query has more than {MOST_TABLES} selects and joins. Keep a part of it as a table first."
+        )));
+    }
+    Ok(tokens)
+}
+
+fn keyword(token: &Token) -> Keyword {
+    if let Token::Word(word) = token { word.keyword } else { Keyword::NoKeyword }
+}
+
+/// Whether the keyword at `at` stands where a name would.
+fn is_name(tokens: &[TokenWithSpan], at: usize) -> bool {
+    use Keyword::*;
+    let get = |offset: isize| {
+        at.checked_add_signed(offset).and_then(|index| tokens.get(index)).map_or(&Token::EOF, |token| &token.token)
+    };
+    let (own, next) = (keyword(get(0)), get(1));
+    if *get(-1) == Token::Period || (*next == Token::Period && own != SELECT) {
+        return true;
+    }
+    let ends_here = matches!(next, Token::Comma | Token::RParen | Token::EOF | Token::Eq)
+        || matches!(keyword(next), FROM | AS | IS);
+    let starts_something =
+        matches!(next, Token::LParen | Token::SingleQuotedString(_)) || matches!(keyword(next), BY | JOIN);
+    let is_never_a_name = matches!(own, NULL | TRUE | FALSE);
+    let can_start_a_value = matches!(
+        own,
+        SELECT
+            | DISTINCT
+            | ALL
+            | CASE
+            | WHEN
+            | NOT
+            | WITH
+            | INTERVAL
+            | EXISTS
+            | IN
+            | LIKE
+            | ILIKE
+            | BETWEEN
+            | CURRENT
+            | UNBOUNDED
+            | ROWS
+            | RANGE
+            | LATERAL
+            | ARRAY
+    );
+    let is_date_part = *get(-1) == Token::LParen && keyword(get(-2)) == EXTRACT;
+    let follows_operator = match get(-1) {
+        Token::Word(word) => {
+            matches!(
+                word.keyword,
+                SELECT
+                    | DISTINCT
+                    | BY
+                    | WHERE
+                    | AND
+                    | OR
+                    | NOT
+                    | ON
+                    | WHEN
+                    | THEN
+                    | ELSE
+                    | CASE
+                    | HAVING
+                    | BETWEEN
+                    | FROM
+                    | JOIN
+                    | LIKE
+            ) && !(word.keyword == DISTINCT && own == FROM && keyword(get(-2)) != SELECT)
+        }
+        // A star after one of these is "all columns", not a product.
+        Token::Mul => {
+            !matches!(get(-2), Token::Comma | Token::Period | Token::LParen)
+                && !matches!(keyword(get(-2)), SELECT | DISTINCT)
+        }
+        Token::RParen | Token::RBracket | Token::Number(..) | Token::SingleQuotedString(_) | Token::DoubleColon => {
+            false
+        }
+        _ => true,
+    };
+    follows_operator && !starts_something && !is_never_a_name && !is_date_part && (ends_here || !can_start_a_value)
+}
+
+fn syntax_error(sql: &str, tokens: &[TokenWithSpan], error: ParserError) -> Error {
+    let (ParserError::ParserError(text) | ParserError::TokenizerError(text)) = error else {
+        return refused(format!(
+            "The query nests more than {MOST_NESTING} levels deep. Keep a part of it as a table first."
+        ));
+    };
+    let (message, place) = text.rsplit_once(" at Line: ").unwrap_or((&text, ""));
+    let place = place
+        .split_once(", Column: ")
+        .and_then(|(line, column)| Some(Location::new(line.parse().ok()?, column.parse().ok()?)));
+    let token = tokens.iter().find(|token| Some(token.span.start) == place).or(tokens.last());
+    let message = message
+        .replace("Expected: ", "Expected ")
+        .replace("found: EOF", "but the text ends")
+        .replace("found: ", "but found ");
+    Error::Sql { message: format!("{message}."), span: token.map(|token| range(sql, token.span.start, token.span.end)) }
+}
+
+impl<'a> Parsed<'a> {
+    pub fn query(sql: &'a str, workspace: &Workspace) -> Result<Self> {
+        Self::new(sql, workspace, None, |parser| {
+            let statement = parser.parse_statement()?;
+            while parser.consume_token(&Token::SemiColon) {}
+            Ok(statement)
+        })
+    }
+
+    /// The query that selects an expression and the column `also` from `table`.
+    pub fn expression(sql: &'a str, workspace: &Workspace, table: &Table, also: &str) -> Result<Self> {
+        let mut parsed = Self::new(sql, workspace, Some(table), |parser| {
+            Ok(rewrite::select(parser.parse_expr()?, also, &table.name.to_lowercase()))
+        })?;
+        parsed
+            .words
+            .push((Word { value: table.name.clone(), quote_style: None, keyword: Keyword::NoKeyword }, Span::empty()));
+        Ok(parsed)
+    }
+
+    fn new(
+        sql: &'a str,
+        workspace: &Workspace,
+        own: Option<&Table>,
+        parse: impl FnOnce(&mut Parser) -> Result<Statement, ParserError>,
+    ) -> Result<Self> {
+        let mut tokens = tokens_of(sql)?;
+        if tokens.is_empty() {
+            return Err(refused("There is nothing to run. Write some SQL first."));
+        }
+        let words: Vec<(Word, Span)> = tokens
+            .iter()
+            .filter_map(
+                |token| if let Token::Word(word) = &token.token { Some((word.clone(), token.span)) } else { None },
+            )
+            .collect();
+        let is_named =
+            |table: &&Table| words.iter().any(|(word, _)| word.value.to_lowercase() == table.name.to_lowercase());
+        let tables = workspace.tables.iter().map(|table| &**table).filter(is_named).chain(own);
+        let names = tables.flat_map(|table| table.columns.iter().map(|column| &column.name).chain([&table.name]));
+        let aliases = tokens.windows(2).filter_map(|pair| {
+            if let (Keyword::AS, Token::Word(word)) = (keyword(&pair[0].token), &pair[1].token) {
+                Some(&word.value)
+            } else {
+                None
+            }
+        });
+        // A later spelling takes the place of an earlier one.
+        let plain = words.iter().filter(|(word, _)| word.keyword == Keyword::NoKeyword).map(|(word, _)| &word.value);
+        let names: Vec<&String> = names.collect();
+        let spellings: HashMap<String, String> = plain
+            .chain(names.into_iter().rev())
+            .chain(aliases)
+            .map(|name| (name.to_lowercase(), name.clone()))
+            .collect();
+        for at in 0..tokens.len() {
+            let is_name = is_name(&tokens, at);
+            if let Token::Word(word) = &mut tokens[at].token {
+                word.value = word.value.to_lowercase();
+                if word.quote_style.is_some()
+                    || (word.keyword != Keyword::NoKeyword && is_name && spellings.contains_key(&word.value))
+                {
+                    (word.quote_style, word.keyword) = (Some('"'), Keyword::NoKeyword);
+                }
+            }
+        }
+        let mut parser =
+            Parser::new(&GenericDialect).with_recursion_limit(MOST_NESTING).with_tokens_with_locations(tokens.clone());
+        let statement = parse(&mut parser).and_then(|statement| match parser.peek_token() {
+            TokenWithSpan { token: Token::EOF, .. } => Ok(statement),
+            more => parser.expected("the end", more),
+        });
+        match statement.map_err(|error| syntax_error(sql, &tokens, error))? {
+            mut statement @ Statement::Query(_) => {
+                rewrite::check_depth(&mut statement).map(|()| Self { sql, statement, words, spellings })
+            }
+            _ => Err(refused("Only queries can be run: start with SELECT or WITH. To change a table, add a step.")),
+        }
+    }
+
+    pub(super) fn rewritten(mut self) -> Self {
+        rewrite::label(&mut self.statement);
+        rewrite::expand(&mut self.statement);
+        self
+    }
+
+    /// Where a name is first used, and whether it is in double quotes there.
+    pub(super) fn find(&self, name: &str) -> Option<(Range<usize>, &Word)> {
+        let (word, span) = self.words.iter().find(|(word, _)| word.value.to_lowercase() == name.to_lowercase())?;
+        Some((range(self.sql, span.start, span.end), word))
+    }
+
+    pub fn mentions(&self, name: &str) -> bool {
+        self.find(name).is_some()
+    }
+
+    /// A name or label with its names spelled as the user or the data spells them.
+    pub fn spelling(&self, folded: &str) -> String {
+        let respell = |token: Token| match token {
+            Token::Word(word) => self.spellings.get(&word.value).unwrap_or(&word.value).clone(),
+            other => other.to_string(),
+        };
+        let in_parts =
+            || Some(Tokenizer::new(&GenericDialect, folded).tokenize().ok()?.into_iter().map(respell).collect());
+        self.spellings.get(folded).cloned().or_else(in_parts).unwrap_or_else(|| folded.to_owned())
+    }
+}

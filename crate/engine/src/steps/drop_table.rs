@@ -1,0 +1,36 @@
+//! Removes a table.
+
+use serde::{Deserialize, Serialize};
+
+use super::form::{Form, Offered};
+use super::{Run, Verb};
+use crate::error::{Error, Result};
+use crate::table::Table;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct DropTable {}
+
+impl Verb for DropTable {
+    const FORM: Form = Form {
+        section: "Table",
+        title: "Drop the table",
+        help: "Removes the table and its child tables.",
+        offered: Offered::Table,
+        settings: &[],
+    };
+
+    fn describe(&self) -> String {
+        "Drop the table".into()
+    }
+
+    async fn apply(&self, table: Table, run: &mut Run<'_>) -> Result<Table> {
+        let family = run.workspace.position(&table.name)?..run.workspace.end_of_family(&table.name);
+        run.notes
+            .extend(run.workspace.tables.drain(family).skip(1).map(|child| format!("{} went with it.", child.name)));
+        if run.workspace.tables.is_empty() {
+            return Err(Error::setting("Table", "it is the only one. To remove it, close its file"));
+        }
+        Ok(table)
+    }
+}

@@ -1,0 +1,70 @@
+//! Changes one cell.
+
+use arrow::compute::concat;
+use serde::{Deserialize, Serialize};
+
+use super::form::{COLUMN, Control, Form, Offered, Setting};
+use super::{Run, Verb};
+use crate::cells;
+use crate::condition::typed;
+use crate::error::{Error, Result};
+use crate::table::{Column, Table};
+use crate::table::{pack, starts};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct EditCell {
+    pub column: String,
+    /// From 1.
+    pub row: usize,
+    /// What the cell must hold, so that on another file the edit cannot land on the wrong row.
+    #[serde(default)]
+    pub was: Option<String>,
+    #[serde(default)]
+    pub value: Option<String>,
+}
+
+impl Verb for EditCell {
+    const FORM: Form = Form {
+        section: "Values",
+        title: "Edit a cell",
+        help: "Changes one cell, as long as it still holds the old value.",
+        offered: Offered::Nowhere,
+        settings: &[
+            COLUMN,
+            Setting::new("row", "Row", Control::Number),
+            Setting::new("was", "Old value", Control::Value).optional(),
+            Setting::new("value", "New value", Control::Value).optional(),
+        ],
+    };
+
+    fn describe(&self) -> String {
+        format!("Set {} in row {} to {}", self.column, self.row, self.value.as_deref().unwrap_or("null"))
+    }
+
+    async fn apply(&self, mut table: Table, run: &mut Run<'_>) -> Result<Table> {
+        let index = table.position(&self.column)?;
+        let column = &table.columns[index];
+        if !(1..=table.rows()).contains(&self.row) {
+            return Err(Error::setting("Row", format!("the table has no row {}", self.row)));
+        }
+        let starts = starts(&table.lengths);
+        let chunk = starts.partition_point(|&start| start < self.row) - 1;
+        let (array, at) = (column.pieces()[chunk].array()?, self.row - 1 - starts[chunk]);
+        let now = cells::strings(&array.slice(at, 1))?.remove(0);
+        if now != self.was {
+            let [now, was] =
+                [&now, &self.was].map(|text| text.as_ref().map_or("null".into(), |text| format!("{text:?}")));
+            return Err(Error::setting("Old value", format!("the cell now holds {now}, not {was}")));
+        }
+        let edited = concat(&[
+            &array.slice(0, at),
+            &typed(column, vec![self.value.as_deref()])?,
+            &array.slice(at + 1, array.len() - at - 1),
+        ])?;
+        let mut pieces = column.pieces().to_vec();
+        pieces[chunk] = run.context.store.keep(pack(edited))?;
+        table.columns[index] = Column::new(&column.name, column.data_type().clone(), pieces);
+        Ok(table)
+    }
+}

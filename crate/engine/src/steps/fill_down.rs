@@ -1,0 +1,47 @@
+//! Fills each null from the row above.
+
+use serde::{Deserialize, Serialize};
+
+use super::form::{COLUMNS, Form, Offered};
+use super::listed;
+use super::{Run, Verb};
+use crate::condition::has_value;
+use crate::error::Result;
+use crate::table::{NO_ROW, Table};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct FillDown {
+    pub columns: Vec<String>,
+}
+
+impl Verb for FillDown {
+    const FORM: Form = Form {
+        section: "Values",
+        title: "Fill down",
+        help: "Gives each null the nearest value above it.",
+        offered: Offered::AnyColumn,
+        settings: &[COLUMNS],
+    };
+
+    fn describe(&self) -> String {
+        format!("Fill down {}", listed(&self.columns))
+    }
+
+    async fn apply(&self, mut table: Table, run: &mut Run<'_>) -> Result<Table> {
+        for name in &self.columns {
+            let index = table.position(name)?;
+            let valid = has_value(&table.columns[index]).await?;
+            let rows: Vec<u32> = valid
+                .iter()
+                .zip(0..)
+                .scan(NO_ROW, |last, (is_valid, row)| {
+                    *last = if is_valid { row } else { *last };
+                    Some(*last)
+                })
+                .collect();
+            table.columns[index] = table.take_column(run.context, &table.columns[index], &rows, &table.lengths).await?;
+        }
+        Ok(table)
+    }
+}

@@ -1,0 +1,131 @@
+//! Joins another table to this one.
+
+use serde::{Deserialize, Serialize};
+use unsnarl_read::names::Names;
+
+use super::form::{Control, Form, NEW_TABLE, Offered, Setting};
+use super::rows;
+use super::{Run, Verb};
+use crate::error::Result;
+use crate::matching::Matches;
+use crate::table::{Column, NO_ROW, Table};
+use crate::table::{append, check_rows};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Join {
+    pub other: String,
+    pub how: How,
+    /// Pairs of one of our columns and one of theirs.
+    pub on: Vec<(String, String)>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub into: Option<String>,
+}
+
+impl Verb for Join {
+    const FORM: Form = Form {
+        section: "Table",
+        title: "Join",
+        help: "Matches rows with those of another table that have the same keys. A null matches nothing.",
+        offered: Offered::Table,
+        settings: &[
+            Setting::new("other", "With table", Control::Table),
+            Setting::new("on", "On", Control::ColumnPairs),
+            Setting::new(
+                "how",
+                "Keep",
+                Control::Choice(&[
+                    ("left", "all our rows (left)"),
+                    ("inner", "matching rows (inner)"),
+                    ("full", "all rows of both (full)"),
+                    ("semi", "our matching rows, no new columns (semi)"),
+                    ("anti", "our rows with no match (anti)"),
+                ]),
+            ),
+            NEW_TABLE,
+        ],
+    };
+
+    fn describe(&self) -> String {
+        format!("{:?} join with {}", self.how, self.other)
+    }
+
+    async fn apply(&self, table: Table, run: &mut Run<'_>) -> Result<Table> {
+        let other = run.workspace.table(&self.other)?.clone();
+        let matches = Matches::new(run.context, &table, &other, &self.on).await?;
+        let (ours, theirs) = (matches.ours_matched(), matches.theirs_matched());
+        run.notes.extend(matches.notes.iter().cloned());
+        run.notes.push(format!(
+            "Matched: {} of {} here, and {} of {} in {}.",
+            crate::steps::grouped(ours.count_set_bits()),
+            rows(table.rows()),
+            crate::steps::grouped(theirs.count_set_bits()),
+            rows(other.rows()),
+            other.name
+        ));
+        if let How::Semi | How::Anti = self.how {
+            let kept = table.filter(run.context, &if self.how == How::Semi { ours } else { !&ours }).await?;
+            return run.add_or_replace(table, kept, &self.into);
+        }
+        let least = usize::from(self.how != How::Inner);
+        check_rows((0..table.rows()).map(|row| matches.of(row).len().max(least) as u64).sum())?;
+        let pairs = (0..table.rows()).flat_map(|row| {
+            let found = matches.of(row);
+            let found = if found.len() < least { &[NO_ROW] } else { found };
+            found.iter().map(move |&their| (row as u32, their))
+        });
+        let unmatched = !&theirs;
+        let (left, right): (Vec<u32>, Vec<u32>) = pairs
+            .chain(unmatched.set_indices_u32().filter(|_| self.how == How::Full).map(|their| (NO_ROW, their)))
+            .unzip();
+        let mut joined = if left.iter().copied().eq(0..table.rows() as u32) {
+            table.clone()
+        } else {
+            table.take(run.context, &left).await?
+        };
+        for (name, column) in self.added(&table, &other)? {
+            joined.columns.push(other.take_column(run.context, column, &right, &joined.lengths).await?.named(&name));
+        }
+        // A row that only they have brings its own key.
+        for (our, their) in self.on.iter().filter(|_| self.how == How::Full) {
+            let (keys, _) = append(&[&table.only(&[table.column(our)?]), &other.only(&[other.column(their)?])]).await?;
+            let picks: Vec<u32> = left
+                .iter()
+                .zip(&right)
+                .map(|(&left, &right)| if left == NO_ROW { table.rows() as u32 + right } else { left })
+                .collect();
+            let index = joined.position(our)?;
+            joined.put(
+                index,
+                keys.take_column(run.context, &keys.columns[0], &picks, &joined.lengths).await?,
+                &None,
+            )?;
+        }
+        run.add_or_replace(table, joined, &self.into)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum How {
+    Inner,
+    Left,
+    Full,
+    Semi,
+    Anti,
+}
+
+impl Join {
+    /// The other table's columns but for its keys, each with its name in the result.
+    pub(crate) fn added<'a>(&self, table: &Table, other: &'a Table) -> Result<Vec<(String, &'a Column)>> {
+        let keys: Vec<usize> = self.on.iter().map(|(_, their)| other.position(their)).collect::<Result<_>>()?;
+        let is_added =
+            |(index, column): &(usize, &Column)| !keys.contains(index) && other.key.as_ref() != Some(&column.name);
+        let mut names = Names::new(table.names());
+        let named = |(_, column): (usize, &'a Column)| match table.position(&column.name) {
+            Ok(_) => (names.claim(&format!("{}_{}", other.name, column.name)), column),
+            Err(_) => (names.claim(&column.name), column),
+        };
+        Ok(other.columns.iter().enumerate().filter(is_added).map(named).collect())
+    }
+}

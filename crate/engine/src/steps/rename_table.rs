@@ -1,0 +1,46 @@
+//! Renames a table.
+
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+use super::form::{Control, Form, Offered, Setting};
+use super::{Run, Verb};
+use crate::error::Result;
+use crate::table::Table;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct RenameTable {
+    pub to: String,
+}
+
+impl Verb for RenameTable {
+    const FORM: Form = Form {
+        section: "Table",
+        title: "Rename the table",
+        help: "Gives the table, and so its exported file, another name.",
+        offered: Offered::Table,
+        settings: &[Setting::new("to", "New name", Control::Text)],
+    };
+
+    fn describe(&self) -> String {
+        format!("Rename the table to {}", self.to)
+    }
+
+    async fn apply(&self, table: Table, run: &mut Run<'_>) -> Result<Table> {
+        let (index, name) = (run.workspace.position(&table.name)?, self.to.trim());
+        run.workspace.tables.remove(index);
+        run.workspace.check_free(name)?;
+        run.workspace.tables.insert(index, Arc::new(Table { name: name.into(), ..table.clone() }));
+        for child in run
+            .workspace
+            .tables
+            .iter_mut()
+            .filter(|child| child.parent.as_ref().is_some_and(|link| link.table == table.name))
+        {
+            Arc::make_mut(child).parent.iter_mut().for_each(|link| link.table = name.into());
+        }
+        run.focus = name.into();
+        Ok(table)
+    }
+}

@@ -1,0 +1,149 @@
+//! What a step can do to the workspace, and what follows from it for linked tables.
+
+use std::sync::Arc;
+
+use super::{Step, rows};
+use crate::condition::rows_where;
+use crate::context::Context;
+use crate::error::{Error, Result};
+use crate::problems::Log;
+use crate::table::{Column, Table};
+use crate::workspace::Workspace;
+
+pub(crate) struct Run<'a> {
+    pub context: &'a Context,
+    /// A copy, which is thrown away if the step fails.
+    pub workspace: Workspace,
+    pub notes: Vec<String>,
+    pub log: Log,
+    /// The step's description, which its problems carry.
+    pub title: String,
+    /// The table that shows the step's effect.
+    pub focus: String,
+}
+
+impl<'a> Run<'a> {
+    pub async fn step(context: &'a Context, workspace: &Workspace, step: &Step) -> Result<Self> {
+        let before = workspace.table(&step.table)?.clone();
+        let (title, focus) = (step.action.describe(), before.name.clone());
+        let mut run =
+            Self { context, workspace: workspace.clone(), notes: Vec::new(), log: Log::default(), title, focus };
+        let after = step.action.apply(Table::clone(&before), &mut run).await?;
+        let ids =
+            |table: &Table| table.columns.iter().map(|column| (column.name.clone(), column.id())).collect::<Vec<_>>();
+        // A step that renames or removes its table has seen to the workspace itself.
+        let is_untouched = run.workspace.table(&before.name).is_ok_and(|table| Arc::ptr_eq(table, &before));
+        if is_untouched && ids(&after) != ids(&before) {
+            run.commit(&before, after).await?;
+        }
+        Ok(run)
+    }
+
+    /// Puts a changed table in the workspace, and keeps its children in step with it.
+    pub async fn commit(&mut self, before: &Table, mut after: Table) -> Result<()> {
+        if after.columns.is_empty() {
+            return Err(Error::setting("Columns", "a table needs at least one"));
+        }
+        let link_column = |table: &Table, name: &str| {
+            table.column(name).ok().filter(|column| column.data_type().is_integer()).cloned()
+        };
+        if let Some(link) = after.parent.take_if(|link| {
+            !after.columns.iter().any(|column| column.name == link.column && column.data_type().is_integer())
+        }) {
+            self.notes.push(format!("Without {}, {} is no longer linked to {}.", link.column, after.name, link.table));
+        }
+        let key = after.key.as_ref().and_then(|key| link_column(&after, key));
+        let is_same_key = key.as_ref().map(Column::id)
+            == before.key.as_ref().and_then(|key| link_column(before, key)).as_ref().map(Column::id);
+        after.key = after.key.filter(|_| key.is_some());
+        let children: Vec<Arc<Table>> = self.workspace.children(&after.name).cloned().collect();
+        self.workspace.replace(after)?;
+        for child in children.iter().filter(|_| !is_same_key && before.key.is_some()) {
+            let (Some(key), Some(link)) = (&key, &child.parent) else {
+                self.notes.push(format!("{} is no longer linked to {}.", child.name, before.name));
+                self.workspace.replace(Table { parent: None, ..Table::clone(child) })?;
+                continue;
+            };
+            let kept = child.filter(self.context, &is_among(child.column(&link.column)?, key).await?).await?;
+            if kept.rows() < child.rows() {
+                self.notes.push(format!(
+                    "{} of {} went with their parents.",
+                    rows(child.rows() - kept.rows()),
+                    child.name
+                ));
+                Box::pin(self.commit(child, kept)).await?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds a table that the step made, and shows it.
+    pub fn add(&mut self, table: Table) -> Result<()> {
+        self.focus = table.name.clone();
+        self.workspace.add(table)
+    }
+
+    /// With a name, `made` becomes a new table and `table` stays as it is. Else it takes its place.
+    pub fn add_or_replace(&mut self, table: Table, made: Table, name: &Option<String>) -> Result<Table> {
+        match name {
+            Some(name) => {
+                self.add(Table { name: name.trim().to_owned(), key: None, parent: None, ..made }).map(|()| table)
+            }
+            None => Ok(Table { name: table.name, ..made }),
+        }
+    }
+}
+
+async fn is_among(links: &Column, keys: &Column) -> Result<arrow::buffer::BooleanBuffer> {
+    let mut known = foldhash::HashSet::default();
+    keys.each(|array, _| crate::field::integers(&array).map(|ids| known.extend(ids.iter().flatten()))).await?;
+    rows_where(links, false, |array| {
+        Ok(crate::field::integers(array)?.values().iter().map(|id| known.contains(id)).collect())
+    })
+    .await
+}
+
+impl Table {
+    pub(crate) fn columns_named(&self, names: &[String]) -> Result<Vec<&Column>> {
+        let mut columns: Vec<&Column> = Vec::new();
+        for name in names {
+            let column = self.column(name)?;
+            if columns.iter().any(|own| own.name == column.name) {
+                return Err(Error::setting("Columns", format!("{name} is listed twice")));
+            }
+            columns.push(column);
+        }
+        Ok(columns)
+    }
+
+    /// A table of just these columns, named by their places, so that it lines up with others.
+    pub(crate) fn only(&self, columns: &[&Column]) -> Self {
+        Self::new(
+            &self.name,
+            columns.iter().zip(1..).map(|(column, place)| column.named(&format!("{place}"))).collect(),
+            self.lengths.clone(),
+        )
+    }
+
+    /// Adds a column that the user named.
+    pub(crate) fn insert(&mut self, place: usize, column: Column) -> Result<()> {
+        let name = column.name.trim();
+        if name.is_empty() {
+            return Err(Error::setting("Column name", "it may not be empty"));
+        }
+        if self.position(name).is_ok() {
+            return Err(Error::NameTaken { name: name.into() });
+        }
+        self.columns.insert(place, column.named(name));
+        Ok(())
+    }
+
+    /// Puts `values` in place of the column at `index`, or with a name, beside it.
+    pub(crate) fn put(&mut self, index: usize, values: Column, name: &Option<String>) -> Result<()> {
+        match name {
+            Some(name) => self.insert(index + 1, values.named(name))?,
+            None => self.columns[index] = values.named(&self.columns[index].name),
+        }
+        Ok(())
+    }
+}

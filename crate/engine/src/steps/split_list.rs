@@ -1,0 +1,59 @@
+//! Splits text into a list.
+
+use arrow::array::{AsArray, ListBuilder, StringBuilder};
+use arrow::datatypes::DataType;
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+use super::form::{COLUMN, Control, Form, NEW_COLUMN, Offered, Setting};
+use super::texts;
+use super::{Run, Verb};
+use crate::error::Result;
+use crate::table::Table;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SplitList {
+    pub column: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub separator: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub into: Option<String>,
+}
+
+impl Verb for SplitList {
+    const FORM: Form = Form {
+        section: "Text",
+        title: "Split into a list",
+        help: "Cuts the text at each separator and trims the parts.",
+        offered: Offered::ColumnOf(&["text"]),
+        settings: &[
+            COLUMN,
+            Setting::new("separator", "Separator", Control::Text).optional().hint("Leave empty to split at spaces"),
+            NEW_COLUMN,
+        ],
+    };
+
+    fn describe(&self) -> String {
+        format!("Split {} into a list", self.column)
+    }
+
+    async fn apply(&self, mut table: Table, run: &mut Run<'_>) -> Result<Table> {
+        let index = table.position(&self.column)?;
+        let lists = texts::required(&table.columns[index])?.map(
+            run.context,
+            DataType::new_list(DataType::Utf8, true),
+            |values| {
+                let mut lists = ListBuilder::new(StringBuilder::new());
+                for text in values.as_string::<i32>() {
+                    lists.append_option(text.map(|text| {
+                        texts::parts(text, self.separator.as_deref(), usize::MAX, false).into_iter().map(Some)
+                    }));
+                }
+                Ok(Arc::new(lists.finish()))
+            },
+        );
+        table.put(index, lists.await?, &self.into)?;
+        Ok(table)
+    }
+}

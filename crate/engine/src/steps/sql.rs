@@ -1,0 +1,45 @@
+//! Makes a table from a query.
+
+use serde::{Deserialize, Serialize};
+
+use super::form::{Control, Form, NEW_TABLE, Offered, Setting};
+use super::{Run, Verb};
+use crate::error::Result;
+use crate::table::Table;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Sql {
+    pub query: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub into: Option<String>,
+    #[serde(default)]
+    pub seed: u64,
+}
+
+impl Verb for Sql {
+    const FORM: Form = Form {
+        section: "Table",
+        title: "SQL query",
+        help: "Runs a query on any of the tables, and keeps its result.",
+        offered: Offered::Table,
+        settings: &[
+            Setting::new("query", "Query", Control::Query),
+            NEW_TABLE,
+            Setting::new("seed", "Random seed", Control::Seed)
+                .optional()
+                .hint("The same seed gives the same random() values"),
+        ],
+    };
+
+    fn describe(&self) -> String {
+        self.into.as_ref().map_or_else(|| "Run a query".into(), |name| format!("Make {name} by a query"))
+    }
+
+    async fn apply(&self, table: Table, run: &mut Run<'_>) -> Result<Table> {
+        let result = crate::sql::query(run.context, &run.workspace, &self.query, self.seed).await?;
+        // The links hold for as long as the query keeps their columns.
+        let result = Table { key: table.key.clone(), parent: table.parent.clone(), ..result };
+        run.add_or_replace(table, result, &self.into)
+    }
+}

@@ -1,0 +1,100 @@
+//! Converts a column by the reader's rules, and logs each value that does not convert.
+
+use std::sync::Arc;
+
+use arrow::array::{Array, ArrayRef};
+use arrow::compute::cast;
+use arrow::datatypes::DataType;
+use unsnarl_read::{ColumnOptions, ColumnType, Converted};
+
+use super::{Run, rows};
+use crate::cells;
+use crate::error::{Error, Result};
+use crate::field::integers;
+use crate::pace::tick;
+use crate::problems::Problem;
+use crate::table::{Column, Table};
+
+/// The conversions that need no text in between, and cannot fail.
+pub(crate) fn direct(column: &Column, options: &ColumnOptions) -> Option<DataType> {
+    let wanted = format!("{:?}", options.declared?).to_lowercase();
+    match (column.data_type(), options.declared?) {
+        (own, _) if unsnarl_read::type_name(own) == wanted => Some(own.clone()),
+        (DataType::Timestamp(..), ColumnType::Date) => Some(DataType::Date32),
+        (DataType::Timestamp(..), ColumnType::Time) => Some(DataType::Time64(arrow::datatypes::TimeUnit::Microsecond)),
+        (DataType::Boolean, ColumnType::Integer) => Some(DataType::Int64),
+        _ => None,
+    }
+}
+
+/// How the column's text is to be read, going by all of it.
+pub(crate) fn plan(column: &Column, options: &ColumnOptions) -> Result<Converted> {
+    let mut options = options.clone();
+    if column.data_type().is_numeric() {
+        options.decimal_mark = Some(unsnarl_read::Mark::Point);
+    }
+    let converted = unsnarl_read::convert(
+        &column.name,
+        column.pieces().iter().map(|piece| cells::texts(&piece.array()?)),
+        &options,
+    )?;
+    if converted.data_type() == DataType::Utf8 {
+        let reason = converted
+            .notice
+            .as_deref()
+            .and_then(|notice| notice.split_once(": "))
+            .map_or("no cell of it is a list or dict.", |(_, why)| why);
+        let advice =
+            if options.declared == Some(ColumnType::Nested) { "" } else { ". Set the date format or decimal mark" };
+        return Err(Error::setting(
+            "Conversion",
+            format!("in {}, {}{advice}", column.name, reason.trim_end_matches('.')),
+        ));
+    }
+    Ok(converted)
+}
+
+pub(super) async fn convert(
+    run: &mut Run<'_>,
+    table: &Table,
+    column: &Column,
+    options: &ColumnOptions,
+) -> Result<Column> {
+    match direct(column, options) {
+        Some(own) if own == *column.data_type() => return Ok(column.clone()),
+        Some(wanted) => return column.map(run.context, wanted.clone(), |values| Ok(cast(values, &wanted)?)).await,
+        None if options.declared == Some(ColumnType::Text) => {
+            return column
+                .map(run.context, DataType::Utf8, |values| Ok(Arc::new(cells::texts(values)?) as ArrayRef))
+                .await;
+        }
+        None => {}
+    }
+    let converted = plan(column, options)?;
+    let (mut pieces, mut gaps) = (Vec::new(), 0);
+    for (chunk, piece) in column.pieces().iter().enumerate() {
+        tick(chunk, column.pieces().len()).await;
+        let texts = cells::texts(&piece.array()?)?;
+        let (values, faults) = converted.apply(&texts);
+        let origins = table
+            .origin
+            .as_ref()
+            .filter(|_| !faults.is_empty())
+            .map(|origin| integers(&origin.pieces()[chunk].array()?))
+            .transpose()?;
+        let problems = faults.iter().map(|&(row, kind, action)| Problem {
+            origin: origins.as_ref().filter(|origins| origins.is_valid(row)).map(|origins| origins.value(row)),
+            column: Some(&column.name),
+            kind: kind.id(),
+            action: action.id(),
+            raw: Some(texts.value(row)),
+        });
+        run.log.push(run.context, &problems.collect::<Vec<_>>(), Some(&run.title))?;
+        gaps += (values.null_count() - texts.null_count()).saturating_sub(faults.len());
+        pieces.push(run.context.store.keep(values)?);
+    }
+    run.notes.extend(
+        (gaps > 0).then(|| format!("Blanks and words such as NA became null in {} of {}.", rows(gaps), column.name)),
+    );
+    Ok(Column::new(&column.name, converted.data_type(), pieces))
+}
