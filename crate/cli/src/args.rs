@@ -1,0 +1,265 @@
+//! The command line's verbs and flags.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use unsnarl_engine::Format;
+use unsnarl_read::{ColumnOptions, ColumnType, Escape, Mark, ReadOptions};
+
+#[derive(Parser)]
+#[command(name = "unsnarl", version, about, after_help = "Exit status: 0 done, 1 refused or failed, 2 wrong usage.")]
+pub struct Command {
+    #[command(subcommand)]
+    pub verb: Verb,
+}
+
+#[derive(Subcommand)]
+pub enum Verb {
+    /// Show how files are read: their tables, problems and notices
+    Inspect {
+        /// Print JSON, with every problem
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        reading: Reading,
+    },
+    /// Write the files' tables in another format
+    Convert {
+        #[arg(long, value_name = "FORMAT")]
+        to: Target,
+        /// Write DIR/<table>.<format> for each table. Without it, the main table goes to standard output
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+        /// Write only this table
+        #[arg(long, value_name = "NAME")]
+        table: Option<String>,
+        /// How Parquet is compressed
+        #[arg(long, default_value = "zstd")]
+        compression: Compression,
+        #[command(flatten)]
+        reading: Reading,
+    },
+    /// Run a query on the files' tables
+    Sql {
+        query: String,
+        #[arg(long, value_name = "FORMAT", default_value = "csv")]
+        to: Target,
+        /// Print the query's plan instead
+        #[arg(long)]
+        plan: bool,
+        #[command(flatten)]
+        reading: Reading,
+    },
+    /// Check the files against rules. Any problem or failure gives exit status 1
+    Validate {
+        /// A Frictionless Table Schema for each file that its foreign keys do not point to
+        #[arg(long, value_name = "FILE")]
+        schema: Option<PathBuf>,
+        /// Print JSON, with every failure
+        #[arg(long)]
+        json: bool,
+        /// Write an HTML report
+        #[arg(long, value_name = "FILE")]
+        report: Option<PathBuf>,
+        #[command(flatten)]
+        reading: Reading,
+    },
+    /// Print a script that reads such files and runs the recipe elsewhere
+    Script {
+        #[arg(long, value_name = "LANGUAGE", value_parser = ["pyspark"])]
+        to: String,
+        #[command(flatten)]
+        reading: Reading,
+    },
+}
+
+impl Verb {
+    pub fn reading(&self) -> &Reading {
+        let (Self::Inspect { reading, .. }
+        | Self::Convert { reading, .. }
+        | Self::Sql { reading, .. }
+        | Self::Validate { reading, .. }
+        | Self::Script { reading, .. }) = self;
+        reading
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Target {
+    Parquet,
+    Csv,
+    Jsonl,
+    Xlsx,
+    /// CSV in which no cell can run as a formula
+    SpreadsheetCsv,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Compression {
+    Zstd,
+    Snappy,
+}
+
+impl Target {
+    pub fn format(self, compression: Compression) -> Format {
+        match self {
+            Self::Parquet if compression == Compression::Snappy => Format::ParquetSnappy,
+            Self::Parquet => Format::ParquetZstd,
+            Self::Csv => Format::Csv,
+            Self::Jsonl => Format::Jsonl,
+            Self::Xlsx => Format::Xlsx,
+            Self::SpreadsheetCsv => Format::SpreadsheetCsv,
+        }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading (whatever is not given is detected)")]
+pub struct Reading {
+    /// Files, folders or patterns; - for standard input
+    #[arg(required = true, value_name = "FILE", help_heading = "Arguments")]
+    pub files: Vec<PathBuf>,
+    /// Read the files as this recipe says, and run its steps
+    #[arg(long, value_name = "FILE")]
+    pub recipe: Option<PathBuf>,
+    /// The recipe's column OLD is called NEW in these files
+    #[arg(long, value_name = "OLD=NEW", value_parser = pair, requires = "recipe")]
+    pub map: Vec<(String, String)>,
+    /// Write the recipe for this run, with every guess in it
+    #[arg(long, value_name = "FILE")]
+    pub save_recipe: Option<PathBuf>,
+    /// Write every problem and set-aside line, as CSV, or as JSON lines for a .jsonl name
+    #[arg(long, value_name = "FILE")]
+    pub problems: Option<PathBuf>,
+    /// Fail at the first problem, and write nothing
+    #[arg(long)]
+    pub strict: bool,
+    /// Repair the structure but keep each cell's text: no types, no child tables
+    #[arg(long)]
+    all_text: bool,
+    /// Keep lists and dicts in their columns, with no child tables
+    #[arg(long)]
+    pub keep_nested: bool,
+    /// Make one table NAME of the files that have the same columns
+    #[arg(long, value_name = "NAME")]
+    pub stack: Option<String>,
+    /// Such as utf-8, utf-16le, windows-1252 or shift_jis
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// The separator; "tab" for a tab, "" for a single column
+    #[arg(long, visible_alias = "separator", value_name = "TEXT")]
+    delimiter: Option<String>,
+    /// The quote; "" for none
+    #[arg(long, value_name = "CHAR")]
+    quote: Option<String>,
+    /// How a quote is written inside quotes
+    #[arg(long, value_name = "double|backslash", value_parser = named::<Escape>)]
+    escape: Option<Escape>,
+    /// Whether a space after a separator belongs to it
+    #[arg(long, value_name = "true|false")]
+    skip_space: Option<bool>,
+    /// Lines that start with this are comments; "" for none
+    #[arg(long, value_name = "MARK")]
+    comment: Option<String>,
+    /// How many rows hold the column names
+    #[arg(long, value_name = "ROWS")]
+    header: Option<u32>,
+    /// The same as --header 0
+    #[arg(long, conflicts_with = "header")]
+    no_header: bool,
+    /// How many lines stand above the table
+    #[arg(long, value_name = "LINES")]
+    skip: Option<u32>,
+    /// How many lines stand below the table
+    #[arg(long, value_name = "LINES")]
+    skip_end: Option<u32>,
+    /// A word that means null in every column, in place of the usual ones. Repeat for more
+    #[arg(long = "null", value_name = "WORD", allow_hyphen_values = true)]
+    null_words: Vec<String>,
+    /// text, boolean, integer, float, decimal, date, time, timestamp or nested
+    #[arg(long = "type", value_name = "COLUMN=TYPE", value_parser = named_pair::<ColumnType>)]
+    types: Vec<(String, ColumnType)>,
+    /// dmy, mdy, ymd, epoch, epoch_ms, excel, or a pattern such as %d.%m.%Y
+    #[arg(long, value_name = "COLUMN=FORMAT", value_parser = pair)]
+    date_format: Vec<(String, String)>,
+    /// . or ,
+    #[arg(long, value_name = "COLUMN=MARK", value_parser = named_pair::<Mark>)]
+    decimal_mark: Vec<(String, Mark)>,
+    /// Each gap in this column is a problem
+    #[arg(long, visible_alias = "not-null", value_name = "COLUMN")]
+    required: Vec<String>,
+    /// How many bytes each thread takes at a time. It never changes a result
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    pub chunk_bytes: Option<u64>,
+    /// How many megabytes of tables to hold before using a temporary file
+    #[arg(long, value_name = "MB", default_value = "500")]
+    pub memory: usize,
+}
+
+fn pair(text: &str) -> Result<(String, String), String> {
+    text.rsplit_once('=')
+        .map(|(left, right)| (left.into(), right.into()))
+        .ok_or_else(|| "it needs an = between its two parts".into())
+}
+
+/// A value by the name that it has in a recipe.
+fn named<T: serde::de::DeserializeOwned>(name: &str) -> Result<T, String> {
+    serde_json::from_value(name.to_lowercase().into())
+        .map_err(|error| error.to_string().replace("unknown variant", "there is no"))
+}
+
+fn named_pair<T: serde::de::DeserializeOwned>(text: &str) -> Result<(String, T), String> {
+    pair(text).and_then(|(column, name)| Ok((column, named(&name)?)))
+}
+
+impl Reading {
+    pub fn options(&self) -> ReadOptions {
+        let tabbed = |text: &String| if matches!(text.as_str(), "tab" | "\\t") { "\t".into() } else { text.clone() };
+        let mut options = ReadOptions {
+            encoding: self.encoding.clone(),
+            delimiter: self.delimiter.as_ref().map(tabbed),
+            quote: self.quote.clone(),
+            escape: self.escape,
+            skip_space: self.skip_space,
+            comment: self.comment.clone(),
+            header: self.header.or(self.no_header.then_some(0)),
+            skip: self.skip,
+            skip_end: self.skip_end,
+            null_words: Some(self.null_words.clone()).filter(|words| !words.is_empty()),
+            all_text: self.all_text,
+            strict: self.strict,
+            stack: self.stack.clone(),
+            ..ReadOptions::default()
+        };
+        let mut set = |name: &String, change: &dyn Fn(&mut ColumnOptions)| {
+            change(options.columns.entry(name.clone()).or_default())
+        };
+        self.types.iter().for_each(|(name, declared)| set(name, &|column| column.declared = Some(*declared)));
+        self.date_format
+            .iter()
+            .for_each(|(name, format)| set(name, &|column| column.date_format = Some(format.clone())));
+        self.decimal_mark.iter().for_each(|(name, mark)| set(name, &|column| column.decimal_mark = Some(*mark)));
+        self.required.iter().for_each(|name| set(name, &|column| column.required = true));
+        options
+    }
+}
+
+/// The flags that set the options of a notice's fix.
+pub fn flags(options: &ReadOptions) -> Vec<String> {
+    let name =
+        |value: serde_json::Result<serde_json::Value>| value.ok().and_then(|value| value.as_str().map(String::from));
+    let numbers = [("--header", options.header), ("--skip", options.skip), ("--skip-end", options.skip_end)];
+    let mut pairs: Vec<(&str, Option<String>)> =
+        numbers.into_iter().map(|(flag, number)| (flag, number.map(|number| number.to_string()))).collect();
+    pairs.push(("--comment", options.comment.clone()));
+    for (column, own) in &options.columns {
+        let values = [
+            ("--type", name(serde_json::to_value(own.declared))),
+            ("--date-format", own.date_format.clone()),
+            ("--decimal-mark", name(serde_json::to_value(own.decimal_mark))),
+        ];
+        pairs.extend(values.map(|(flag, value)| (flag, value.map(|value| format!("{column}={value}")))));
+    }
+    let own = pairs.into_iter().filter_map(|(flag, value)| Some([flag.to_owned(), value?])).flatten();
+    own.chain(options.parts.values().flat_map(flags)).collect()
+}

@@ -1,0 +1,126 @@
+//! The reader, for the page's workers. Tasks and their results cross between workers as JSON
+//! text that the page does not look into, and chunks as Arrow IPC bytes.
+
+use std::io;
+
+use js_sys::{Object, Reflect, Uint8Array};
+use serde::Serialize;
+use unsnarl_read::{Bytes, Input, ReadError, Sink, Task, wire};
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen(typescript_custom_section)]
+const TYPES: &str = r#"
+export interface HostBytes { size: number; fill(offset: number, into: Uint8Array): void }
+export interface HostSink { push(bytes: Uint8Array, consumed: number): void }
+export interface Assignment { id: number; reads: number; writes: number | null; prefetch: [number, number] | null; task: string }
+export interface Ran { done: string; rows?: Uint8Array; log?: Uint8Array }
+"#;
+
+#[wasm_bindgen]
+extern "C" {
+    #[wasm_bindgen(typescript_type = "HostBytes")]
+    pub type HostBytes;
+    #[wasm_bindgen(method, getter, js_name = size)]
+    fn length(this: &HostBytes) -> f64;
+    #[wasm_bindgen(method, catch, js_name = fill)]
+    fn read(this: &HostBytes, offset: f64, into: &mut [u8]) -> Result<(), js_sys::Error>;
+
+    #[wasm_bindgen(typescript_type = "HostSink")]
+    pub type HostSink;
+    #[wasm_bindgen(method, catch, js_name = push)]
+    fn write(this: &HostSink, bytes: &[u8], consumed: f64) -> Result<(), js_sys::Error>;
+}
+
+fn io_error(error: js_sys::Error) -> io::Error {
+    io::Error::other(String::from(error.message()))
+}
+
+impl Bytes for HostBytes {
+    fn size(&self) -> u64 {
+        self.length() as u64
+    }
+
+    fn fill(&self, offset: u64, into: &mut [u8]) -> io::Result<()> {
+        self.read(offset as f64, into).map_err(io_error)
+    }
+}
+
+impl Sink for HostSink {
+    fn push(&mut self, bytes: &[u8], consumed: f64) -> io::Result<()> {
+        self.write(bytes, consumed).map_err(io_error)
+    }
+}
+
+fn to_js(value: &impl Serialize) -> Result<JsValue, JsError> {
+    Ok(value.serialize(&serde_wasm_bindgen::Serializer::json_compatible())?)
+}
+
+#[wasm_bindgen(unchecked_return_type = "Preview | null")]
+pub fn preview(
+    #[wasm_bindgen(unchecked_param_type = "Input")] input: JsValue,
+    bytes: &HostBytes,
+) -> Result<JsValue, JsError> {
+    to_js(&unsnarl_read::preview(serde_wasm_bindgen::from_value(input)?, bytes))
+}
+
+/// Whether a file from a folder is passed over: `"side"` in silence, `"document"` with a word.
+#[wasm_bindgen(js_name = passedOverAs)]
+pub fn passed_over_as(path: &str) -> Option<String> {
+    let kinds = [(unsnarl_read::is_side_file(path), "side"), (unsnarl_read::is_document(path), "document")];
+    kinds.into_iter().find(|(applies, _)| *applies).map(|(_, kind)| kind.into())
+}
+
+#[wasm_bindgen(js_name = runTask, unchecked_return_type = "Ran")]
+pub fn run_task(task: &str, bytes: &HostBytes, mut sink: HostSink) -> Result<Object, JsError> {
+    let (done, chunk) = serde_json::from_str::<Task>(task)?.run(bytes, &mut sink);
+    let ran = Object::new();
+    let set = |key: &str, value: JsValue| {
+        Reflect::set(&ran, &key.into(), &value).map_err(|_| JsError::new("a plain object took no field"))
+    };
+    set("done", serde_json::to_string(&done)?.into())?;
+    for (key, batch) in chunk.iter().flat_map(|chunk| [("rows", &chunk.rows), ("log", &chunk.log)]) {
+        set(key, Uint8Array::from(&wire::encode(batch)?[..]).into())?;
+    }
+    Ok(ran)
+}
+
+/// The result for a task whose worker died.
+#[wasm_bindgen(js_name = crashedTask)]
+pub fn crashed_task(task: &str) -> Result<String, JsError> {
+    Ok(serde_json::to_string(&serde_json::from_str::<Task>(task)?.failed(ReadError::Crashed))?)
+}
+
+#[wasm_bindgen]
+pub struct Load(unsnarl_read::Load);
+
+#[wasm_bindgen]
+impl Load {
+    #[wasm_bindgen(constructor)]
+    pub fn new(#[wasm_bindgen(unchecked_param_type = "Input[]")] inputs: JsValue, peek: bool) -> Result<Load, JsError> {
+        let inputs: Vec<Input> = serde_wasm_bindgen::from_value(inputs)?;
+        Ok(Self(if peek { unsnarl_read::Load::peek(&inputs) } else { unsnarl_read::Load::new(&inputs, None) }))
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "Assignment | null")]
+    pub fn assign(&mut self) -> Result<JsValue, JsError> {
+        let Some(task) = self.0.next_task() else { return Ok(JsValue::NULL) };
+        let prefetch = task.prefetch().map(|range| [range.start, range.end]);
+        to_js(
+            &serde_json::json!({ "id": task.id, "reads": task.reads, "writes": task.writes, "prefetch": prefetch, "task": serde_json::to_string(&task)? }),
+        )
+    }
+
+    /// Returns the ids of chunks that are of no use.
+    pub fn accept(&mut self, done: &str) -> Result<Vec<u32>, JsError> {
+        Ok(self.0.accept(serde_json::from_str(done)?))
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "Progress")]
+    pub fn progress(&self) -> Result<JsValue, JsError> {
+        to_js(&self.0.progress())
+    }
+
+    pub fn finish(self) -> Result<String, JsError> {
+        Ok(serde_json::to_string(&self.0.finish())?)
+    }
+}
