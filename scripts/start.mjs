@@ -1,0 +1,4 @@
+import { buildSite } from "./site.mjs";
+
+buildSite();
+await import("./serve.mjs");

@@ -1,0 +1,86 @@
+// The pool of parse workers, and the one worker that plans their tasks.
+
+import { proxy, type Remote } from "comlink";
+import type { Assignment } from "../types";
+import moduleUrl from "../wasm/read_bg.wasm?url";
+import type { Reader } from "../workers/read.worker";
+import { hasFolder, tab, Watched } from "./remote";
+
+const WORKERS = Math.min(navigator.hardwareConcurrency || 2, 8);
+/** Each worker reads its next range from the file while it parses this one. */
+export const SLOTS = WORKERS * 2;
+
+let compiled: Promise<WebAssembly.Module> | undefined;
+
+async function compile(): Promise<WebAssembly.Module> {
+  try {
+    const response = await fetch(moduleUrl);
+    // Some hosts send the wrong type, which compileStreaming would refuse.
+    return await WebAssembly.compile(await response.arrayBuffer());
+  } catch (error) {
+    compiled = undefined;
+    throw new Error(`The reader could not be loaded (${error}). Check your connection, then try again.`);
+  }
+}
+
+class ReadWorker {
+  tasks = 0;
+  readonly worker = new Watched<Reader>(new Worker(new URL("../workers/read.worker.ts", import.meta.url), { type: "module", name: "read" }));
+  private readonly started: Promise<void>;
+
+  constructor() {
+    compiled ??= compile();
+    this.started = compiled.then((module) => this.worker.call((reader) => reader.start(module)));
+    this.started.catch(() => this.worker.stop());
+  }
+
+  async call<T>(work: (reader: Remote<Reader>) => Promise<T>): Promise<T> {
+    await this.started;
+    return this.worker.call(work);
+  }
+}
+
+let ownPlanner: ReadWorker | undefined;
+let pool: ReadWorker[] = [];
+let retirement: ReturnType<typeof setTimeout> | undefined;
+
+export function planner(): ReadWorker {
+  if (!ownPlanner?.worker.isAlive) ownPlanner = new ReadWorker();
+  return ownPlanner;
+}
+
+export function fillPool(): void {
+  pool = pool.filter(({ worker }) => worker.isAlive);
+  while (pool.length < WORKERS) pool.push(new ReadWorker());
+}
+
+/** Runs a task. If its worker dies, another gets one try before the task counts as failed. */
+export async function runTask(task: Assignment, blob: Blob, signal: AbortSignal, onProgress: (share: number) => void, tries = 2): Promise<Awaited<ReturnType<Reader["run"]>>> {
+  clearTimeout(retirement);
+  fillPool();
+  const chosen = pool.reduce((least, next) => (next.tasks < least.tasks ? next : least));
+  // Unpacking is one long task, which only the end of its worker can stop.
+  const stop = (): void => (task.writes === null ? undefined : chosen.worker.stop());
+  signal.addEventListener("abort", stop);
+  chosen.tasks += task.writes === null ? 1 : 2;
+  try {
+    if (task.writes !== null) await hasFolder;
+    const report = task.writes !== null && blob.size > 1 << 20 ? proxy(onProgress) : undefined;
+    return await chosen.call((reader) => reader.run(task, blob, tab, report));
+  } catch {
+    chosen.worker.stop();
+    signal.throwIfAborted();
+    if (tries > 1) return await runTask(task, blob, signal, onProgress, tries - 1);
+    return { done: await planner().call((reader) => reader.crashed(task.task)) };
+  } finally {
+    signal.removeEventListener("abort", stop);
+    chosen.tasks -= task.writes === null ? 1 : 2;
+    // A module's memory never shrinks, so idle workers are ended to give it back.
+    if (pool.every(({ tasks }) => tasks === 0)) {
+      clearTimeout(retirement);
+      retirement = setTimeout(() => {
+        for (const { worker } of pool) worker.stop();
+      }, 10_000);
+    }
+  }
+}

@@ -1,0 +1,108 @@
+import type { ComponentChildren, JSX } from "preact";
+import { useRef, useState } from "preact/hooks";
+import { Icon, IconButton } from "../controls/Icon";
+import type { ColumnInfo, Sort } from "../types";
+
+/** What can be done from a header. Whatever is left out is not offered. */
+export interface HeaderActions {
+  sort?: Sort[];
+  onSort?(sort: Sort[]): void;
+  onMenu?(column: ColumnInfo, anchor: Element): void;
+  onRename?(column: string, name: string): void;
+  onMove?(column: string, before: string | undefined): void;
+  details?(column: ColumnInfo): ComponentChildren;
+}
+
+interface HeaderProps extends HeaderActions {
+  column: ColumnInfo;
+  next: string | undefined;
+  index: number;
+  left: number;
+  width: number;
+  onResize(width: number): void;
+}
+
+const DRAGGED = "application/x-unsnarl-column";
+
+/** Ascending, descending, then not at all. With `adds`, the other sorts stay. */
+export function nextSort(sort: Sort[], column: string, adds: boolean): Sort[] {
+  const own = sort.find((each) => each.column === column);
+  return [...sort.filter((each) => adds && each !== own), ...(own?.descending ? [] : [{ column, descending: own !== undefined }])];
+}
+
+export function Header({ column, next, index, left, width, sort = [], onSort, onMenu, onRename, onMove, onResize, details }: HeaderProps): JSX.Element {
+  const { name, type } = column;
+  const [isRenaming, setRenaming] = useState(false);
+  const [side, setSide] = useState<"before" | "after">();
+  const click = useRef<ReturnType<typeof setTimeout>>(undefined);
+  const own = sort.find((each) => each.column === name);
+
+  const resize = (start: JSX.TargetedPointerEvent<HTMLElement>): void => {
+    const handle = start.currentTarget;
+    start.preventDefault();
+    handle.setPointerCapture(start.pointerId);
+    handle.onpointermove = (move) => onResize(width + move.clientX - start.clientX);
+    handle.onpointerup = () => {
+      handle.onpointermove = null;
+    };
+  };
+  const onClick = ({ shiftKey }: MouseEvent): void => {
+    // The first click of a double one must not sort.
+    clearTimeout(click.current);
+    click.current = setTimeout(() => onSort?.(nextSort(sort, name, shiftKey)), onRename ? 250 : 0);
+  };
+  const onDblClick = (): void => {
+    if (onRename) clearTimeout(click.current);
+    setRenaming(onRename !== undefined);
+  };
+  const onKeyDown = (event: JSX.TargetedKeyboardEvent<HTMLInputElement>): void => {
+    const wanted = event.currentTarget.value.trim();
+    event.stopPropagation();
+    if (event.key === "Enter" && wanted && wanted !== name) onRename?.(name, wanted);
+    if (event.key === "Enter" || event.key === "Escape") event.currentTarget.closest<HTMLElement>("[role=grid]")?.focus();
+  };
+  const onDragOver = (event: JSX.TargetedDragEvent<HTMLElement>): void => {
+    if (!event.dataTransfer?.types.includes(DRAGGED)) return;
+    event.preventDefault();
+    setSide(event.clientX - event.currentTarget.getBoundingClientRect().left < width / 2 ? "before" : "after");
+  };
+  const onDrop = (event: DragEvent): void => {
+    const [moved, before] = [event.dataTransfer?.getData(DRAGGED), side === "before" ? name : next];
+    setSide(undefined);
+    if (moved && moved !== name && moved !== before) onMove?.(moved, before);
+  };
+  const onContextMenu = (event: JSX.TargetedMouseEvent<HTMLElement>): void => {
+    if (onMenu) event.preventDefault();
+    onMenu?.(column, event.currentTarget);
+  };
+
+  return (
+    <div
+      role="columnheader"
+      tabIndex={-1}
+      class={`grid-header ${side ?? ""}`}
+      aria-colindex={index + 2}
+      aria-label={name}
+      aria-sort={own && (own.descending ? "descending" : "ascending")}
+      style={{ left, width }}
+      draggable={onMove !== undefined && !isRenaming}
+      onDragStart={(event) => event.dataTransfer?.setData(DRAGGED, name)}
+      onDragLeave={() => setSide(undefined)}
+      {...{ onDragOver, onDrop, onContextMenu }}
+    >
+      <div class="grid-title">
+        {isRenaming ? (
+          <input aria-label={`New name for ${name}`} defaultValue={name} ref={(input) => void (input !== document.activeElement && input?.select())} onBlur={() => setRenaming(false)} onKeyDown={onKeyDown} />
+        ) : (
+          <button type="button" class="grid-name" tabIndex={-1} title={`${name}${onSort ? "\nClick to sort" : ""}${onRename ? ", double-click to rename, drag to move" : ""}`} {...{ onClick, onDblClick }}>
+            <span>{name}</span>
+            {own && <Icon name={own.descending ? "down" : "up"} />}
+          </button>
+        )}
+        {onMenu && <IconButton name="menu" label={`Menu of ${name}`} tabIndex={-1} onClick={(event) => onMenu(column, event.currentTarget)} />}
+      </div>
+      {details?.(column) ?? <div class="grid-type">{type}</div>}
+      <div class="grid-resize" onPointerDown={resize} />
+    </div>
+  );
+}

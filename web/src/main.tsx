@@ -1,0 +1,34 @@
+import { render } from "preact";
+import { startEngine } from "./client/engine";
+import { fillPool, planner } from "./client/readers";
+import { Empty } from "./controls/inputs";
+import { App } from "./shell/App";
+import { listenForFiles } from "./shell/intake";
+import { listenForKeys } from "./shell/commands";
+import { missingFeature } from "./shell/support";
+import "./shell/offline";
+import "./styles/base.css";
+import "./styles/controls.css";
+import "./styles/layout.css";
+import "./styles/grid.css";
+import "./styles/views.css";
+
+const root = document.getElementById("app") as HTMLElement;
+const lacking = missingFeature();
+root.replaceChildren();
+if (lacking) {
+  render(
+    <main>
+      <Empty title="Unsnarl cannot run here">{lacking}</Empty>
+    </main>,
+    root,
+  );
+} else {
+  render(<App />, root);
+  planner();
+  fillPool();
+  listenForFiles();
+  listenForKeys();
+  // The engine is large. A file that is opened at once shows its first rows before it is fetched.
+  setTimeout(() => startEngine().catch(() => {}), 1500);
+}

@@ -1,0 +1,165 @@
+// Opening, replacing, stacking and closing files.
+
+import { ask } from "../client/engine";
+import { planner } from "../client/readers";
+import { counted, messageOf } from "../format";
+import type { ReadOptions, Recipe, RecipeSource } from "../types";
+import { tell } from "./activity";
+import { type Saved, savedFor, startNewEntry } from "./autosave";
+import { showTable, tab } from "./ui";
+import { change, info, NO_WORK, type Opened, type Work, work } from "./work";
+
+function withSources(now: Work, files: File[]): Work {
+  return {
+    recipe: { ...now.recipe, sources: [...now.recipe.sources, ...files.map((file) => ({ files: [file.name], options: {}, tables: [] }))] },
+    opened: [...now.opened, ...files.map((file) => ({ files: [file], isReplay: false }))],
+  };
+}
+
+/** Gives files to the sources that wait for some, and makes new sources of the rest. */
+async function place(now: Work, files: File[], byNameOnly = false): Promise<Work> {
+  const waiting = now.opened.flatMap((opened, index) => (opened.files.length === 0 ? [index] : []));
+  if (waiting.length === 0) return withSources(now, files);
+  const sources = now.recipe.sources.filter((_, index) => waiting.includes(index));
+  const isKnown = (file: File): boolean => !byNameOnly || sources.some((source) => source.files.includes(file.name));
+  const known = files.filter(isKnown);
+  const matched = await ask("matchFiles", { recipe: { ...now.recipe, sources }, files: known.map((file) => file.name) });
+  const opened = now.opened.map((own, index): Opened => {
+    const found = known.filter((_, file) => waiting[matched[file] ?? -1] === index);
+    return found.length > 0 ? { files: found, isReplay: true } : own;
+  });
+  const named = now.recipe.sources.map((source, index) => (opened[index] === now.opened[index] ? source : { ...source, files: opened[index]?.files.map((file) => file.name) ?? [] }));
+  const left = files.filter((file) => !opened.some((own) => own.files.includes(file)));
+  return withSources({ recipe: { ...now.recipe, sources: named }, opened }, left);
+}
+
+function waitingFor(recipe: Recipe): Work {
+  return { recipe, opened: recipe.sources.map(() => ({ files: [], isReplay: true })) };
+}
+
+async function isRecipe(file: File): Promise<boolean> {
+  const head = /\.json$/i.test(file.name) ? await file.slice(0, 400).text().catch(() => "") : "";
+  return file.name.endsWith(".recipe.json") || head.includes('"unsnarl-recipe"');
+}
+
+async function restore(entry: Saved | undefined, files: File[]): Promise<Work | undefined> {
+  if (!entry || entry.changes === 0) return undefined;
+  try {
+    return await place(waitingFor(await ask("parseRecipe", { text: entry.recipe })), files, true);
+  } catch (error) {
+    tell(`The work that was saved for this file was not restored. ${messageOf(error)}`, "warning");
+    return undefined;
+  }
+}
+
+export async function openFiles(chosen: File[], isRestoring = true): Promise<void> {
+  const recipes = await Promise.all(chosen.map(isRecipe));
+  const files = chosen.filter((_, index) => !recipes[index]);
+  const recipe = chosen.find((_, index) => recipes[index]);
+  if (recipe) return loadRecipe(recipe, files);
+  let before: string[] = [];
+  let restored: Work | undefined;
+  const isOpen = await change("Opening", async (now) => {
+    before = info.value?.tables.map((table) => table.name) ?? [];
+    const isSame = (a: File, b: File): boolean => a.name === b.name && a.size === b.size && a.lastModified === b.lastModified;
+    const open = now.opened.flatMap((own) => own.files);
+    const fresh = files.filter((file) => !open.some((other) => isSame(file, other)));
+    if (fresh.length === 0) return void (files.length > 0 && tell("That is open already."));
+    if (isRestoring && now.opened.length === 0) restored = await restore(savedFor(files.map((file) => file.name)), files);
+    return restored ?? place(now, fresh);
+  });
+  if (!isOpen) return;
+  const added = info.value?.tables.find((table) => !before.includes(table.name));
+  if (added) showTable(added.name);
+  tab.value = "data";
+  if (restored) tell("Your work on this file was restored.", "info", { label: "Start afresh", run: () => void change("Opening", () => withSources(NO_WORK, files)) });
+}
+
+/** Files from a folder, without the system's own files and without documents. */
+export async function openFolder(files: File[]): Promise<void> {
+  const kinds = await planner().call((reader) => reader.passedOverAs(files.map((file) => file.webkitRelativePath || file.name)));
+  const documents = files.filter((_, index) => kinds[index] === "document").map((file) => file.name);
+  const tables = files.filter((_, index) => !kinds[index]).sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
+  if (documents.length > 0) tell(`Passed over ${counted(documents.length, "document")}: ${documents.slice(0, 5).join(", ")}${documents.length > 5 ? ", …" : ""}`, "warning");
+  if (tables.length === 0) tell("That folder holds no data files.", "error");
+  await openFiles(tables);
+}
+
+/** Applies a recipe to the files that are open, or to `files`. Sources that get none wait for theirs. */
+export async function loadRecipe(file: Blob, files: File[] = []): Promise<void> {
+  const isLoaded = await change("Running the recipe", async (now) => {
+    const recipe = await ask("parseRecipe", { text: await file.text() });
+    startNewEntry();
+    return place(waitingFor(recipe), files.length > 0 ? files : now.opened.flatMap((own) => own.files));
+  });
+  if (isLoaded) tab.value = "data";
+}
+
+function withSource(now: Work, index: number, source: Partial<RecipeSource>, opened: Partial<Opened>): Work {
+  return {
+    recipe: { ...now.recipe, sources: now.recipe.sources.map((own, at) => (at === index ? { ...own, ...source } : own)) },
+    opened: now.opened.map((own, at) => (at === index ? { ...own, ...opened } : own)),
+  };
+}
+
+export function setOptions(index: number, options: ReadOptions): Promise<boolean> {
+  return change("Reading again", (now) => withSource(now, index, { options }, { isReplay: false }));
+}
+
+/** Whether a source's tables each have options of their own, as the sheets of a workbook do. */
+export function hasParts(index: number): boolean {
+  return new Set(info.value?.sources[index]?.files.map((file) => file.table)).size > 1;
+}
+
+/** Lays `fix` over the options of one part of a source. */
+export async function applyFix(index: number, part: string, fix: ReadOptions): Promise<void> {
+  const base = work.value.recipe.sources[index]?.options ?? {};
+  const isWhole = !hasParts(index) || fix.parts !== undefined;
+  const top = isWhole ? fix : { parts: { [part]: await ask("overlay", { base: base.parts?.[part] ?? {}, top: fix }) } };
+  await setOptions(index, await ask("overlay", { base, top }));
+}
+
+/** Runs the same steps on other files. */
+export function replaceFiles(index: number, files: File[]): Promise<boolean> {
+  return change("Reading", (now) => withSource(now, index, { files: files.map((file) => file.name) }, { files, isReplay: true }));
+}
+
+export function mapColumn(index: number, table: string, ours: string, theirs: string): Promise<boolean> {
+  return change("Running steps", (now) => {
+    const tables = now.recipe.sources[index]?.tables?.map((own) => (own.name === table ? { ...own, map: { ...own.map, [ours]: theirs } } : own));
+    return withSource(now, index, { tables }, {});
+  });
+}
+
+/** The work without some sources, and without the steps and rules on their tables. */
+function without(now: Work, indexes: number[]): Work {
+  const gone = new Set(now.recipe.sources.flatMap((source, index) => (indexes.includes(index) ? (source.tables ?? []).map((table) => table.name) : [])));
+  const steps = now.recipe.steps.filter((step, index) => {
+    if (gone.has(step.table)) gone.add(info.value?.steps[index]?.table ?? step.table);
+    return !gone.has(step.table);
+  });
+  const kept = <T>(all: T[]): T[] => all.filter((_, index) => !indexes.includes(index));
+  return { recipe: { ...now.recipe, sources: kept(now.recipe.sources), steps, rules: now.recipe.rules?.filter((rule) => !gone.has(rule.table)) }, opened: kept(now.opened) };
+}
+
+export function closeSource(index: number): Promise<boolean> {
+  return change("Closing", (now) => without(now, [index]));
+}
+
+export function closeAll(): Promise<boolean> {
+  return change("Closing", () => NO_WORK);
+}
+
+export async function stack(indexes: number[], name: string): Promise<void> {
+  const isStacked = await change("Stacking", (now) => {
+    const files = indexes.flatMap((index) => now.opened[index]?.files ?? []);
+    const { recipe, opened } = without(now, indexes);
+    const source = { files: files.map((file) => file.name), options: { ...now.recipe.sources[indexes[0] ?? 0]?.options, stack: name }, tables: [] };
+    return { recipe: { ...recipe, sources: [...recipe.sources, source] }, opened: [...opened, { files, isReplay: false }] };
+  });
+  if (isStacked) showTable(name);
+}
+
+export function resume(entry: Saved): Promise<void> {
+  return loadRecipe(new Blob([entry.recipe]));
+}

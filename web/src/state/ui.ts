@@ -1,0 +1,59 @@
+// What is on screen. None of it is part of the recipe.
+
+import { batch, computed, signal } from "@preact/signals";
+import type { ComponentChild } from "preact";
+import type { Condition, TableInfo, View } from "../types";
+import { shown } from "./steps";
+
+export const TABS = { data: "Data", summarise: "Summarise", sql: "SQL", checks: "Checks", problems: "Problems" } as const;
+export type Tab = keyof typeof TABS;
+
+export const tab = signal<Tab>("data");
+export const dialog = signal<ComponentChild>(undefined);
+/** On a narrow screen, the side panel that is slid in. */
+export const drawer = signal<"tables" | "steps" | undefined>(undefined);
+/** The columns whose profiles and facets stand in the right panel, in place of the steps. */
+export const facets = signal<{ table: string; columns: string[] } | undefined>(undefined);
+/** The column that the grid's cursor is in. */
+export const cursorColumn = signal<string | undefined>(undefined);
+/** A row for the grid to go to. */
+export const jump = signal<{ table: string; row: number } | undefined>(undefined);
+
+const chosenTable = signal("");
+const views = signal(new Map<string, View>());
+
+export const table = computed<TableInfo | undefined>(() => {
+  const { info, focus } = shown.value;
+  return info?.tables.find(({ name }) => name === (focus ?? chosenTable.value)) ?? info?.tables[0];
+});
+
+/** The table's view, without the parts that name a column which is gone. */
+export const view = computed<View>(() => {
+  const { search = "", filters = [], sort = [] } = views.value.get(table.value?.name ?? "") ?? {};
+  const isThere = (part: { column: string; up?: number }): boolean => Boolean(part.up) || (table.value?.columns.some(({ name }) => name === part.column) ?? false);
+  return { search, filters: filters.filter(isThere), sort: sort.filter(isThere) };
+});
+
+export function setView(change: View): void {
+  views.value = new Map(views.value).set(table.value?.name ?? "", { ...view.value, ...change });
+}
+
+export function showTable(name: string): void {
+  [chosenTable.value, drawer.value] = [name, undefined];
+}
+
+/** Shows the rows of a table that meet `filters`, or all of them with the cursor on `row`. */
+export function showRows(name: string, filters: Condition[], row?: number): void {
+  batch(() => {
+    showTable(name);
+    views.value = new Map(views.value).set(name, { filters });
+    tab.value = "data";
+    jump.value = row === undefined ? undefined : { table: name, row };
+  });
+}
+
+export function openFacet(column: string): void {
+  const name = table.value?.name ?? "";
+  const others = facets.value?.table === name ? facets.value.columns.filter((other) => other !== column) : [];
+  [facets.value, drawer.value] = [{ table: name, columns: [column, ...others] }, "steps"];
+}

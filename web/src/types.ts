@@ -1,0 +1,3 @@
+// The types that are generated from Rust.
+export type * from "./wasm/engine";
+export type { Assignment, Preview, Ran } from "./wasm/read";
