@@ -39,7 +39,7 @@ function wasmRust() {
   const hasTarget = () => existsSync(output(["rustc", "--print", "target-libdir", "--target", TARGET]) ?? "");
   /** @type {(name: string, program: string) => string | undefined} */
   const packaged = (name, program) => output(["dpkg", "-L", name])?.split("\n").find((path) => path.endsWith(`/bin/${program}`));
-  const hasDebian = () => [...DEBIAN_RUST, ...DEBIAN_LLVM].every((name) => output(["dpkg", "-L", name]));
+  const hasDebian = () => [...DEBIAN_RUST, ...DEBIAN_LLVM].every((name) => output(["dpkg", "-s", name])?.includes("ok installed"));
   if (!hasTarget() && !hasDebian()) {
     say("Adding Rust's WebAssembly target (under a minute)");
     output(["rustup", "target", "add", TARGET]);
@@ -80,7 +80,7 @@ export function buildWasm() {
   const out = join(root, "web", "src", "wasm");
   const shared = ["Cargo.toml", "Cargo.lock", "crate/bindgen", "crate/read/Cargo.toml", "crate/read/src"];
   const modules = [
-    { name: "read", profile: "small", inputs: [...shared, "crate/wasm-read"], first: "2 minutes" },
+    { name: "read", profile: "small", inputs: [...shared, "crate/wasm-read"], first: "5 minutes" },
     { name: "engine", profile: "release", inputs: [...shared, "crate/wasm-engine", "crate/engine/Cargo.toml", "crate/engine/src"], first: "15 minutes" },
   ];
   for (const { name, profile, inputs, first } of modules) {

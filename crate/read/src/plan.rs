@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::dialect::Dialect;
 use crate::log::{Action, Kind};
 use crate::options::ReadOptions;
-use crate::pattern::Pattern;
+use crate::pattern::{BREAK, Pattern};
 
 /// What the text was made from. Sheets and JSON are rewritten as CSV, and then read as any other.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -85,6 +85,19 @@ impl Plan {
 
     pub fn is_json(&self) -> bool {
         matches!(self.origin, Origin::Json { .. })
+    }
+
+    /// Whether a row is really the last line of a cell whose quote opened further up: it has a
+    /// sentence in a typed column, or a closing quote and a value of the wrong kind. Each field
+    /// comes with whether it is quoted.
+    pub fn is_fragment<'a>(&self, fields: impl Iterator<Item = (&'a [u8], bool)> + Clone) -> bool {
+        let closes = fields
+            .clone()
+            .any(|(text, quoted)| !quoted && !text.is_empty() && text.last() == self.dialect.quote.as_ref());
+        self.patterns
+            .iter()
+            .zip(fields)
+            .any(|(pattern, (text, _))| pattern.finds_prose(text) || (closes && pattern.cost(text) >= BREAK))
     }
 
     /// Whether a row of so many fields needs no repair.

@@ -340,11 +340,11 @@ impl Reader<'_> {
 #[inline]
 fn is_plain_row(plan: &Plan, text: &[u8], raw: &[u8], cells: &[Cell]) -> bool {
     let mark = plan.comments.mark().as_bytes();
-    let has_prose = || plan.patterns.iter().zip(cells).any(|(pattern, cell)| pattern.finds_prose(&text[cell.range()]));
+    let is_fragment = || plan.is_fragment(cells.iter().map(|cell| (&text[cell.range()], cell.is_quoted())));
     !cells.iter().all(|cell| is_blank(&text[cell.range()]))
         && raw.first() != mark.first()
         && raw != plan.header_text
-        && !(plan.distrust_quotes && (memchr::memchr2(b'\n', b'\r', raw).is_some() || has_prose()))
+        && !(plan.distrust_quotes && (memchr::memchr2(b'\n', b'\r', raw).is_some() || is_fragment()))
 }
 
 /// The line that a record made from JSON names as its own, from 0.

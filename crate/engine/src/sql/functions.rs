@@ -54,9 +54,9 @@ impl ScalarUDFImpl for Udf {
             Function::Multiply => "unsnarl_multiply",
             Function::Widen => "unsnarl_widen",
             Function::Narrow => "unsnarl_narrow",
-            Function::Length => "length",
-            Function::Split => "split",
-            Function::RegexpExtract => "regexp_extract",
+            Function::Length => "unsnarl_length",
+            Function::Split => "unsnarl_split",
+            Function::RegexpExtract => "unsnarl_regexp_extract",
         }
     }
 
@@ -73,7 +73,13 @@ impl ScalarUDFImpl for Udf {
             (Function::Widen | Function::Narrow, [own]) => own.clone(),
             (Function::Split, [_, _]) => DataType::new_list(DataType::Utf8, true),
             (Function::RegexpExtract, [_, _, _]) => DataType::Utf8,
-            _ => return plan_err!("{} does not take {} arguments", self.name(), arguments.len()),
+            _ => {
+                return plan_err!(
+                    "{} does not take {} arguments",
+                    self.name().trim_start_matches("unsnarl_"),
+                    arguments.len()
+                );
+            }
         })
     }
 

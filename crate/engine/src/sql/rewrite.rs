@@ -18,14 +18,17 @@ pub(crate) const MOST_DEPTH: usize = 200;
 /// Functions of Spark and DuckDB that DataFusion lacks, by name and number of arguments. No
 /// argument is used twice, so nested calls cannot multiply a query's size.
 const MACROS: &[(&str, usize, &str)] = &[
-    ("size", 1, "length($1)"),
-    ("len", 1, "length($1)"),
+    ("length", 1, "unsnarl_length($1)"),
+    ("size", 1, "unsnarl_length($1)"),
+    ("len", 1, "unsnarl_length($1)"),
+    ("split", 2, "unsnarl_split($1, $2)"),
     ("element_at", 2, "array_element($1, $2)"),
     ("list_first", 1, "array_element($1, 1)"),
     ("list_last", 1, "array_element($1, -1)"),
     ("slice", 3, "array_slice(array_slice($1, $2, -1), 1, $3)"),
     ("string_split", 2, "string_to_array($1, $2)"),
-    ("regexp_extract", 2, "regexp_extract($1, $2, 1)"),
+    ("regexp_extract", 2, "unsnarl_regexp_extract($1, $2, 1)"),
+    ("regexp_extract", 3, "unsnarl_regexp_extract($1, $2, $3)"),
     ("if", 3, "CASE WHEN $1 THEN $2 ELSE $3 END"),
     ("isnull", 1, "($1) IS NULL"),
     ("isnotnull", 1, "($1) IS NOT NULL"),

@@ -43,9 +43,7 @@ pub fn judge<'a>(scanner: Scanner<'a>, plan: &Plan, at: usize) -> (Verdict<'a>, 
         if plan.distrust_quotes && span.end > line.end && swallows_rows(scanner, plan, at, span) {
             return mend_quotes(scanner.until(line.next), plan, at);
         }
-        if plan.distrust_quotes
-            && plan.patterns.iter().zip(&fields).any(|(pattern, field)| pattern.finds_prose(&field.text))
-        {
+        if plan.distrust_quotes && plan.is_fragment(fields.iter().map(|field| (&*field.text, field.quoted))) {
             return (Verdict::HeldOut(Kind::Fragment), span);
         }
         return (Verdict::Row { fields, problem: None }, span);

@@ -1,0 +1,38 @@
+use serde_json::json;
+
+use crate::opened::{open, wait};
+
+const PEOPLE: &str = "name,age\nAnn,31\nbo,\nCy,7\nAnnika,130\n";
+
+#[test]
+fn search_filters_and_sort_combine() {
+    let opened = open(PEOPLE);
+    let rows = |view| opened.rows(&opened.table, view);
+    assert_eq!(rows(json!({ "search": "ann" })), ["Ann|31", "Annika|130"]);
+    assert_eq!(rows(json!({ "search": "13" })), ["Annika|130"]);
+    assert_eq!(
+        rows(json!({ "sort": [{ "column": "age", "descending": true }] })),
+        ["Annika|130", "Ann|31", "Cy|7", "bo|null"]
+    );
+    assert_eq!(
+        rows(json!({ "search": "n", "filters": [{ "column": "age", "test": "less", "values": ["99.5"] }] })),
+        ["Ann|31"]
+    );
+}
+
+#[test]
+fn a_preview_marks_the_cells_that_change() {
+    let opened = open(PEOPLE);
+    let after =
+        opened.with_steps(json!([{ "step": "case", "table": "t", "column": "name", "to": "title" }])).tables[0].at;
+    let page = wait(opened.session.page(after, &Default::default(), 0..9, 0..2, 99, Some(opened.table.at))).unwrap();
+    assert_eq!(page.changed, [vec![1], vec![]]);
+    assert_eq!(wait(opened.session.changed_cells(opened.table.at, after)).unwrap(), 1);
+}
+
+#[test]
+fn a_problem_leads_to_its_row_after_a_sort() {
+    let opened = open("name,age,town\nDi,1,Rye\nCy,2,Ayr\nAnn,3\nBo,4,Ely\n");
+    let info = opened.with_steps(json!([{ "step": "sort", "table": "t", "by": [{ "column": "name" }] }]));
+    assert_eq!(wait(opened.session.locate(info.log.at, 0)).unwrap(), Some(("t".into(), 0)));
+}

@@ -1,0 +1,80 @@
+//! Grouping, sorting and joining on integer keys must agree with DataFusion's plain way.
+
+use proptest::option::weighted;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use serde_json::json;
+
+use crate::opened::{from, open, open_with, wait};
+
+prop_compose! {
+    fn table()(rows in prop::collection::vec((weighted(0.9, "[a-c]x"), weighted(0.9, "[a-é]{1,2}x"), weighted(0.9, -5..5i32), weighted(0.9, -40..40i32)), 20..500)) -> String {
+        let number = |value: Option<f64>| value.map(|value| value.to_string()).unwrap_or_default();
+        let line = |(id, (few, many, n, x)): (usize, (Option<String>, Option<String>, Option<i32>, Option<i32>))| {
+            let many = many.unwrap_or_default().replace(|letter: char| !letter.is_alphabetic(), "_");
+            format!("{id},{},{many},{},{}\n", few.unwrap_or_default(), number(n.map(f64::from)), number(x.map(|x| f64::from(x) / 4.0)))
+        };
+        "id,few,many,n,x\n-1,ax,ax,1,0.5\n".to_owned() + &rows.into_iter().enumerate().map(line).collect::<String>()
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 12, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn groups_agree_with_sql(text in table(), keys in prop::sample::subsequence(vec!["few", "many", "n"], 1..3), spills: bool) {
+        let opened = open_with(&text, if spills { 0 } else { usize::MAX }, 1 << 30);
+        prop_assert_eq!(opened.session.resident_bytes() == 0, spills);
+        let measures = [("count", "x"), ("distinct", "many"), ("sum", "n"), ("sum", "x"), ("average", "x"), ("median", "n"), ("min", "many"), ("max", "x")];
+        let summary = json!({
+            "groups": keys.iter().map(|key| json!({ "column": key })).collect::<Vec<_>>(),
+            "measures": measures.map(|(aggregate, of)| json!({ "aggregate": aggregate, "of": { "column": of } })),
+        });
+        let result = wait(opened.session.summarise(opened.table.at, &from(summary))).unwrap();
+        let keys = keys.join(", ");
+        let sql = format!("SELECT {keys}, count(x), count(DISTINCT many), sum(n), sum(x), avg(x), median(n), min(many), max(x) FROM t GROUP BY {keys} ORDER BY min(id)");
+        prop_assert_eq!(opened.rows(&result, json!({})), opened.query(&sql));
+    }
+
+    #[test]
+    fn sorts_agree_with_sql(text in table(), keys in prop::sample::subsequence(vec!["few", "many", "n", "x"], 1..3), descending: bool) {
+        let opened = open(&text);
+        let sort: Vec<_> = keys.iter().map(|key| json!({ "column": key, "descending": descending })).collect();
+        let order: String = keys.iter().map(|key| format!("{key} {}, ", if descending { "DESC" } else { "ASC" })).collect();
+        prop_assert_eq!(opened.rows(&opened.table, json!({ "sort": sort })), opened.query(&format!("SELECT * FROM t ORDER BY {order} id")));
+    }
+
+    #[test]
+    fn joins_agree_with_sql(text in table()) {
+        let opened = open(&text);
+        let info = opened.with_steps(json!([
+            { "step": "sql", "table": "t", "query": "SELECT few, n, id AS other FROM t WHERE id < 15", "into": "u" },
+            { "step": "join", "table": "t", "other": "u", "how": "left", "on": [["few", "few"], ["n", "n"]] },
+        ]));
+        let sql = "SELECT t.*, u.id FROM t LEFT JOIN (SELECT * FROM t WHERE id < 15) u ON t.few = u.few AND t.n = u.n ORDER BY t.id, u.id";
+        prop_assert_eq!(opened.rows(&info.tables[0], json!({})), opened.query(sql));
+    }
+}
+
+#[test]
+fn a_child_table_is_summarised_by_its_parents_columns() {
+    let opened = open("day,views,tags\n2024-01-05,10,\"['a', 'b']\"\n2024-02-05,30,['a']\n2024-02-09,5,[]\n");
+    let tags = opened.with_steps(json!([])).tables.remove(1);
+    let summarise = |summary| opened.rows(&wait(opened.session.summarise(tags.at, &from(summary))).unwrap(), json!({}));
+    let views = json!([{ "aggregate": "average", "of": { "column": "views", "up": 1 } }]);
+    assert_eq!(
+        summarise(json!({ "groups": [{ "column": "value" }], "measures": views, "ranked": true })),
+        ["a|20.0", "b|10.0"]
+    );
+    let by_month = json!({ "groups": [{ "column": "day", "up": 1, "bucket": "month" }], "pivot": { "column": "value" }, "measures": views });
+    assert_eq!(summarise(by_month), ["2024-01|10.0|10.0", "2024-02|30.0|null"]);
+}
+
+#[test]
+fn a_query_that_cannot_fit_says_so_and_harms_nothing() {
+    let opened =
+        open_with(&("n\n".to_owned() + &(0..2000).map(|n| format!("{n}\n")).collect::<String>()), usize::MAX, 1 << 20);
+    let error = wait(opened.session.query(opened.table.at, "SELECT array_agg(a.n + b.n) FROM t a, t b")).unwrap_err();
+    assert!(matches!(error, unsnarl_engine::Error::OutOfMemory), "{error}");
+    assert_eq!(opened.query("SELECT count(*) FROM t"), ["2000"]);
+}

@@ -1,0 +1,136 @@
+import datetime
+import gzip
+import io
+import json
+import zipfile
+
+import openpyxl
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+from command import inspect, json_lines, run, tables, values, write
+
+SAVED_BY = {
+    "excel": '\ufeffid,name,price,day,ok\r\n1,"Zoë, Jr",1234.5,1/31/2024,TRUE\r\n2,"5"" nail",,2/1/2024,FALSE\r\n3,,0.25,12/13/2024,\r\n'.encode(),
+    "excel unicode text": 'id\tname\tprice\tday\tok\r\n1\t"Zoë, Jr"\t1234.5\t1/31/2024\tTRUE\r\n2\t"5"" nail"\t\t2/1/2024\tFALSE\r\n3\t\t0.25\t12/13/2024\t\r\n'.encode("utf-16"),
+    "r": '"id","name","price","day","ok"\n1,"Zoë, Jr",1234.5,2024-01-31,TRUE\n2,"5"" nail",NA,2024-02-01,FALSE\n3,NA,0.25,2024-12-13,NA\n'.encode(),
+    "pandas": 'id,name,price,day,ok\n1,"Zoë, Jr",1234.5,2024-01-31,True\n2,"5"" nail",,2024-02-01,False\n3,,0.25,2024-12-13,\n'.encode(),
+    "spark": 'id,name,price,day,ok\n1,"Zoë, Jr",1234.5,2024-01-31,true\n2,"5\\" nail",,2024-02-01,false\n3,,0.25,2024-12-13,\n'.encode(),
+    "european": 'id;name;price;day;ok\r\n1;Zoë, Jr;1.234,5;31.01.2024;TRUE\r\n2;"5"" nail";;01.02.2024;FALSE\r\n3;;0,25;13.12.2024;\r\n'.encode("cp1252"),
+}
+
+
+@pytest.mark.parametrize("program", SAVED_BY)
+def test_one_table_reads_the_same_whatever_saved_it(program):
+    assert values(tables(write("t.csv", SAVED_BY[program]))["t"]) == [
+        [1, "Zoë, Jr", 1234.5, "2024-01-31", True],
+        [2, '5" nail', None, "2024-02-01", False],
+        [3, None, 0.25, "2024-12-13", None],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "rows"),
+    [
+        ("a;b,c\n1;2,3\n", ["--delimiter", ";", "--all-text"], [{"a": "1", "b,c": "2,3"}]),
+        ('a,b\n"x",y\n', ["--quote", ""], [{"a": '"x"', "b": "y"}]),
+        ("a,b\n~x,y~,z\n", ["--quote", "~"], [{"a": "x,y", "b": "z"}]),
+        ('a,b\n"x\\\\",z\n', ["--escape", "backslash"], [{"a": "x\\", "b": "z"}]),
+        ("a,b\n!x,y\nu,v\n", ["--comment", "!"], [{"a": "u", "b": "v"}]),
+        ("a,b\n", ["--no-header"], [{"column_1": "a", "column_2": "b"}]),
+        ("x,y\na,b\n1,2\n3,4\n", ["--skip", 1, "--skip-end", 1], [{"a": 1, "b": 2}]),
+        ("a,b\n-999,?\n", ["--null", "-999", "--null", "?"], [{"a": None, "b": None}]),
+        ("a,b\n1,2\n", ["--type", "a=text"], [{"a": "1", "b": 2}]),
+        ("a,b\n01/02/2024,x\n", ["--date-format", "a=dmy"], [{"a": "2024-02-01", "b": "x"}]),
+        ("a;b\n1.234;x\n", ["--decimal-mark", "a=,"], [{"a": 1234, "b": "x"}]),
+        ("a,b\nЖ,x\n".encode("koi8-r"), ["--encoding", "koi8-r"], [{"a": "Ж", "b": "x"}]),
+    ],
+)
+def test_a_flag_overrides_its_guess(text, flags, rows):
+    assert tables(write("t.csv", text), *flags)["t"] == rows
+
+
+def test_a_declared_type_and_a_required_column_make_problems():
+    report = inspect(write("t.csv", 'a,b\n1,"x\ny"\noops,z\n3,\n'), "--type", "a=integer", "--required", "b")
+    found = [(problem["line"], problem["column"], problem["kind"], problem["raw"]) for problem in report["problems"]]
+    assert found == [(4, "a", "bad_value", "oops"), (5, "b", "missing_value", "")]
+
+
+def test_the_fix_of_a_notice_works():
+    source = write("t.csv", "day,n\n01/02/2024,1\n03/04/2024,2\n")
+    fixes = [fix["flags"] for notice in inspect(source)["notices"] for fix in notice["fixes"]]
+    assert {tables(source, *flags)["t"][0]["day"] for flags in fixes} == {"2024-02-01", "2024-01-02"}
+
+
+def test_stacking_unifies_types_and_leaves_other_files_alone():
+    write("in/jan.csv", "id,price\n1,5\n")
+    write("in/feb.csv.gz", gzip.compress(b"price;id\n2,5;2\n"))
+    write("in/towns.csv", "town,size\nRye,4\n")
+    found = tables("in", "--stack", "sales")
+    assert found["sales"] == [{"price": 2.5, "id": 2, "source_file": "feb.csv.gz"}, {"price": 5.0, "id": 1, "source_file": "jan.csv"}]
+    assert found["towns"] == [{"town": "Rye", "size": 4}]
+    assert tables("in/*.csv").keys() == {"jan", "towns"}
+
+
+def test_each_data_file_of_a_zip_is_opened_whatever_its_name():
+    with zipfile.ZipFile("bundle.dat", "w", zipfile.ZIP_DEFLATED) as bundle:
+        bundle.writestr("x/a.csv", "n,m\n1,2\n")
+        bundle.writestr("__MACOSX/x/._a.csv", b"\0\5\26\7")
+        bundle.writestr("b.csv.gz", gzip.compress(b"k,v\n1,") + gzip.compress(b"4\n"))
+    assert tables("bundle.dat") == {"a": [{"n": 1, "m": 2}], "b": [{"k": 1, "v": 4}]}
+
+
+def test_each_sheet_of_a_workbook_is_typed_and_exploded():
+    book = openpyxl.Workbook()
+    book.active.title = "orders"
+    for row in [["Orders"], [], ["code", "day", "tags"], ["007", datetime.date(2024, 1, 31), "['a', 'b']"]]:
+        book.active.append(row)
+    other = book.create_sheet("rates")
+    for row in [["rate", "note"], [0.25, "two\nlines"]]:
+        other.append(row)
+    book.save("book.xlsx")
+    assert {name: values(rows) for name, rows in tables("book.xlsx").items()} == {
+        "book_orders": [[1, "007", "2024-01-31"]],
+        "book_orders_tags": [[1, 0, "a"], [1, 1, "b"]],
+        "book_rates": [[0.25, "two\nlines"]],
+    }
+
+
+RECORDS = [{"id": 1, "code": "12", "owner": {"name": "Ann"}, "tags": ["a"]}, {"id": 2, "code": "", "owner": None, "tags": []}]
+
+
+def parquet(records):
+    out = io.BytesIO()
+    pq.write_table(pa.Table.from_pylist(records), out)
+    return out.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [("t.json", json.dumps(RECORDS, indent=2)), ("t.jsonl", "\n".join(map(json.dumps, RECORDS))), ("t.parquet", parquet(RECORDS))],
+    ids=["json", "jsonl", "parquet"],
+)
+def test_other_formats_are_exploded_alike(name, content):
+    assert tables(write(name, content)) == {
+        "t": [{"_id": 1, "id": 1, "code": "12", "owner_name": "Ann"}, {"_id": 2, "id": 2, "code": "", "owner_name": None}],
+        "t_tags": [{"_parent": 1, "_index": 0, "value": "a"}],
+    }
+
+
+def test_a_broken_json_line_is_held_out_with_its_line():
+    report = inspect(write("t.jsonl", '{"a": 1}\n{"a": \n{"a": 3}\n'))
+    assert report["tables"][0]["rows"] == 2
+    assert [(problem["line"], problem["action"]) for problem in report["problems"]] == [(2, "held_out")]
+
+
+def test_a_cell_of_many_megabytes_survives_small_chunks():
+    cell = 'line, with "quotes"\n' * 300_000
+    source = write("t.csv", 'id,text\n1,"' + cell.replace('"', '""') + '"\n2,x\n')
+    assert values(tables(source, "--chunk-bytes", 500_000)["t"]) == [[1, cell], [2, "x"]]
+
+
+def test_every_problem_is_counted_and_can_be_exported():
+    source = write("t.csv", "a,b,c\n" + "1,2,3\n4,5\n" * 50_000)
+    assert "50,000 problems" in run("convert", source, "--to", "csv", "--problems", "problems.jsonl").err
+    problems = json_lines(open("problems.jsonl").read())
+    assert [problem["line"] for problem in problems] == list(range(3, 100_002, 2))
