@@ -19,7 +19,8 @@ export function targetFolder(kind) {
   // Cargo goes by file times, which say nothing when another checkout built here last.
   if (!existsSync(owner) || readFileSync(owner, "utf8") !== root) {
     const now = new Date();
-    for (const file of filesIn(["crate"]).filter((file) => file.endsWith(".rs"))) utimesSync(join(root, file), now, now);
+    for (const file of filesIn(["crate"]).filter((file) => file.endsWith(".rs")))
+      utimesSync(join(root, file), now, now);
     mkdirSync(folder, { recursive: true });
     writeFileSync(owner, root);
   }
@@ -27,7 +28,9 @@ export function targetFolder(kind) {
 }
 
 export function requireRust() {
-  const version = output(["cargo", "--version"]) ?? stop("Rust is not installed. Install rustup from your package manager, then run: rustup default stable");
+  const version =
+    output(["cargo", "--version"]) ??
+    stop("Rust is not installed. Install rustup from your package manager, then run: rustup default stable");
   if (Number(version.match(/ 1\.(\d+)/)?.[1]) < 95) stop(`${version} is too old. Run: rustup update stable`);
   if (process.platform === "linux" && !find("cc") && !aptInstall(["build-essential"], "a linker")) {
     stop("Rust needs a C linker. On Debian or Ubuntu, run: sudo apt-get install build-essential");
@@ -38,8 +41,12 @@ export function requireRust() {
 function wasmRust() {
   const hasTarget = () => existsSync(output(["rustc", "--print", "target-libdir", "--target", TARGET]) ?? "");
   /** @type {(name: string, program: string) => string | undefined} */
-  const packaged = (name, program) => output(["dpkg", "-L", name])?.split("\n").find((path) => path.endsWith(`/bin/${program}`));
-  const hasDebian = () => [...DEBIAN_RUST, ...DEBIAN_LLVM].every((name) => output(["dpkg", "-s", name])?.includes("ok installed"));
+  const packaged = (name, program) =>
+    output(["dpkg", "-L", name])
+      ?.split("\n")
+      .find((path) => path.endsWith(`/bin/${program}`));
+  const hasDebian = () =>
+    [...DEBIAN_RUST, ...DEBIAN_LLVM].every((name) => output(["dpkg", "-s", name])?.includes("ok installed"));
   if (!hasTarget() && !hasDebian()) {
     say("Adding Rust's WebAssembly target (under a minute)");
     output(["rustup", "target", "add", TARGET]);
@@ -63,14 +70,21 @@ function wasmClang() {
   const look = () => {
     const versions = ["-22", "", "-21", "-20", "-19", "-18", "-17", "-16", "-15", "-14"];
     const brewed = ["/opt/homebrew", "/usr/local"].map((prefix) => `${prefix}/opt/llvm/bin`).filter(existsSync);
-    const pairs = [...brewed.map((folder) => [`${folder}/clang`, `${folder}/llvm-ar`]), ...versions.map((version) => [`clang${version}`, `llvm-ar${version}`])];
-    return pairs.find(([clang = "", ar = ""]) => output([clang, "--print-targets"])?.includes("wasm32") && output([ar, "--version"]));
+    const pairs = [
+      ...brewed.map((folder) => [`${folder}/clang`, `${folder}/llvm-ar`]),
+      ...versions.map((version) => [`clang${version}`, `llvm-ar${version}`]),
+    ];
+    return pairs.find(
+      ([clang = "", ar = ""]) => output([clang, "--print-targets"])?.includes("wasm32") && output([ar, "--version"]),
+    );
   };
   const found = look() ?? (aptInstall(["clang", "llvm"], "a C compiler for WebAssembly") ? look() : undefined);
   if (!found) {
     const mac = "Apple's clang has no WebAssembly target. Run:\n    brew install llvm";
     const windows = "Run:\n    winget install LLVM.LLVM";
-    const advice = { darwin: mac, win32: windows }[/** @type {string} */ (process.platform)] ?? "Run:\n    sudo apt-get install clang llvm";
+    const advice =
+      { darwin: mac, win32: windows }[/** @type {string} */ (process.platform)] ??
+      "Run:\n    sudo apt-get install clang llvm";
     stop(`A clang that can compile to WebAssembly is needed. ${advice}`);
   }
   return { CC_wasm32_unknown_unknown: found[0], AR_wasm32_unknown_unknown: found[1] };
@@ -81,20 +95,35 @@ export function buildWasm() {
   const shared = ["Cargo.toml", "Cargo.lock", "crate/bindgen", "crate/read/Cargo.toml", "crate/read/src"];
   const modules = [
     { name: "read", profile: "small", inputs: [...shared, "crate/wasm-read"], first: "5 minutes" },
-    { name: "engine", profile: "release", inputs: [...shared, "crate/wasm-engine", "crate/engine/Cargo.toml", "crate/engine/src"], first: "15 minutes" },
+    {
+      name: "engine",
+      profile: "release",
+      inputs: [...shared, "crate/wasm-engine", "crate/engine/Cargo.toml", "crate/engine/src"],
+      first: "15 minutes",
+    },
   ];
   for (const { name, profile, inputs, first } of modules) {
     unlessCurrent(join(out, `.${name}`), inputs, () => {
       requireRust();
       const { cargo, env } = wasmRust();
       const folder = targetFolder("wasm");
-      const flags = { CARGO_TARGET_DIR: folder, CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS: "-C target-feature=+simd128" };
+      const flags = {
+        CARGO_TARGET_DIR: folder,
+        CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS: "-C target-feature=+simd128",
+      };
       const clang = wasmClang();
       say(`Compiling the ${name} module (about ${first} on two cores the first time, then a minute or two)`);
       // One at a time: built together, the small module would get the features that DataFusion turns on.
-      run([...cargo, "--locked", "--profile", profile, "--target", TARGET, "-p", `unsnarl-wasm-${name}`], { ...env, ...clang, ...flags });
+      run([...cargo, "--locked", "--profile", profile, "--target", TARGET, "-p", `unsnarl-wasm-${name}`], {
+        ...env,
+        ...clang,
+        ...flags,
+      });
       const module = join(folder, TARGET, profile, `unsnarl_wasm_${name}.wasm`);
-      run(["cargo", "run", "--locked", "--quiet", "--profile", "tool", "-p", "unsnarl-bindgen", "--", module, out, name], { CARGO_TARGET_DIR: join(dirname(folder), "tool") });
+      run(
+        ["cargo", "run", "--locked", "--quiet", "--profile", "tool", "-p", "unsnarl-bindgen", "--", module, out, name],
+        { CARGO_TARGET_DIR: join(dirname(folder), "tool") },
+      );
     });
   }
 }

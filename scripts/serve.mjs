@@ -7,7 +7,11 @@ import { serve } from "./server.mjs";
 const args = process.argv.slice(2);
 const given = args[0] === "--port" ? args[1] : process.env.PORT;
 const isHelp = args[0] === "--help" || args[0] === "-h";
-if ((args.length > 0 && !(args[0] === "--port" && args.length === 2)) || !/^\d{1,5}$/.test(given ?? "0") || Number(given) > 65_535) {
+if (
+  (args.length > 0 && !(args[0] === "--port" && args.length === 2)) ||
+  !/^\d{1,5}$/.test(given ?? "0") ||
+  Number(given) > 65_535
+) {
   console.log("Serves Unsnarl on this machine.\nusage: unsnarl-app [--port NUMBER]");
   process.exit(isHelp ? 0 : 2);
 }

@@ -31,15 +31,21 @@ export async function serve(folder, port, base = "/") {
       const path = decodeURIComponent(new URL(request.url ?? "/", "http://localhost").pathname);
       const file = join(folder, path.slice(base.length), path.endsWith("/") ? "index.html" : "");
       const facts = await stat(file);
-      if (!path.startsWith(base) || !file.startsWith(join(folder, sep)) || !facts.isFile()) throw new Error("not served");
-      response.writeHead(200, { "content-type": TYPES[extname(file)] ?? "application/octet-stream", "content-length": facts.size });
+      if (!path.startsWith(base) || !file.startsWith(join(folder, sep)) || !facts.isFile())
+        throw new Error("not served");
+      response.writeHead(200, {
+        "content-type": TYPES[extname(file)] ?? "application/octet-stream",
+        "content-length": facts.size,
+      });
       await pipeline(createReadStream(file), response);
     } catch {
       if (!response.headersSent) response.writeHead(404);
       response.end();
     }
   });
-  await new Promise((resolve, reject) => server.once("error", reject).listen(port, "127.0.0.1", () => resolve(undefined)));
+  await new Promise((resolve, reject) =>
+    server.once("error", reject).listen(port, "127.0.0.1", () => resolve(undefined)),
+  );
   const address = /** @type {import("node:net").AddressInfo} */ (server.address());
   const close = () =>
     new Promise((resolve) => {

@@ -10,7 +10,8 @@ import { fileURLToPath } from "node:url";
 export const root = dirname(dirname(fileURLToPath(import.meta.url)));
 
 /** Outlives any one checkout, so that a fresh clone does not compile DataFusion again. */
-export const cache = process.env.UNSNARL_CACHE ?? join(process.env.XDG_CACHE_HOME ?? join(homedir(), ".cache"), "unsnarl");
+export const cache =
+  process.env.UNSNARL_CACHE ?? join(process.env.XDG_CACHE_HOME ?? join(homedir(), ".cache"), "unsnarl");
 
 /** @param {string} message */
 export function say(message) {
@@ -59,7 +60,9 @@ export function output([program = "", ...args]) {
  */
 export function find(...names) {
   const folders = (process.env.PATH ?? "").split(delimiter);
-  return names.flatMap((name) => folders.flatMap((folder) => [join(folder, name), join(folder, `${name}.exe`)])).find(existsSync);
+  return names
+    .flatMap((name) => folders.flatMap((folder) => [join(folder, name), join(folder, `${name}.exe`)]))
+    .find(existsSync);
 }
 
 /**
@@ -85,7 +88,13 @@ export function filesIn(paths) {
   return paths.flatMap((path) => {
     const whole = join(root, path);
     if (!existsSync(whole)) return [];
-    return statSync(whole).isDirectory() ? filesIn(readdirSync(whole).sort().map((name) => join(path, name))) : [path];
+    return statSync(whole).isDirectory()
+      ? filesIn(
+          readdirSync(whole)
+            .sort()
+            .map((name) => join(path, name)),
+        )
+      : [path];
   });
 }
 
@@ -116,7 +125,8 @@ export function tool(name, ...args) {
 
 export function installNodePackages() {
   const [major = 0, minor = 0] = process.versions.node.split(".").map(Number);
-  if (major < 20 || (major === 20 && minor < 19)) stop(`Node ${process.versions.node} is too old. Install 20.19 or later: nvm install 22`);
+  if (major < 20 || (major === 20 && minor < 19))
+    stop(`Node ${process.versions.node} is too old. Install 20.19 or later: nvm install 22`);
   unlessCurrent(join(root, "node_modules", ".installed"), ["package-lock.json"], () => {
     say("Installing npm packages (under a minute)");
     // An enclosing `npm install -g` or `npm pack --dry-run` passes its settings down.

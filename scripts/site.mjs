@@ -12,8 +12,12 @@ export function buildSite() {
   buildWasm();
   const stamp = join(root, "node_modules", ".site");
   if (!existsSync(join(dist, "index.html"))) rmSync(stamp, { force: true });
-  unlessCurrent(stamp, ["package-lock.json", "examples", "web/index.html", "web/vite.config.ts", "web/public", "web/src"], () => {
-    say("Bundling the page (a few seconds)");
-    run(tool("vite/bin/vite.js", "build", "web", "--logLevel", "warn"));
-  });
+  unlessCurrent(
+    stamp,
+    ["package-lock.json", "examples", "web/index.html", "web/vite.config.ts", "web/public", "web/src"],
+    () => {
+      say("Bundling the page (a few seconds)");
+      run(tool("vite/bin/vite.js", "build", "web", "--logLevel", "warn"));
+    },
+  );
 }

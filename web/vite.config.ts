@@ -38,7 +38,13 @@ export default defineConfig({
         ],
       },
       // A new version waits until every tab of the old one is closed, so the two never mix.
-      workbox: { globPatterns: ["**/*"], maximumFileSizeToCacheInBytes: 25 << 20, clientsClaim: true, skipWaiting: false, inlineWorkboxRuntime: true },
+      workbox: {
+        globPatterns: ["**/*"],
+        maximumFileSizeToCacheInBytes: 25 << 20,
+        clientsClaim: true,
+        skipWaiting: false,
+        inlineWorkboxRuntime: true,
+      },
     }),
   ],
 });

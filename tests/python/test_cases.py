@@ -19,7 +19,9 @@ def test_case(folder, flags):
         assert len(found[name]) == table["count"]
         last = values(found[name])[table["count"] - len(table["last_rows"]) :]
         assert last == table["last_rows"]
-        assert [[type(cell) is bool for cell in row] for row in last] == [[type(cell) is bool for cell in row] for row in table["last_rows"]]
+        assert [[type(cell) is bool for cell in row] for row in last] == [
+            [type(cell) is bool for cell in row] for row in table["last_rows"]
+        ]
     assert sorted({problem["line"] for problem in report["problems"]}) == expected["problem_lines"]
     if "notice" in expected:
         assert any(re.search(expected["notice"], notice["message"], re.I) for notice in report["notices"])

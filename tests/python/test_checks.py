@@ -11,7 +11,11 @@ from command import recipe, run, write
 SCHEMA = {
     "fields": [
         {"name": "id", "type": "integer"},
-        {"name": "code", "type": "string", "constraints": {"required": True, "pattern": "[A-Z]{2}-[0-9]+", "unique": True}},
+        {
+            "name": "code",
+            "type": "string",
+            "constraints": {"required": True, "pattern": "[A-Z]{2}-[0-9]+", "unique": True},
+        },
         {"name": "name", "type": "string", "constraints": {"minLength": 2, "maxLength": 6}},
         {"name": "size", "type": "number", "constraints": {"minimum": 0, "maximum": 99.5}},
         {"name": "colour", "type": "string", "constraints": {"enum": ["red", "blue"]}},
@@ -21,7 +25,15 @@ SCHEMA = {
     "primaryKey": "id",
     "missingValues": ["", "?"],
 }
-FAULTS = [["1", "x", "2.5"], ["", "ab-1", "AB-1", "?"], ["x", "Bartholomew", "?"], ["-1", "100", "big", "NA"], ["green", "Red"], ["31.02.2024", "2024-01-01", "05.05.2019"], ["yes", "2"]]
+FAULTS = [
+    ["1", "x", "2.5"],
+    ["", "ab-1", "AB-1", "?"],
+    ["x", "Bartholomew", "?"],
+    ["-1", "100", "big", "NA"],
+    ["green", "Red"],
+    ["31.02.2024", "2024-01-01", "05.05.2019"],
+    ["yes", "2"],
+]
 
 
 def validate(*args, status=1):
@@ -31,8 +43,16 @@ def validate(*args, status=1):
 @pytest.mark.parametrize("seed", range(5))
 def test_failures_agree_with_frictionless(seed):
     rng = random.Random(seed)
-    sound = [[f"{n}", f"AB-{n}", "Ann", f"{n % 90}.5", "red", f"{n % 28 + 1:02}.03.2024", "true"] for n in range(1, 200)]
-    rows = [[rng.choice(faults) if n > 2 and rng.random() < 0.05 else cell for cell, faults in zip(row, FAULTS, strict=True)] for n, row in enumerate(sound)]
+    sound = [
+        [f"{n}", f"AB-{n}", "Ann", f"{n % 90}.5", "red", f"{n % 28 + 1:02}.03.2024", "true"] for n in range(1, 200)
+    ]
+    rows = [
+        [
+            rng.choice(faults) if n > 2 and rng.random() < 0.05 else cell
+            for cell, faults in zip(row, FAULTS, strict=True)
+        ]
+        for n, row in enumerate(sound)
+    ]
     write("t.csv", "\n".join(map(",".join, [[field["name"] for field in SCHEMA["fields"]], *rows])))
     report = frictionless.Resource("t.csv", schema=frictionless.Schema.from_descriptor(SCHEMA)).validate()
     theirs = {(line, field or "id") for line, field in report.flatten(["rowNumber", "fieldName"])}
@@ -48,7 +68,9 @@ def test_a_foreign_key_and_what_is_not_supported():
     }
     files = write("t.csv", "town,spot\nRye,a\nOz,b\n"), write("towns.csv", "name,size\nRye,4\n")
     report = validate(*files, "--schema", write("schema.json", json.dumps(schema)))
-    assert [(problem["file"], problem["line"], problem["raw"]) for problem in report["problems"]] == [("t.csv", 3, "Oz")]
+    assert [(problem["file"], problem["line"], problem["raw"]) for problem in report["problems"]] == [
+        ("t.csv", 3, "Oz")
+    ]
     assert any("geopoint" in notice["message"] for notice in report["notices"])
 
 
@@ -72,7 +94,7 @@ RULES = [
 @pytest.mark.parametrize(("rule", "lines"), RULES, ids=[rule["rule"] for rule, _ in RULES])
 def test_a_failure_keeps_its_line_through_a_sort(rule, lines):
     source = write("t.csv", RULE_SOURCE)
-    sort = {"step": "sort", "table": "t", "by": [{"column": "code"}]}
+    sort = {"step": "sort", "table": "t", "by": [{"column": "id", "descending": True}]}
     report = validate(source, "--recipe", recipe([source], [sort], [{**rule, "table": "t"}]))
     assert sorted(problem["line"] for problem in report["problems"]) == lines
     assert report["rules"][0]["failed"] == len(lines)
@@ -91,9 +113,21 @@ def report_of(source):
 @pytest.mark.parametrize("seed", range(3))
 def test_profile_figures_agree_with_duckdb(seed):
     rng = random.Random(seed)
-    source = write("t.csv", "x,y\n" + "".join(f"{'' if rng.random() < 0.1 else round(rng.gauss(50, 20), 1)},a\n" for _ in range(1000)))
-    figures = {"Min": "min(x)", "Lower quartile": "quantile_cont(x, 0.25)", "Median": "median(x)", "Upper quartile": "quantile_cont(x, 0.75)", "Max": "max(x)", "Average": "avg(x)"}
-    gaps, distinct, *theirs = duckdb.sql(f"SELECT count(*) - count(x), count(DISTINCT x), {', '.join(figures.values())} FROM 't.csv'").fetchone()
+    source = write(
+        "t.csv",
+        "x,y\n" + "".join(f"{'' if rng.random() < 0.1 else round(rng.gauss(50, 20), 1)},a\n" for _ in range(1000)),
+    )
+    figures = {
+        "Min": "min(x)",
+        "Lower quartile": "quantile_cont(x, 0.25)",
+        "Median": "median(x)",
+        "Upper quartile": "quantile_cont(x, 0.75)",
+        "Max": "max(x)",
+        "Average": "avg(x)",
+    }
+    gaps, distinct, *theirs = duckdb.execute(
+        f"SELECT count(*) - count(x), count(DISTINCT x), {', '.join(figures.values())} FROM 't.csv'"
+    ).fetchone()
     row = re.search(r"<td>x</td><td>float</td>.*?</tr>", report_of(source), re.S)[0]
     assert f"<td>{gaps}</td><td>{distinct}</td>" in row
     assert [float(re.search(rf"{label}\W+?(-?[\d.]+\d)", row)[1]) for label in figures] == pytest.approx(theirs)

@@ -19,7 +19,10 @@ def capped(*args, status=0):
 
 def test_deep_nesting_is_a_problem_of_its_cell():
     source = write("t.csv", "n,cell\n" + "1,[1]\n" * 30 + "2," + "[" * 200_000 + "]" * 200_000 + "\n")
-    assert [(problem["line"], problem["kind"]) for problem in json.loads(capped("inspect", source, "--json").out)["problems"]] == [(32, "bad_literal")]
+    assert [
+        (problem["line"], problem["kind"])
+        for problem in json.loads(capped("inspect", source, "--json").out)["problems"]
+    ] == [(32, "bad_literal")]
 
 
 @pytest.mark.parametrize("columns", [50_001, 5_000_000])

@@ -22,7 +22,9 @@ def text(rng):
 
 def maker(rng, depth):
     """A function that draws values of one random shape."""
-    kind = rng.choice(["list", "dict"] if depth == 0 else ["text", "int", "float", "bool", "list", "dict"][: 6 if depth < 3 else 4])
+    kind = rng.choice(
+        ["list", "dict"] if depth == 0 else ["text", "int", "float", "bool", "list", "dict"][: 6 if depth < 3 else 4]
+    )
     if kind == "list":
         item = maker(rng, depth + 1)
         return lambda: [item() if rng.random() > 0.1 else None for _ in range(rng.randrange(4))]
@@ -44,12 +46,18 @@ def write_rows(name, rows):
 
 
 @pytest.mark.parametrize("seed", range(20))
-@pytest.mark.parametrize(("spell", "parse"), [(repr, ast.literal_eval), (ascii, ast.literal_eval), (json.dumps, json.loads)], ids=["repr", "ascii", "json"])
+@pytest.mark.parametrize(
+    ("spell", "parse"),
+    [(repr, ast.literal_eval), (ascii, ast.literal_eval), (json.dumps, json.loads)],
+    ids=["repr", "ascii", "json"],
+)
 def test_generated_literals_agree_with_python(seed, spell, parse):
     draw = maker(random.Random(seed), 0)
     cells = [spell(draw()) for _ in range(60)]
     source = write_rows("t.csv", [["id", "cell"], *enumerate(cells)])
-    assert [row["cell"] for row in tables(source, "--keep-nested", "--chunk-bytes", 999)["t"]] == [parse(cell) for cell in cells]
+    assert [row["cell"] for row in tables(source, "--keep-nested", "--chunk-bytes", 999)["t"]] == [
+        parse(cell) for cell in cells
+    ]
 
 
 def by_pyarrow(path):
@@ -65,21 +73,36 @@ def by_duckdb(path):
 @pytest.mark.parametrize("compression", ["zstd", "snappy"])
 def test_parquet_equals_the_source_cell_for_cell(read, compression):
     rng = random.Random(1)
-    rows = [[n, f"t{text(rng)}", rng.choice(["new", "old", ""]), repr([{"name": text(rng), "votes": n} for _ in range(n % 4)])] for n in range(3000)]
+    rows = [
+        [
+            n,
+            f"t{text(rng)}",
+            rng.choice(["new", "old", ""]),
+            repr([{"name": text(rng), "votes": n} for _ in range(n % 4)]),
+        ]
+        for n in range(3000)
+    ]
     write_rows("t.csv", [["n", "title", "state", "ratings"], *rows])
     run("convert", "t.csv", "--to", "parquet", "--compression", compression, "--out", "out", "--chunk-bytes", 20_000)
     with open("t.csv", encoding="utf-8", newline="") as lines:
         source = list(enumerate(csv.DictReader(lines), 1))
-    assert read("out/t.parquet") == [{"_id": id, "n": int(row["n"]), "title": row["title"], "state": row["state"] or None} for id, row in source]
+    assert read("out/t.parquet") == [
+        {"_id": id, "n": int(row["n"]), "title": row["title"], "state": row["state"] or None} for id, row in source
+    ]
     assert read("out/t_ratings.parquet") == [
-        {"_parent": id, "_index": index, **item} for id, row in source for index, item in enumerate(ast.literal_eval(row["ratings"]))
+        {"_parent": id, "_index": index, **item}
+        for id, row in source
+        for index, item in enumerate(ast.literal_eval(row["ratings"]))
     ]
     column = pq.ParquetFile("out/t.parquet").metadata.row_group(0).column(1)
     assert (column.compression.lower(), column.statistics.min, column.statistics.max) == (compression, 0, 2999)
 
 
 def test_parquet_has_the_right_logical_types():
-    source = write("t.csv", 'd,t,local,instant,price,years\n2024-01-31,09:30:00,2024-01-31 09:30,2024-01-31T09:30:00+02:00,1.10,"[1999, 2001]"\n')
+    source = write(
+        "t.csv",
+        'd,t,local,instant,price,years\n2024-01-31,09:30:00,2024-01-31 09:30,2024-01-31T09:30:00+02:00,1.10,"[1999, 2001]"\n',
+    )
     run("convert", source, "--to", "parquet", "--out", ".", "--type", "price=decimal", "--keep-nested")
     assert list(by_pyarrow("t.parquet")[0].values()) == [
         datetime.date(2024, 1, 31),
@@ -117,7 +140,11 @@ def test_csv_for_spreadsheets_runs_no_formula_and_plain_csv_says_that_it_would()
 
 
 @pytest.mark.parametrize("to", ["xlsx", "spreadsheet-csv"])
-@pytest.mark.parametrize(("content", "limit"), [("a,b\n1," + "x" * 32_768, "32767"), ("a\n" + "1\n" * 1_048_576, "1048576")], ids=["cell", "rows"])
+@pytest.mark.parametrize(
+    ("content", "limit"),
+    [("a,b\n1," + "x" * 32_768, "32767"), ("a\n" + "1\n" * 1_048_576, "1048576")],
+    ids=["cell", "rows"],
+)
 def test_the_limits_of_a_spreadsheet_are_told_not_cut(to, content, limit, tmp_path):
     assert f"the limit is {limit}" in run("convert", write("t.csv", content), "--to", to, "--out", "out", status=1).err
     assert not (tmp_path / "out").exists()

@@ -12,11 +12,15 @@ from command import inspect, json_lines, run, tables, values, write
 
 SAVED_BY = {
     "excel": '\ufeffid,name,price,day,ok\r\n1,"Zoë, Jr",1234.5,1/31/2024,TRUE\r\n2,"5"" nail",,2/1/2024,FALSE\r\n3,,0.25,12/13/2024,\r\n'.encode(),
-    "excel unicode text": 'id\tname\tprice\tday\tok\r\n1\t"Zoë, Jr"\t1234.5\t1/31/2024\tTRUE\r\n2\t"5"" nail"\t\t2/1/2024\tFALSE\r\n3\t\t0.25\t12/13/2024\t\r\n'.encode("utf-16"),
+    "excel unicode text": 'id\tname\tprice\tday\tok\r\n1\t"Zoë, Jr"\t1234.5\t1/31/2024\tTRUE\r\n2\t"5"" nail"\t\t2/1/2024\tFALSE\r\n3\t\t0.25\t12/13/2024\t\r\n'.encode(
+        "utf-16"
+    ),
     "r": '"id","name","price","day","ok"\n1,"Zoë, Jr",1234.5,2024-01-31,TRUE\n2,"5"" nail",NA,2024-02-01,FALSE\n3,NA,0.25,2024-12-13,NA\n'.encode(),
     "pandas": 'id,name,price,day,ok\n1,"Zoë, Jr",1234.5,2024-01-31,True\n2,"5"" nail",,2024-02-01,False\n3,,0.25,2024-12-13,\n'.encode(),
     "spark": 'id,name,price,day,ok\n1,"Zoë, Jr",1234.5,2024-01-31,true\n2,"5\\" nail",,2024-02-01,false\n3,,0.25,2024-12-13,\n'.encode(),
-    "european": 'id;name;price;day;ok\r\n1;Zoë, Jr;1.234,5;31.01.2024;TRUE\r\n2;"5"" nail";;01.02.2024;FALSE\r\n3;;0,25;13.12.2024;\r\n'.encode("cp1252"),
+    "european": 'id;name;price;day;ok\r\n1;Zoë, Jr;1.234,5;31.01.2024;TRUE\r\n2;"5"" nail";;01.02.2024;FALSE\r\n3;;0,25;13.12.2024;\r\n'.encode(
+        "cp1252"
+    ),
 }
 
 
@@ -67,7 +71,10 @@ def test_stacking_unifies_types_and_leaves_other_files_alone():
     write("in/feb.csv.gz", gzip.compress(b"price;id\n2,5;2\n"))
     write("in/towns.csv", "town,size\nRye,4\n")
     found = tables("in", "--stack", "sales")
-    assert found["sales"] == [{"price": 2.5, "id": 2, "source_file": "feb.csv.gz"}, {"price": 5.0, "id": 1, "source_file": "jan.csv"}]
+    assert found["sales"] == [
+        {"price": 2.5, "id": 2, "source_file": "feb.csv.gz"},
+        {"price": 5.0, "id": 1, "source_file": "jan.csv"},
+    ]
     assert found["towns"] == [{"town": "Rye", "size": 4}]
     assert tables("in/*.csv").keys() == {"jan", "towns"}
 
@@ -96,7 +103,10 @@ def test_each_sheet_of_a_workbook_is_typed_and_exploded():
     }
 
 
-RECORDS = [{"id": 1, "code": "12", "owner": {"name": "Ann"}, "tags": ["a"]}, {"id": 2, "code": "", "owner": None, "tags": []}]
+RECORDS = [
+    {"id": 1, "code": "12", "owner": {"name": "Ann"}, "tags": ["a"]},
+    {"id": 2, "code": "", "owner": None, "tags": []},
+]
 
 
 def parquet(records):
@@ -107,12 +117,19 @@ def parquet(records):
 
 @pytest.mark.parametrize(
     ("name", "content"),
-    [("t.json", json.dumps(RECORDS, indent=2)), ("t.jsonl", "\n".join(map(json.dumps, RECORDS))), ("t.parquet", parquet(RECORDS))],
+    [
+        ("t.json", json.dumps(RECORDS, indent=2)),
+        ("t.jsonl", "\n".join(map(json.dumps, RECORDS))),
+        ("t.parquet", parquet(RECORDS)),
+    ],
     ids=["json", "jsonl", "parquet"],
 )
 def test_other_formats_are_exploded_alike(name, content):
     assert tables(write(name, content)) == {
-        "t": [{"_id": 1, "id": 1, "code": "12", "owner_name": "Ann"}, {"_id": 2, "id": 2, "code": "", "owner_name": None}],
+        "t": [
+            {"_id": 1, "id": 1, "code": "12", "owner_name": "Ann"},
+            {"_id": 2, "id": 2, "code": "", "owner_name": None},
+        ],
         "t_tags": [{"_parent": 1, "_index": 0, "value": "a"}],
     }
 

@@ -16,7 +16,10 @@ def saved(in_a_fresh_folder):
 
 def test_next_months_file_gets_the_same_tables_and_date_order(saved):
     found = tables(write("feb.csv", "day;name;tags\n01/02/2024;bo;[3]\n"), "--recipe", saved)
-    assert {name: values(rows) for name, rows in found.items()} == {"jan": [[1, "2024-02-01", "BO"]], "jan_tags": [[1, 0, 3]]}
+    assert {name: values(rows) for name, rows in found.items()} == {
+        "jan": [[1, "2024-02-01", "BO"]],
+        "jan_tags": [[1, 0, 3]],
+    }
 
 
 def test_a_column_that_differs_is_named_and_can_be_mapped(saved):
@@ -32,7 +35,12 @@ def test_saving_a_recipe_again_changes_nothing(saved):
 
 @pytest.mark.parametrize(
     ("old", "new", "words"),
-    [('"version": 1', '"version": 2', "Update Unsnarl"), ('"upper"', '"upper', "not a valid recipe"), ('"to"', '"too"', "unknown field `too`"), ("unsnarl-recipe", "other", "not a valid recipe")],
+    [
+        ('"version": 1', '"version": 2', "Update Unsnarl"),
+        ('"upper"', '"upper', "not a valid recipe"),
+        ('"to"', '"too"', "unknown field `too`"),
+        ("unsnarl-recipe", "other", "not a valid recipe"),
+    ],
 )
 def test_a_newer_or_damaged_recipe_is_refused_and_left_alone(saved, old, new, words):
     text = saved.read_text().replace(old, new)

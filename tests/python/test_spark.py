@@ -11,6 +11,7 @@ from pathlib import Path
 import pyarrow.parquet as pq
 import pytest
 from command import example, recipe, run, write
+from py4j.protocol import Py4JJavaError
 from pyspark.errors import PySparkException
 from pyspark.sql import SparkSession
 from step_cases import CASES
@@ -22,8 +23,12 @@ os.environ.update(SPARK_LOCAL_IP="127.0.0.1", PYSPARK_PYTHON=sys.executable)
 @pytest.fixture(scope="module")
 def spark(tmp_path_factory):
     """Jobs that run in this process find this session, which spares each the start of a JVM."""
-    builder = SparkSession.builder.master("local[2]").config("spark.sql.warehouse.dir", tmp_path_factory.mktemp("spark"))
-    session = builder.config(map={"spark.ui.enabled": False, "spark.sql.shuffle.partitions": 2, "spark.ui.showConsoleProgress": False}).getOrCreate()
+    builder = SparkSession.builder.master("local[2]").config(
+        "spark.sql.warehouse.dir", tmp_path_factory.mktemp("spark")
+    )
+    session = builder.config(
+        map={"spark.ui.enabled": False, "spark.sql.shuffle.partitions": 2, "spark.ui.showConsoleProgress": False}
+    ).getOrCreate()
     session.sparkContext.setLogLevel("OFF")
     yield session
     session.stop()
@@ -36,7 +41,11 @@ def export(*args):
 @pytest.fixture
 def job(spark, monkeypatch):
     def start(*inputs):
-        monkeypatch.setattr(sys, "argv", ["job.py", *(str(Path(path).absolute()) for path in inputs), "--out", str(Path("spark").absolute())])
+        monkeypatch.setattr(
+            sys,
+            "argv",
+            ["job.py", *(str(Path(path).absolute()) for path in inputs), "--out", str(Path("spark").absolute())],
+        )
         runpy.run_path("job.py", run_name="__main__")
 
     return start
@@ -45,7 +54,9 @@ def job(spark, monkeypatch):
 def contents(path, without=()):
     table = pq.read_table(path)
     table = table.drop_columns([name for name in without if name in table.column_names])
-    return table.column_names, sorted(repr(row).replace("zoneinfo.ZoneInfo(key='UTC')", "datetime.timezone.utc") for row in table.to_pylist())
+    return table.column_names, sorted(
+        repr(row).replace("zoneinfo.ZoneInfo(key='UTC')", "datetime.timezone.utc") for row in table.to_pylist()
+    )
 
 
 def assert_same_tables(args, without=()):
@@ -85,7 +96,12 @@ def test_example(name, job):
 
 
 def test_the_talks_example_as_a_program_of_its_own():
-    done = subprocess.run([sys.executable, export(*example("talks")), *example("talks")[:-2], "--out", "spark"], capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        [sys.executable, export(*example("talks")), *example("talks")[:-2], "--out", "spark"],
+        capture_output=True,
+        text=True,
+        check=False,
+    )
     assert done.returncode == 0, done.stderr
     assert_same_tables(example("talks"))
 
@@ -132,11 +148,17 @@ def test_globs_and_gzip(job):
 
 @pytest.mark.parametrize(
     ("later", "words"),
-    [("id,name\nx,b\n", "cannot hold x"), ("id,name\n1\n", "MALFORMED"), ("id,name\n1,a,b\n", "MALFORMED"), ("name,id\n1,2\n", "header"), (b"id,name\n1,\xe9\n", "not UTF-8")],
+    [
+        ("id,name\nx,b\n", "cannot hold x"),
+        ("id,name\n1\n", "MALFORMED"),
+        ("id,name\n1,a,b\n", "MALFORMED"),
+        ("name,id\n1,2\n", "header"),
+        (b"id,name\n1,\xe9\n", "not UTF-8"),
+    ],
 )
 def test_what_does_not_fit_fails_the_job(later, words, job):
     export(write("t.csv", "id,name\n1,a\n"))
-    with pytest.raises((PySparkException, SystemExit, Exception), match=words):
+    with pytest.raises((Py4JJavaError, PySparkException, SystemExit), match=words):
         job(write("later.csv", later))
 
 
@@ -145,21 +167,48 @@ def test_what_does_not_fit_fails_the_job(later, words, job):
     [
         ("a,b,c\n1,2,3\n4,5\n", None, "a repair (too few fields)"),
         ("a,b\n1,x\n".encode("utf-16"), None, "the encoding UTF-16LE"),
-        ("a,b\n1,x\n", {"step": "compute", "into": "c", "expression": "levenshtein(b, 'y')"}, "the function levenshtein"),
+        (
+            "a,b\n1,x\n",
+            {"step": "compute", "into": "c", "expression": "levenshtein(b, 'y')"},
+            "the function levenshtein",
+        ),
         ("a,b\n1,x\n", {"step": "edit_cell", "column": "b", "row": 1, "was": "x", "value": "y"}, "a single cell"),
     ],
 )
 def test_what_cannot_be_carried_over_is_refused_by_name(text, step, words):
     source = write("t.csv", text)
-    done = run("script", source, "--recipe", recipe([source], [{**step, "table": "t"}] if step else []), "--to", "pyspark", status=1)
+    done = run(
+        "script",
+        source,
+        "--recipe",
+        recipe([source], [{**step, "table": "t"}] if step else []),
+        "--to",
+        "pyspark",
+        status=1,
+    )
     assert words in done.err
     assert done.out == ""
 
 
 def test_spark_reads_our_parquet(spark):
-    source = write("t.csv", "day,local,instant,price,crew\n2024-01-31,2024-01-31 09:30:00,2024-01-31T09:30:00+02:00,1.10,\"[{'name': 'Ann', 'ids': [1, 2]}]\"\n")
+    source = write(
+        "t.csv",
+        "day,local,instant,price,crew\n2024-01-31,2024-01-31 09:30:00,2024-01-31T09:30:00+02:00,1.10,\"[{'name': 'Ann', 'ids': [1, 2]}]\"\n",
+    )
     run("convert", source, "--keep-nested", "--type", "price=decimal", "--to", "parquet", "--out", ".")
     spark.conf.set("spark.sql.session.timeZone", "UTC")
     frame = spark.read.parquet(str(Path("t.parquet").absolute()))
-    assert [kind for _, kind in frame.dtypes] == ["date", "timestamp_ntz", "timestamp", "decimal(38,2)", "array<struct<name:string,ids:array<bigint>>>"]
-    assert list(frame.selectExpr(*(f"string({name})" for name in frame.columns)).first()) == ["2024-01-31", "2024-01-31 09:30:00", "2024-01-31 07:30:00", "1.10", "[{Ann, [1, 2]}]"]
+    assert [kind for _, kind in frame.dtypes] == [
+        "date",
+        "timestamp_ntz",
+        "timestamp",
+        "decimal(38,2)",
+        "array<struct<name:string,ids:array<bigint>>>",
+    ]
+    assert list(frame.selectExpr(*(f"string({name})" for name in frame.columns)).first()) == [
+        "2024-01-31",
+        "2024-01-31 09:30:00",
+        "2024-01-31 07:30:00",
+        "1.10",
+        "[{Ann, [1, 2]}]",
+    ]

@@ -4,7 +4,9 @@ from command import json_lines, run, values, write
 
 @pytest.fixture(autouse=True)
 def tables(in_a_fresh_folder):
-    write("Talks.csv", "Name,count,cast,order,Run Time,day\nAnn Lee,7,x,1,9223372036854775807,2024-02-29\nBo,2,y,2,1,\n")
+    write(
+        "Talks.csv", "Name,count,cast,order,Run Time,day\nAnn Lee,7,x,1,9223372036854775807,2024-02-29\nBo,2,y,2,1,\n"
+    )
 
 
 @pytest.mark.parametrize(
@@ -15,11 +17,20 @@ def tables(in_a_fresh_folder):
         ('SELECT `run time`, "RUN TIME" + 1 FROM talks WHERE order = 2', [[1, 2]]),
         ("SELECT cast, sum(count), count(*) FROM talks GROUP BY cast ORDER BY cast DESC", [["y", 2, 1], ["x", 7, 1]]),
         ("SELECT order, CAST(count AS text) FROM talks ORDER BY order DESC", [[2, "2"], [1, "7"]]),
-        ("SELECT year(day), datediff(day, DATE '2024-01-01'), date_add(day, 1) FROM talks", [[2024, 59, "2024-03-01"], [None] * 3]),
+        (
+            "SELECT year(day), datediff(day, DATE '2024-01-01'), date_add(day, 1) FROM talks",
+            [[2024, 59, "2024-03-01"], [None] * 3],
+        ),
         ("SELECT length(name), size(split(name, ' +')), length(split(name, ' ')) FROM talks", [[7, 2, 2], [2, 1, 1]]),
-        ("SELECT split(name, ' ')[1], list_last(split(name, ' ')), array_join(slice(split(name, ' '), 2, 5), '-') FROM talks", [["Ann", "Lee", "Lee"], ["Bo", "Bo", ""]]),
+        (
+            "SELECT split(name, ' ')[1], list_last(split(name, ' ')), array_join(slice(split(name, ' '), 2, 5), '-') FROM talks",
+            [["Ann", "Lee", "Lee"], ["Bo", "Bo", ""]],
+        ),
         ("SELECT regexp_extract(name, '(\\w+) '), median(count) OVER () FROM talks", [["Ann", 4.5], ["", 4.5]]),
-        ("WITH a AS (SELECT count FROM talks) SELECT (SELECT max(count) FROM a), rank() OVER (ORDER BY count) FROM a", [[7, 1], [7, 2]]),
+        (
+            "WITH a AS (SELECT count FROM talks) SELECT (SELECT max(count) FROM a), rank() OVER (ORDER BY count) FROM a",
+            [[7, 1], [7, 2]],
+        ),
     ],
 )
 def test_query(query, rows):
@@ -27,14 +38,17 @@ def test_query(query, rows):
 
 
 def test_results_keep_the_spelling_of_names():
-    assert run("sql", "SELECT name, count AS Votes, max(order) FROM talks GROUP BY 1, 2 LIMIT 0", "Talks.csv").out == "Name,Votes,max(order)\n"
+    assert (
+        run("sql", "SELECT name, count AS Votes, max(order) FROM talks GROUP BY 1, 2 LIMIT 0", "Talks.csv").out
+        == "Name,Votes,max(order)\n"
+    )
 
 
 @pytest.mark.parametrize(
     ("query", "words"),
     [
         ('SELECT * FROM talks WHERE name = "Inspiring"', "write 'Inspiring' in single quotes"),
-        ("SELECT nmae FROM talks", "Did you mean Name?\n  SELECT nmae FROM talks\n         ^^^^"),
+        ("SELECT nmae FROM talks", "Did you mean Name?\n    SELECT nmae FROM talks\n           ^^^^"),
         ("SELECT * FROM tlaks", "Did you mean Talks?"),
         ("SELECT `run time` + 1 FROM talks", "overflow"),
         ("SELECT `run time` * 2 FROM talks", "overflow"),

@@ -14,17 +14,18 @@ def test_step(name):
         assert note in run("inspect", *case.arguments()).out
 
 
-@pytest.mark.parametrize("name", sorted(CASES.keys() - {"edit_cell", "pivot", "parse"}))
+@pytest.mark.parametrize("name", sorted(CASES.keys() - {"edit_cell", "pivot"}))
 def test_step_keeps_its_columns_with_no_rows(name):
     case = CASES[name]
     found = written("csv", *case.arguments([step("filter_sql", table=table, expression="false") for table in "tu"]))
-    assert {table: found[table] for table in case.tables} == {table: text.split("\n")[0] + "\n" for table, text in case.tables.items()}
+    assert {table: found[table] for table in case.tables} == {
+        table: text.split("\n")[0] + "\n" for table, text in case.tables.items()
+    }
 
 
 def test_steps_that_depend_on_the_values_with_no_rows():
     empty = [step("filter_sql", expression="false")]
     assert written("csv", *CASES["pivot"].arguments(empty))["t"] == "n\n"
-    assert written("csv", *CASES["parse"].arguments(empty))["t"] == "id,s\n"
     assert "the table has no row 2" in run("inspect", *CASES["edit_cell"].arguments(empty), status=1).err
 
 

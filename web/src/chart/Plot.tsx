@@ -11,7 +11,11 @@ import { optionsFor } from "./marks";
 const SVG = "http://www.w3.org/2000/svg";
 
 function draw(data: ChartData, width: number, height: number): ReturnType<typeof plot> {
-  const svg = plot({ ...optionsFor(data, width, height), style: { fontSize: "12px" }, ariaLabel: `Chart of ${data.y ?? "rows"} by ${data.x}` });
+  const svg = plot({
+    ...optionsFor(data, width, height),
+    style: { fontSize: "12px" },
+    ariaLabel: `Chart of ${data.y ?? "rows"} by ${data.x}`,
+  });
   svg.setAttribute("role", "img");
   // Plot labels its groups, which a picture's parts may not be.
   for (const group of svg.querySelectorAll("g[aria-label]")) group.setAttribute("role", "group");
@@ -22,7 +26,8 @@ function draw(data: ChartData, width: number, height: number): ReturnType<typeof
     [left, top] = left + size > width ? [8, top + 18] : [left, top];
     const text = svg.appendChild(document.createElementNS(SVG, "text"));
     const dot = text.appendChild(document.createElementNS(SVG, "tspan"));
-    for (const [key, value] of Object.entries({ x: left, y: top + 12, "text-anchor": "start" })) text.setAttribute(key, String(value));
+    for (const [key, value] of Object.entries({ x: left, y: top + 12, "text-anchor": "start" }))
+      text.setAttribute(key, String(value));
     dot.setAttribute("fill", colours?.apply(name));
     dot.textContent = "■ ";
     text.append(name.slice(0, 30));
@@ -70,7 +75,11 @@ export function Plot({ data, name, onRow }: { data: ChartData; name: string; onR
       <section class="plot" ref={ref} aria-label="Chart" tabIndex={0} />
       <figcaption class="row">
         <span class="muted grow">{data.note}</span>
-        {(["svg", "png"] as const).map((extension) => <button key={extension} type="button" onClick={() => saveChart(data, name, extension).catch(tellError)}>Save {extension.toUpperCase()}</button>)}
+        {(["svg", "png"] as const).map((extension) => (
+          <button key={extension} type="button" onClick={() => saveChart(data, name, extension).catch(tellError)}>
+            Save {extension.toUpperCase()}
+          </button>
+        ))}
       </figcaption>
     </>
   );

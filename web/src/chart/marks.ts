@@ -11,48 +11,148 @@ function short(text: string): string {
 }
 
 function number(value: number): string {
-  return value.toLocaleString("en-US", { maximumFractionDigits: Math.abs(value) >= 1000 ? 0 : undefined, maximumSignificantDigits: Math.abs(value) < 1 ? 3 : undefined });
+  return value.toLocaleString("en-US", {
+    maximumFractionDigits: Math.abs(value) >= 1000 ? 0 : undefined,
+    maximumSignificantDigits: Math.abs(value) < 1 ? 3 : undefined,
+  });
 }
 
 function tick(value: number): string {
-  return Math.abs(value) >= 10_000 ? value.toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 4 }) : String(value);
+  return Math.abs(value) >= 10_000
+    ? value.toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 4 })
+    : String(value);
 }
 
 export function optionsFor(data: ChartData, width: number, height: number): Plot.PlotOptions {
   const { points, kind } = data;
-  const distinct = (of: (point: Point) => string | null): string[] => [...new Set(points.flatMap((point) => of(point) ?? []))];
+  const distinct = (of: (point: Point) => string | null): string[] => [
+    ...new Set(points.flatMap((point) => of(point) ?? [])),
+  ];
   const [labels, series] = [distinct((point) => point.label), distinct((point) => point.series)];
   const room = (texts: string[]): number => 16 + 6.6 * Math.max(3, ...texts.map((text) => short(text).length));
   const colour = series.length > 0 ? "series" : ACCENT;
-  const place = (value: number | null): number | Date | null => (data.is_time && value !== null ? new Date(value) : value);
+  const place = (value: number | null): number | Date | null =>
+    data.is_time && value !== null ? new Date(value) : value;
   const x = (point: Point): unknown => (labels.length > 0 ? point.label : place(point.x));
-  const said = (point: Point): string => point.label ?? (data.is_time ? new Date(point.x ?? 0).toISOString().replace(/T00:00:00\.000Z|\.000Z/, "") : number(point.x ?? 0));
-  const title = (point: Point): string => [`${data.x}: ${said(point)}`, point.series && `${data.series ?? "series"}: ${point.series}`, `${data.y ?? "rows"}: ${number(point.y)}`].filter(Boolean).join("\n");
+  const said = (point: Point): string =>
+    point.label ??
+    (data.is_time ? new Date(point.x ?? 0).toISOString().replace(/T00:00:00\.000Z|\.000Z/, "") : number(point.x ?? 0));
+  const title = (point: Point): string =>
+    [
+      `${data.x}: ${said(point)}`,
+      point.series && `${data.series ?? "series"}: ${point.series}`,
+      `${data.y ?? "rows"}: ${number(point.y)}`,
+    ]
+      .filter(Boolean)
+      .join("\n");
   const tips = { title, tip: true };
-  const across: Plot.ScaleOptions = labels.length > 0 ? { label: data.x, domain: labels, ticks: labels.filter((_, index) => index % Math.ceil((labels.length * room(labels)) / width) === 0), tickFormat: short } : { label: data.x, tickFormat: data.is_time ? undefined : tick, ticks: Math.min(width / 90, points.every((point) => Number.isInteger(point.x)) ? new Set(points.map((point) => point.x)).size : 99) };
+  const across: Plot.ScaleOptions =
+    labels.length > 0
+      ? {
+          label: data.x,
+          domain: labels,
+          ticks: labels.filter((_, index) => index % Math.ceil((labels.length * room(labels)) / width) === 0),
+          tickFormat: short,
+        }
+      : {
+          label: data.x,
+          tickFormat: data.is_time ? undefined : tick,
+          ticks: Math.min(
+            width / 90,
+            points.every((point) => Number.isInteger(point.x)) ? new Set(points.map((point) => point.x)).size : 99,
+          ),
+        };
   const up = { label: data.y ?? "rows", grid: true, tickFormat: tick };
-  const base = { width, height, marginLeft: 56, marginBottom: 42, marginRight: 28, marginTop: 28, color: series.length > 0 ? { domain: series } : undefined };
+  const base = {
+    width,
+    height,
+    marginLeft: 56,
+    marginBottom: 42,
+    marginRight: 28,
+    marginTop: 28,
+    color: series.length > 0 ? { domain: series } : undefined,
+  };
   switch (kind) {
     case "bar": {
-      const values = series.length === 0 ? [Plot.text(points, { y: "label", x: (point) => Math.max(0, point.y), text: (point) => number(point.y), dx: 4, textAnchor: "start" })] : [];
+      const values =
+        series.length === 0
+          ? [
+              Plot.text(points, {
+                y: "label",
+                x: (point) => Math.max(0, point.y),
+                text: (point) => number(point.y),
+                dx: 4,
+                textAnchor: "start",
+              }),
+            ]
+          : [];
       const marks = [Plot.barX(points, { y: "label", x: "y", fill: colour, ...tips }), Plot.ruleX([0]), ...values];
-      return { ...base, height: 76 + labels.length * 24, marginLeft: room(labels), marginRight: room(points.map((point) => number(point.y))), x: { ...up, ticks: width / 140 }, y: { label: null, domain: labels, tickFormat: short, tickSize: 0 }, marks };
+      return {
+        ...base,
+        height: 76 + labels.length * 24,
+        marginLeft: room(labels),
+        marginRight: room(points.map((point) => number(point.y))),
+        x: { ...up, ticks: width / 140 },
+        y: { label: null, domain: labels, tickFormat: short, tickSize: 0 },
+        marks,
+      };
     }
     case "line":
-      return { ...base, x: { ...across, ...(labels.length > 0 ? { type: "point" } : {}) }, y: up, marks: [Plot.lineY(points, { x, y: "y", stroke: colour, marker: points.length < 60 ? "circle" : undefined, ...tips }), Plot.ruleY([0])] };
+      return {
+        ...base,
+        x: { ...across, ...(labels.length > 0 ? { type: "point" } : {}) },
+        y: up,
+        marks: [
+          Plot.lineY(points, { x, y: "y", stroke: colour, marker: points.length < 60 ? "circle" : undefined, ...tips }),
+          Plot.ruleY([0]),
+        ],
+      };
     case "scatter": {
       const opacity = (point: Point): number => Math.min(1, 0.35 + Math.log10(point.rows) / 4);
-      return { ...base, x: across, y: up, marks: [Plot.dot(points, { x, y: "y", r: 3, fill: colour, fillOpacity: opacity, ...tips })], opacity: { type: "identity" } };
+      return {
+        ...base,
+        x: across,
+        y: up,
+        marks: [Plot.dot(points, { x, y: "y", r: 3, fill: colour, fillOpacity: opacity, ...tips })],
+        opacity: { type: "identity" },
+      };
     }
     case "histogram":
-      return { ...base, x: { ...across, ticks: width / 90 }, y: up, marks: [Plot.rectY(points, { x1: x, x2: (point) => place(point.end), y: "y", fill: ACCENT, inset: 0.5, ...tips }), Plot.ruleY([0])] };
+      return {
+        ...base,
+        x: { ...across, ticks: width / 90 },
+        y: up,
+        marks: [
+          Plot.rectY(points, { x1: x, x2: (point) => place(point.end), y: "y", fill: ACCENT, inset: 0.5, ...tips }),
+          Plot.ruleY([0]),
+        ],
+      };
     case "heat_map": {
       const most = Math.max(...points.map((point) => point.y));
       const isRoomy = (width - room(labels)) / series.length > 48;
-      const values = isRoomy ? [Plot.text(points, { x: "series", y: "label", text: (point) => tick(Number(point.y.toPrecision(4))), fill: (point) => (point.y > most * 0.55 ? "#fff" : "#111") })] : [];
+      const values = isRoomy
+        ? [
+            Plot.text(points, {
+              x: "series",
+              y: "label",
+              text: (point) => tick(Number(point.y.toPrecision(4))),
+              fill: (point) => (point.y > most * 0.55 ? "#fff" : "#111"),
+            }),
+          ]
+        : [];
       const marks = [Plot.cell(points, { x: "series", y: "label", fill: "y", inset: 0.5, ...tips }), ...values];
       const top = 24 + room(series) * 0.6;
-      return { width, height: top + 20 + labels.length * 24, marginLeft: room(labels), marginTop: top, marginRight: top, x: { axis: "top", label: null, domain: series, tickRotate: -35, tickFormat: short }, y: { label: null, domain: labels, tickFormat: short }, color: { scheme: "gnbu", zero: true }, marks };
+      return {
+        width,
+        height: top + 20 + labels.length * 24,
+        marginLeft: room(labels),
+        marginTop: top,
+        marginRight: top,
+        x: { axis: "top", label: null, domain: series, tickRotate: -35, tickFormat: short },
+        y: { label: null, domain: labels, tickFormat: short },
+        color: { scheme: "gnbu", zero: true },
+        marks,
+      };
     }
   }
 }

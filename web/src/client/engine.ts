@@ -43,17 +43,22 @@ function tableBytes(): number {
 
 async function start(): Promise<Watched<EngineWorker>> {
   const spill = uniqueName();
-  const worker = new Watched<EngineWorker>(new Worker(new URL("../workers/engine.worker.ts", import.meta.url), { type: "module", name: "engine" }), () => {
-    current = undefined;
-    setTimeout(() => removeTemporary(tab, spill).catch(() => {}), 3000);
-    if (!isEngineReady.value) return;
-    isEngineReady.value = false;
-    engineDeaths.value += 1;
-  });
+  const worker = new Watched<EngineWorker>(
+    new Worker(new URL("../workers/engine.worker.ts", import.meta.url), { type: "module", name: "engine" }),
+    () => {
+      current = undefined;
+      setTimeout(() => removeTemporary(tab, spill).catch(() => {}), 3000);
+      if (!isEngineReady.value) return;
+      isEngineReady.value = false;
+      engineDeaths.value += 1;
+    },
+  );
   try {
     await hasFolder;
     const report = proxy((id: number, share: number) => watchers.get(id)?.(share));
-    await worker.call((engine) => engine.start(new URL(moduleUrl, location.href).href, tab, spill, tableBytes(), report));
+    await worker.call((engine) =>
+      engine.start(new URL(moduleUrl, location.href).href, tab, spill, tableBytes(), report),
+    );
   } catch (error) {
     worker.stop();
     throw new Error(`The engine could not be loaded (${messageOf(error)}). Check your connection, then try again.`);
@@ -77,7 +82,10 @@ export function unlessAborted<T>(promise: Promise<T>, signal?: AbortSignal): Pro
   });
 }
 
-async function job(work: (engine: Remote<EngineWorker>, job: JobOptions) => Promise<Outcome>, { signal, onProgress, ...options }: AskOptions): Promise<{ value: unknown; file?: Blob }> {
+async function job(
+  work: (engine: Remote<EngineWorker>, job: JobOptions) => Promise<Outcome>,
+  { signal, onProgress, ...options }: AskOptions,
+): Promise<{ value: unknown; file?: Blob }> {
   const worker = await unlessAborted(startEngine(), signal);
   const id = nextJob++;
   let stuck: ReturnType<typeof setTimeout> | undefined;
@@ -88,11 +96,13 @@ async function job(work: (engine: Remote<EngineWorker>, job: JobOptions) => Prom
   };
   signal?.addEventListener("abort", cancel);
   if (onProgress) watchers.set(id, onProgress);
-  const ended = worker.call((engine) => work(engine, { id, ...options })).finally(() => {
-    clearTimeout(stuck);
-    watchers.delete(id);
-    signal?.removeEventListener("abort", cancel);
-  });
+  const ended = worker
+    .call((engine) => work(engine, { id, ...options }))
+    .finally(() => {
+      clearTimeout(stuck);
+      watchers.delete(id);
+      signal?.removeEventListener("abort", cancel);
+    });
   const trapped = (): never => {
     worker.stop();
     throw new WorkerDied("The engine stopped, perhaps for lack of memory, so this was not done.");
@@ -106,7 +116,11 @@ async function job(work: (engine: Remote<EngineWorker>, job: JobOptions) => Prom
 /** The reason of an abort that the user asked for. */
 export class Cancelled extends Error {}
 
-export async function askForFile<N extends Name>(name: N, takes: Takes<N>, options: AskOptions = {}): Promise<{ value: Gives<N>; file: Blob }> {
+export async function askForFile<N extends Name>(
+  name: N,
+  takes: Takes<N>,
+  options: AskOptions = {},
+): Promise<{ value: Gives<N>; file: Blob }> {
   const { value, file } = await job((engine, job) => engine.ask(job, JSON.stringify({ [name]: takes })), options);
   return { value: value as Gives<N>, file: file ?? new Blob() };
 }
@@ -115,10 +129,23 @@ export async function ask<N extends Name>(name: N, takes: Takes<N>, options: Ask
   return (await askForFile(name, takes, options)).value;
 }
 
-export async function sendChunk(load: number, id: number, rows: Uint8Array, log: Uint8Array, signal: AbortSignal): Promise<void> {
-  await job((engine) => engine.receive(load, id, transfer(rows, [rows.buffer]), transfer(log, [log.buffer])), { signal });
+export async function sendChunk(
+  load: number,
+  id: number,
+  rows: Uint8Array,
+  log: Uint8Array,
+  signal: AbortSignal,
+): Promise<void> {
+  await job((engine) => engine.receive(load, id, transfer(rows, [rows.buffer]), transfer(log, [log.buffer])), {
+    signal,
+  });
 }
 
-export async function finishLoad(load: number, loaded: string, blobs: Map<number, Blob>, options: AskOptions): Promise<Finished> {
+export async function finishLoad(
+  load: number,
+  loaded: string,
+  blobs: Map<number, Blob>,
+  options: AskOptions,
+): Promise<Finished> {
   return (await job((engine, job) => engine.finish(job, load, loaded, blobs), options)).value as Finished;
 }

@@ -28,7 +28,11 @@ export function inputOf(file: File, options: ReadOptions): Input {
   return { name: file.name, size: file.size, options };
 }
 
-export async function load(files: File[], options: ReadOptions, { signal, peek = false, onProgress }: LoadOptions): Promise<Loaded> {
+export async function load(
+  files: File[],
+  options: ReadOptions,
+  { signal, peek = false, onProgress }: LoadOptions,
+): Promise<Loaded> {
   const key = nextKey++;
   const plan = planner();
   const blobs = new Map<number, Blob>(files.entries());
@@ -42,14 +46,22 @@ export async function load(files: File[], options: ReadOptions, { signal, peek =
     sending.push(message);
   };
   const run = async (task: Assignment): Promise<void> => {
-    const ran = await runTask(task, blobs.get(task.reads) ?? new Blob(), signal, (share) => onProgress?.(progress, share));
+    const ran = await runTask(task, blobs.get(task.reads) ?? new Blob(), signal, (share) =>
+      onProgress?.(progress, share),
+    );
     if (task.writes !== null && ran.written) blobs.set(task.writes, ran.written);
     if (ran.rows && ran.log) send(sendChunk(key, task.id, ran.rows, ran.log, signal));
     results.push(ran.done);
   };
 
   try {
-    await plan.call((reader) => reader.begin(key, files.map((file) => inputOf(file, options)), peek));
+    await plan.call((reader) =>
+      reader.begin(
+        key,
+        files.map((file) => inputOf(file, options)),
+        peek,
+      ),
+    );
     do {
       if (results.length === 0 && running.size > 0) await unlessAborted(Promise.race(running), signal);
       while (sending.length > WAITING_CHUNKS[isEngineReady.value ? "ready" : "starting"]) await sending.shift();
@@ -70,7 +82,9 @@ export async function load(files: File[], options: ReadOptions, { signal, peek =
     return { key, failures, hasTables };
   } catch (error) {
     plan.call((reader) => reader.end(key)).catch(() => {});
-    Promise.allSettled(running).then(() => Promise.allSettled(sending)).then(() => close([key]));
+    Promise.allSettled(running)
+      .then(() => Promise.allSettled(sending))
+      .then(() => close([key]));
     throw error;
   } finally {
     for (const [number, blob] of blobs) {

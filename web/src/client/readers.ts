@@ -25,7 +25,9 @@ async function compile(): Promise<WebAssembly.Module> {
 
 class ReadWorker {
   tasks = 0;
-  readonly worker = new Watched<Reader>(new Worker(new URL("../workers/read.worker.ts", import.meta.url), { type: "module", name: "read" }));
+  readonly worker = new Watched<Reader>(
+    new Worker(new URL("../workers/read.worker.ts", import.meta.url), { type: "module", name: "read" }),
+  );
   private readonly started: Promise<void>;
 
   constructor() {
@@ -55,7 +57,13 @@ export function fillPool(): void {
 }
 
 /** Runs a task. If its worker dies, another gets one try before the task counts as failed. */
-export async function runTask(task: Assignment, blob: Blob, signal: AbortSignal, onProgress: (share: number) => void, tries = 2): Promise<Awaited<ReturnType<Reader["run"]>>> {
+export async function runTask(
+  task: Assignment,
+  blob: Blob,
+  signal: AbortSignal,
+  onProgress: (share: number) => void,
+  tries = 2,
+): Promise<Awaited<ReturnType<Reader["run"]>>> {
   clearTimeout(retirement);
   fillPool();
   const chosen = pool.reduce((least, next) => (next.tasks < least.tasks ? next : least));

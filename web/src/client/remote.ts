@@ -27,14 +27,18 @@ export class Watched<Api extends { holdLock(name: string): Promise<void> }> {
     const lock = uniqueName();
     worker.addEventListener("error", () => this.stop());
     addEventListener("pagehide", (event) => event.persisted || worker.terminate(), { capture: true });
-    (this.api.holdLock as (name: string) => Promise<void>)(lock).then(() => navigator.locks?.request(lock, () => this.stop()).catch(() => {}));
+    (this.api.holdLock as (name: string) => Promise<void>)(lock).then(() =>
+      navigator.locks?.request(lock, () => this.stop()).catch(() => {}),
+    );
   }
 
   call<T>(work: (api: Remote<Api>) => Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
       if (!this.isAlive) return reject(new WorkerDied("A worker stopped. Try again."));
       this.waiting.add(reject);
-      work(this.api).then(resolve, reject).finally(() => this.waiting.delete(reject));
+      work(this.api)
+        .then(resolve, reject)
+        .finally(() => this.waiting.delete(reject));
     });
   }
 

@@ -18,7 +18,11 @@ interface Options {
 }
 
 /** Asks the engine whenever the question changes, and cancels a question that is out of date. */
-export function useAnswer<N extends Name>(name: N, takes: Takes<N> | undefined, { label, delay = 0 }: Options = {}): Answer<Gives<N>> {
+export function useAnswer<N extends Name>(
+  name: N,
+  takes: Takes<N> | undefined,
+  { label, delay = 0 }: Options = {},
+): Answer<Gives<N>> {
   const question = JSON.stringify(takes) ?? "";
   const [state, setState] = useState<{ question: string; value?: Gives<N>; error?: string }>({ question: "" });
   useEffect(() => {
@@ -27,7 +31,9 @@ export function useAnswer<N extends Name>(name: N, takes: Takes<N> | undefined, 
     const timer = setTimeout(async () => {
       try {
         const asked = JSON.parse(question) as Takes<N>;
-        const value = await (label ? watch(label, (options) => ask(name, asked, options), outdated.signal) : ask(name, asked, { signal: outdated.signal, background: true }));
+        const value = await (label
+          ? watch(label, (options) => ask(name, asked, options), outdated.signal)
+          : ask(name, asked, { signal: outdated.signal, background: true }));
         if (!outdated.signal.aborted) setState({ question, value });
       } catch (error) {
         if (!outdated.signal.aborted) setState({ question, error: messageOf(error) });

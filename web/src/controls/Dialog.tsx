@@ -44,8 +44,14 @@ export function Dialog({ title, wide, children, action, extra }: DialogProps): J
         {(action || extra) && (
           <div class="actions">
             {extra}
-            <button type="button" onClick={closeDialog}>{action ? "Cancel" : "Done"}</button>
-            {action && <button type="submit" class="primary" disabled={action.disabled}>{action.label}</button>}
+            <button type="button" onClick={closeDialog}>
+              {action ? "Cancel" : "Done"}
+            </button>
+            {action && (
+              <button type="submit" class="primary" disabled={action.disabled}>
+                {action.label}
+              </button>
+            )}
           </div>
         )}
       </form>
@@ -67,7 +73,11 @@ export function Prompt({ title, label, initial, action, run }: PromptProps): JSX
     <Dialog title={title} action={{ label: action, disabled: text.trim() === "", run: () => run(text.trim()) }}>
       <label class="field">
         <span>{label}</span>
-        <input value={text} onFocus={(event) => event.currentTarget.select()} onInput={(event) => setText(event.currentTarget.value)} />
+        <input
+          value={text}
+          onFocus={(event) => event.currentTarget.select()}
+          onInput={(event) => setText(event.currentTarget.value)}
+        />
       </label>
     </Dialog>
   );

@@ -9,7 +9,15 @@ import { type Choice, type Editing, List, named, Select, TextInput } from "./inp
 export type Family = TableInfo[];
 
 export function familyOf(tables: TableInfo[], table: TableInfo | undefined): Family {
-  return table ? [table, ...familyOf(tables, tables.find(({ name }) => name === table.parent?.table))] : [];
+  return table
+    ? [
+        table,
+        ...familyOf(
+          tables,
+          tables.find(({ name }) => name === table.parent?.table),
+        ),
+      ]
+    : [];
 }
 
 /** The columns that hold data, rather than links to other tables. */
@@ -23,11 +31,19 @@ function typeOf(family: Family, field: Field | undefined): string {
 }
 
 function firstField(family: Family, fits: (column: ColumnInfo) => boolean): Field {
-  const found = family.flatMap((table, up) => dataColumns(table).filter(fits).map(({ name }) => (up ? { column: name, up } : { column: name })));
+  const found = family.flatMap((table, up) =>
+    dataColumns(table)
+      .filter(fits)
+      .map(({ name }) => (up ? { column: name, up } : { column: name })),
+  );
   return found[0] ?? { column: family[0]?.columns[0]?.name ?? "" };
 }
 
-const BUCKETS: Choice[] = [["year", "by year"], ["month", "by month"], ["day", "by day"]];
+const BUCKETS: Choice[] = [
+  ["year", "by year"],
+  ["month", "by month"],
+  ["day", "by day"],
+];
 
 interface FieldProps extends Editing<Field | undefined> {
   family: Family;
@@ -36,17 +52,39 @@ interface FieldProps extends Editing<Field | undefined> {
   hasBuckets?: boolean;
 }
 
-export function FieldInput({ label, value, family, blank, only = () => true, hasBuckets, onChange }: FieldProps): JSX.Element {
-  const choices = family.flatMap((table, up) => table.columns.filter(only).map(({ name }): Choice => [`${up}:${name}`, up ? `${table.name} › ${name}` : name]));
+export function FieldInput({
+  label,
+  value,
+  family,
+  blank,
+  only = () => true,
+  hasBuckets,
+  onChange,
+}: FieldProps): JSX.Element {
+  const choices = family.flatMap((table, up) =>
+    table.columns.filter(only).map(({ name }): Choice => [`${up}:${name}`, up ? `${table.name} › ${name}` : name]),
+  );
   const choose = (choice: string | undefined): void => {
     const up = Number(choice?.[0]);
     onChange(choice === undefined ? undefined : { column: choice.slice(2), ...(up ? { up } : {}) });
   };
   return (
     <>
-      <Select label={label} value={value && `${value.up ?? 0}:${value.column}`} choices={choices} blank={blank} onChange={choose} />
+      <Select
+        label={label}
+        value={value && `${value.up ?? 0}:${value.column}`}
+        choices={choices}
+        blank={blank}
+        onChange={choose}
+      />
       {value && hasBuckets && isMoment(typeOf(family, value)) && (
-        <Select label="Period" value={value.bucket} choices={BUCKETS} blank="exact" onChange={(bucket) => onChange({ ...value, bucket: bucket as Bucket | undefined })} />
+        <Select
+          label="Period"
+          value={value.bucket}
+          choices={BUCKETS}
+          blank="exact"
+          onChange={(bucket) => onChange({ ...value, bucket: bucket as Bucket | undefined })}
+        />
       )}
     </>
   );
@@ -56,10 +94,28 @@ export function FieldsInput({ value, family, onChange }: Editing<Field[]> & { fa
   const isFree = ({ name }: ColumnInfo): boolean => !value.some((field) => field.column === name);
   const hasText = family.flatMap(dataColumns).some((column) => isFree(column) && column.type === "text");
   const fresh = (): Field => firstField(family, (column) => isFree(column) && (column.type === "text" || !hasText));
-  return <List label="group" value={value} onChange={onChange} fresh={fresh} row={(field, set) => <FieldInput label="Group by" value={field} family={family} hasBuckets onChange={(next) => set(next ?? field)} />} />;
+  return (
+    <List
+      label="group"
+      value={value}
+      onChange={onChange}
+      fresh={fresh}
+      row={(field, set) => (
+        <FieldInput label="Group by" value={field} family={family} hasBuckets onChange={(next) => set(next ?? field)} />
+      )}
+    />
+  );
 }
 
-const AGGREGATES: Record<Aggregate, string> = { count: "count", distinct: "distinct count", sum: "sum", average: "average", median: "median", min: "min", max: "max" };
+const AGGREGATES: Record<Aggregate, string> = {
+  count: "count",
+  distinct: "distinct count",
+  sum: "sum",
+  average: "average",
+  median: "median",
+  min: "min",
+  max: "max",
+};
 const isSummable = ({ type }: { type: string }): boolean => isNumeric(type) || type === "boolean";
 
 export function MeasuresInput({ value, family, onChange }: Editing<Measure[]> & { family: Family }): JSX.Element {
@@ -67,18 +123,41 @@ export function MeasuresInput({ value, family, onChange }: Editing<Measure[]> & 
     const needsNumbers = (aggregate: Aggregate): boolean => ["sum", "average", "median"].includes(aggregate);
     const choose = (aggregate: Aggregate): void => {
       const fits = measure.of && (!needsNumbers(aggregate) || isSummable({ type: typeOf(family, measure.of) }));
-      set({ aggregate, of: aggregate === "count" ? undefined : fits ? measure.of : firstField(family, aggregate === "distinct" ? () => true : isSummable) });
+      set({
+        aggregate,
+        of:
+          aggregate === "count"
+            ? undefined
+            : fits
+              ? measure.of
+              : firstField(family, aggregate === "distinct" ? () => true : isSummable),
+      });
     };
     const only = needsNumbers(measure.aggregate) ? isSummable : undefined;
     return (
       <>
-        <Select label="Measure" value={measure.aggregate} choices={Object.entries(AGGREGATES)} onChange={(aggregate) => choose(aggregate as Aggregate)} />
-        <FieldInput label="Of" value={measure.of} family={family} only={only} blank={measure.aggregate === "count" ? "of rows" : undefined} onChange={(of) => set({ ...measure, of })} />
+        <Select
+          label="Measure"
+          value={measure.aggregate}
+          choices={Object.entries(AGGREGATES)}
+          onChange={(aggregate) => choose(aggregate as Aggregate)}
+        />
+        <FieldInput
+          label="Of"
+          value={measure.of}
+          family={family}
+          only={only}
+          blank={measure.aggregate === "count" ? "of rows" : undefined}
+          onChange={(of) => set({ ...measure, of })}
+        />
       </>
     );
   };
   const hasNumbers = family.flatMap(dataColumns).some(isSummable);
-  const fresh = (): Measure => (hasNumbers && value.length > 0 ? { aggregate: "average", of: firstField(family, isSummable) } : { aggregate: "count" });
+  const fresh = (): Measure =>
+    hasNumbers && value.length > 0
+      ? { aggregate: "average", of: firstField(family, isSummable) }
+      : { aggregate: "count" };
   return <List label="measure" value={value} onChange={onChange} fresh={fresh} row={row} />;
 }
 
@@ -111,27 +190,73 @@ export function isComplete({ test, values = [] }: Condition): boolean {
 
 export function ConditionsInput({ value, family, onChange }: Editing<Condition[]> & { family: Family }): JSX.Element {
   const row = ({ test, values = [], ...field }: Condition, set: (condition: Condition) => void): JSX.Element => {
-    const sized = (own: Test): (string | null)[] => Array.from({ length: TESTS[own][1] }, (_, place) => values[place] ?? "");
+    const sized = (own: Test): (string | null)[] =>
+      Array.from({ length: TESTS[own][1] }, (_, place) => values[place] ?? "");
     const shown = values.length > TESTS[test][1] ? values : sized(test);
     return (
       <>
-        <FieldInput label="Column" value={field} family={family} onChange={(next) => set({ ...(next ?? field), test, values })} />
-        <Select label="Test" value={test} choices={Object.entries(TESTS).map(([own, [words]]) => [own, words])} onChange={(next) => set({ ...field, test: next as Test, values: sized(next as Test) })} />
+        <FieldInput
+          label="Column"
+          value={field}
+          family={family}
+          onChange={(next) => set({ ...(next ?? field), test, values })}
+        />
+        <Select
+          label="Test"
+          value={test}
+          choices={Object.entries(TESTS).map(([own, [words]]) => [own, words])}
+          onChange={(next) => set({ ...field, test: next as Test, values: sized(next as Test) })}
+        />
         {shown.map((text, place) => (
-          <TextInput key={place} label={place ? `Value ${place + 1}` : "Value"} value={text ?? ""} placeholder={text === null ? "null" : "value"} onChange={(next) => set({ ...field, test, values: shown.with(place, next) })} />
+          <TextInput
+            key={place}
+            label={place ? `Value ${place + 1}` : "Value"}
+            value={text ?? ""}
+            placeholder={text === null ? "null" : "value"}
+            onChange={(next) => set({ ...field, test, values: shown.with(place, next) })}
+          />
         ))}
       </>
     );
   };
-  return <List label="condition" value={value} onChange={onChange} fresh={(): Condition => ({ ...firstField(family, () => true), test: "not_null" })} row={row} />;
+  return (
+    <List
+      label="condition"
+      value={value}
+      onChange={onChange}
+      fresh={(): Condition => ({ ...firstField(family, () => true), test: "not_null" })}
+      row={row}
+    />
+  );
 }
 
 export function SortsInput({ value, names, onChange }: Editing<Sort[]> & { names: string[] }): JSX.Element {
   const row = (sort: Sort, set: (sort: Sort) => void): JSX.Element => (
     <>
-      <Select label="Sort by" value={sort.column} choices={named(names)} onChange={(column) => set({ ...sort, column: column ?? sort.column })} />
-      <Select label="Direction" value={sort.descending ? "down" : "up"} choices={[["up", "ascending"], ["down", "descending"]]} onChange={(way) => set({ ...sort, descending: way === "down" })} />
+      <Select
+        label="Sort by"
+        value={sort.column}
+        choices={named(names)}
+        onChange={(column) => set({ ...sort, column: column ?? sort.column })}
+      />
+      <Select
+        label="Direction"
+        value={sort.descending ? "down" : "up"}
+        choices={[
+          ["up", "ascending"],
+          ["down", "descending"],
+        ]}
+        onChange={(way) => set({ ...sort, descending: way === "down" })}
+      />
     </>
   );
-  return <List label="sort" value={value} onChange={onChange} fresh={(): Sort => ({ column: names.find((name) => !value.some((sort) => sort.column === name)) ?? "" })} row={row} />;
+  return (
+    <List
+      label="sort"
+      value={value}
+      onChange={onChange}
+      fresh={(): Sort => ({ column: names.find((name) => !value.some((sort) => sort.column === name)) ?? "" })}
+      row={row}
+    />
+  );
 }

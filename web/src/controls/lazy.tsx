@@ -16,7 +16,13 @@ function lazy<P extends object>(fetch: () => Promise<FunctionComponent<P>>): Fun
       if (!Loaded) fetch().then(show, () => setOutcome("failed"));
     }, []);
     if (Loaded) return <Loaded {...props} />;
-    return outcome === "failed" ? <Note tone="error">This part of the page could not be fetched. Check your connection, then reload: your work is autosaved.</Note> : <p class="muted">Loading…</p>;
+    return outcome === "failed" ? (
+      <Note tone="error">
+        This part of the page could not be fetched. Check your connection, then reload: your work is autosaved.
+      </Note>
+    ) : (
+      <p class="muted">Loading…</p>
+    );
   };
 }
 

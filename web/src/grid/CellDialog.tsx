@@ -21,14 +21,33 @@ export function CellDialog({ source, row, column }: { source: Rows; row: number;
   const isCut = typeof text === "string" && text.length > letters && text.endsWith("…");
   const extra = (
     <>
-      <span class="muted grow">{typeof text === "string" && (isCut ? `The first ${count(letters)} characters` : `${count([...text].length)} characters`)}</span>
-      {isCut && <button type="button" onClick={() => setLetters(letters * 5)}>Show more</button>}
-      <button type="button" onClick={() => copyCells(source, [row, row + 1], [column, column + 1])}>Copy</button>
+      <span class="muted grow">
+        {typeof text === "string" &&
+          (isCut ? `The first ${count(letters)} characters` : `${count([...text].length)} characters`)}
+      </span>
+      {isCut && (
+        <button type="button" onClick={() => setLetters(letters * 5)}>
+          Show more
+        </button>
+      )}
+      <button type="button" onClick={() => copyCells(source, [row, row + 1], [column, column + 1])}>
+        Copy
+      </button>
     </>
   );
   return (
     <Dialog title={`${source.columns[column]?.name}, row ${count(row + 1)}`} wide extra={extra}>
-      {error ? <Note tone="error">{error}</Note> : <textarea class="whole-cell" aria-label="The cell's value" readOnly value={text ?? ""} placeholder={text === null ? "null" : text === "" ? "empty text" : ""} />}
+      {error ? (
+        <Note tone="error">{error}</Note>
+      ) : (
+        <textarea
+          class="whole-cell"
+          aria-label="The cell's value"
+          readOnly
+          value={text ?? ""}
+          placeholder={text === null ? "null" : text === "" ? "empty text" : ""}
+        />
+      )}
     </Dialog>
   );
 }

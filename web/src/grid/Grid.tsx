@@ -48,7 +48,19 @@ function between(a: number, b: number): Span {
   return [Math.min(a, b), Math.max(a, b) + 1];
 }
 
-export function Grid({ label, source, jumpTo, empty, actions, shown, onCursor, onEdit, onOpen, onRows, ...header }: GridProps): JSX.Element {
+export function Grid({
+  label,
+  source,
+  jumpTo,
+  empty,
+  actions,
+  shown,
+  onCursor,
+  onEdit,
+  onOpen,
+  onRows,
+  ...header
+}: GridProps): JSX.Element {
   const { columns } = source;
   const id = useId();
   const headerHeight = header.details ? 72 : 44;
@@ -64,29 +76,55 @@ export function Grid({ label, source, jumpTo, empty, actions, shown, onCursor, o
   }, [columns, resized, gutter]);
   const edge = (column: number): number => edges[column] ?? 0;
   const past = edges.findIndex((left) => left >= scroll.left + scroll.width);
-  const across: Span = [Math.max(0, edges.findIndex((left) => left > scroll.left + gutter) - 1), past < 0 ? columns.length : Math.min(past, columns.length)];
-  const blocks = useBlocks(source, [scroll.top, Math.min(scroll.top + scroll.fit + 1, Math.max(1, lastTotal.current))], across);
+  const across: Span = [
+    Math.max(0, edges.findIndex((left) => left > scroll.left + gutter) - 1),
+    past < 0 ? columns.length : Math.min(past, columns.length),
+  ];
+  const blocks = useBlocks(
+    source,
+    [scroll.top, Math.min(scroll.top + scroll.fit + 1, Math.max(1, lastTotal.current))],
+    across,
+  );
   const total = blocks.total ?? Math.min(lastTotal.current, source.count);
-  const numbers = ([start, end]: Span): number[] => Array.from({ length: Math.max(0, end - start) }, (_, index) => start + index);
-  const [visibleRows, visibleColumns] = [numbers([scroll.top, Math.min(scroll.top + scroll.fit + 1, total)]), numbers(across)];
-  const textOf = (column: ColumnInfo, text: string): string => (shown?.(column, text) ?? text).replace(/\r\n|[\r\n]/g, "↵");
+  const numbers = ([start, end]: Span): number[] =>
+    Array.from({ length: Math.max(0, end - start) }, (_, index) => start + index);
+  const [visibleRows, visibleColumns] = [
+    numbers([scroll.top, Math.min(scroll.top + scroll.fit + 1, total)]),
+    numbers(across),
+  ];
+  const textOf = (column: ColumnInfo, text: string): string =>
+    (shown?.(column, text) ?? text).replace(/\r\n|[\r\n]/g, "↵");
 
   useLayoutEffect(() => {
-    const unsized = visibleColumns.filter((index) => blocks.cell(scroll.top, index) && !widths.has(widthKey(columns[index] as ColumnInfo)));
+    const unsized = visibleColumns.filter(
+      (index) => blocks.cell(scroll.top, index) && !widths.has(widthKey(columns[index] as ColumnInfo)),
+    );
     for (const index of unsized) {
       const column = columns[index] as ColumnInfo;
       const longest = Math.max(...visibleRows.map((row) => textOf(column, blocks.cell(row, index)?.text ?? "").length));
-      widths.set(widthKey(column), Math.round(Math.min(340, Math.max(header.details ? 112 : 84, column.name.length * 8 + 52, longest * LETTER_WIDTH + 20))));
+      widths.set(
+        widthKey(column),
+        Math.round(
+          Math.min(340, Math.max(header.details ? 112 : 84, column.name.length * 8 + 52, longest * LETTER_WIDTH + 20)),
+        ),
+      );
     }
     if (unsized.length > 0 || lastTotal.current !== total) setResized({});
     lastTotal.current = total;
   });
 
   const select = (wanted: Place, extend = false): void => {
-    const place = { row: Math.max(0, Math.min(wanted.row, total - 1)), column: Math.max(0, Math.min(wanted.column, columns.length - 1)) };
+    const place = {
+      row: Math.max(0, Math.min(wanted.row, total - 1)),
+      column: Math.max(0, Math.min(wanted.column, columns.length - 1)),
+    };
     const element = scroll.ref.current;
     setSelection((now) => ({ from: extend ? now.from : place, to: place }));
-    if (element) element.scrollLeft = Math.min(edge(place.column) - gutter, Math.max(element.scrollLeft, edge(place.column + 1) - scroll.width));
+    if (element)
+      element.scrollLeft = Math.min(
+        edge(place.column) - gutter,
+        Math.max(element.scrollLeft, edge(place.column + 1) - scroll.width),
+      );
     scroll.goTo(Math.min(place.row, Math.max(scroll.top, place.row - scroll.fit + 1)));
   };
   useLayoutEffect(() => {
@@ -105,8 +143,20 @@ export function Grid({ label, source, jumpTo, empty, actions, shown, onCursor, o
 
   const at = { row: Math.min(to.row, total - 1), column: Math.min(to.column, columns.length - 1) };
   const [column, cell] = [columns[at.column], blocks.cell(at.row, at.column)];
-  const cursor = column && cell && { column, cell, textIn: (name: string) => blocks.cell(at.row, columns.findIndex((own) => own.name === name))?.text };
-  const [rowSpan, columnSpan] = [between(Math.min(from.row, total - 1), at.row), between(Math.min(from.column, columns.length - 1), at.column)];
+  const cursor = column &&
+    cell && {
+      column,
+      cell,
+      textIn: (name: string) =>
+        blocks.cell(
+          at.row,
+          columns.findIndex((own) => own.name === name),
+        )?.text,
+    };
+  const [rowSpan, columnSpan] = [
+    between(Math.min(from.row, total - 1), at.row),
+    between(Math.min(from.column, columns.length - 1), at.column),
+  ];
   useEffect(() => void (column && onCursor?.(column)), [column]);
 
   const showWhole = (): void => {
@@ -122,12 +172,33 @@ export function Grid({ label, source, jumpTo, empty, actions, shown, onCursor, o
   };
   const onKeyDown = (event: KeyboardEvent): void => {
     const isFar = event.ctrlKey || event.metaKey;
-    const move = (down: number, right: number) => (): void => select({ row: at.row + down, column: at.column + right }, event.shiftKey);
+    const move = (down: number, right: number) => (): void =>
+      select({ row: at.row + down, column: at.column + right }, event.shiftKey);
     const widen = (by: number) => (): void => column && resize(column, edge(at.column + 1) - edge(at.column) + by);
     const [far, all] = [isFar ? Number.POSITIVE_INFINITY : 1, Number.POSITIVE_INFINITY];
-    const moves = { ArrowDown: move(far, 0), ArrowUp: move(-far, 0), ArrowRight: move(0, far), ArrowLeft: move(0, -far), PageDown: move(scroll.fit, 0), PageUp: move(-scroll.fit, 0), Home: move(isFar ? -all : 0, -all), End: move(isFar ? all : 0, all) };
-    const chords = { c: () => copyCells(source, rowSpan, columnSpan), a: () => setSelection({ from: { row: total - 1, column: columns.length - 1 }, to: START.to }) };
-    const letters = { Enter: showWhole, F2: () => cursor && onEdit?.(cursor), m: openMenu, ContextMenu: openMenu, s: () => column && header.onSort?.(nextSort(header.sort ?? [], column.name, false)), "+": widen(30), "-": widen(-30) };
+    const moves = {
+      ArrowDown: move(far, 0),
+      ArrowUp: move(-far, 0),
+      ArrowRight: move(0, far),
+      ArrowLeft: move(0, -far),
+      PageDown: move(scroll.fit, 0),
+      PageUp: move(-scroll.fit, 0),
+      Home: move(isFar ? -all : 0, -all),
+      End: move(isFar ? all : 0, all),
+    };
+    const chords = {
+      c: () => copyCells(source, rowSpan, columnSpan),
+      a: () => setSelection({ from: { row: total - 1, column: columns.length - 1 }, to: START.to }),
+    };
+    const letters = {
+      Enter: showWhole,
+      F2: () => cursor && onEdit?.(cursor),
+      m: openMenu,
+      ContextMenu: openMenu,
+      s: () => column && header.onSort?.(nextSort(header.sort ?? [], column.name, false)),
+      "+": widen(30),
+      "-": widen(-30),
+    };
     const commands: Record<string, () => unknown> = { ...moves, ...(isFar ? chords : letters) };
     if (event.altKey || !commands[event.key]) return;
     event.preventDefault();
@@ -143,12 +214,32 @@ export function Grid({ label, source, jumpTo, empty, actions, shown, onCursor, o
   };
 
   const drawCell = (row: number, index: number): JSX.Element => {
-    const [own, { text, isChanged } = { text: undefined, isChanged: false }] = [columns[index] as ColumnInfo, blocks.cell(row, index)];
+    const [own, { text, isChanged } = { text: undefined, isChanged: false }] = [
+      columns[index] as ColumnInfo,
+      blocks.cell(row, index),
+    ];
     const isSelected = row >= rowSpan[0] && row < rowSpan[1] && index >= columnSpan[0] && index < columnSpan[1];
     const isCursor = row === at.row && index === at.column;
-    const looks = ["grid-cell", isNumeric(own.type) && "number", text === null && "null", text === "" && "blank", isChanged && "changed", isCursor && "cursor"];
+    const looks = [
+      "grid-cell",
+      isNumeric(own.type) && "number",
+      text === null && "null",
+      text === "" && "blank",
+      isChanged && "changed",
+      isCursor && "cursor",
+    ];
     return (
-      <div key={index} id={isCursor ? id : undefined} role="gridcell" aria-colindex={index + 2} aria-selected={isSelected} data-row={row} data-column={index} class={looks.filter(Boolean).join(" ")} style={{ left: edge(index) - scroll.left, width: edge(index + 1) - edge(index) }}>
+      <div
+        key={index}
+        id={isCursor ? id : undefined}
+        role="gridcell"
+        aria-colindex={index + 2}
+        aria-selected={isSelected}
+        data-row={row}
+        data-column={index}
+        class={looks.filter(Boolean).join(" ")}
+        style={{ left: edge(index) - scroll.left, width: edge(index + 1) - edge(index) }}
+      >
         {text === null ? "null" : text && textOf(own, text)}
       </div>
     );
@@ -177,17 +268,38 @@ export function Grid({ label, source, jumpTo, empty, actions, shown, onCursor, o
         <div style={{ width: edge(columns.length) + 24, height: scroll.height + scroll.range }}>
           <div class="grid-window" style={{ width: scroll.width, height: scroll.height }}>
             <div role="row" class="grid-head" aria-rowindex={1} style={{ height: headerHeight }}>
-              <div role="columnheader" class="grid-gutter" aria-colindex={1} style={{ width: gutter }}><span class="unseen">Row</span></div>
+              <div role="columnheader" class="grid-gutter" aria-colindex={1} style={{ width: gutter }}>
+                <span class="unseen">Row</span>
+              </div>
               {visibleColumns.map((index) => {
                 const own = columns[index] as ColumnInfo;
-                return <Header key={own.name} {...header} column={own} next={columns[index + 1]?.name} index={index} left={edge(index) - scroll.left} width={edge(index + 1) - edge(index)} onResize={(width) => resize(own, width)} />;
+                return (
+                  <Header
+                    key={own.name}
+                    {...header}
+                    column={own}
+                    next={columns[index + 1]?.name}
+                    index={index}
+                    left={edge(index) - scroll.left}
+                    width={edge(index + 1) - edge(index)}
+                    onResize={(width) => resize(own, width)}
+                  />
+                );
               })}
             </div>
             {visibleRows.map((row, place) => {
               const own = blocks.cell(row, across[0]);
               return (
-                <div key={place} role="row" class={row === at.row ? "grid-row current" : "grid-row"} aria-rowindex={row + 2} style={{ height: ROW_HEIGHT }}>
-                  <div role="rowheader" class="grid-gutter" aria-colindex={1} style={{ width: gutter }}>{own ? count(own.row + 1) : "…"}</div>
+                <div
+                  key={place}
+                  role="row"
+                  class={row === at.row ? "grid-row current" : "grid-row"}
+                  aria-rowindex={row + 2}
+                  style={{ height: ROW_HEIGHT }}
+                >
+                  <div role="rowheader" class="grid-gutter" aria-colindex={1} style={{ width: gutter }}>
+                    {own ? count(own.row + 1) : "…"}
+                  </div>
                   {visibleColumns.map((index) => drawCell(row, index))}
                 </div>
               );
@@ -196,10 +308,14 @@ export function Grid({ label, source, jumpTo, empty, actions, shown, onCursor, o
         </div>
       </div>
       {(blocks.error || blocks.total === 0) && (
-        <div class="grid-overlay" style={{ top: headerHeight }}>{blocks.error ? <Note tone="error">{blocks.error}</Note> : (empty ?? <Empty title="No rows" />)}</div>
+        <div class="grid-overlay" style={{ top: headerHeight }}>
+          {blocks.error ? <Note tone="error">{blocks.error}</Note> : (empty ?? <Empty title="No rows" />)}
+        </div>
       )}
       <div class="grid-bar">
-        <span class="grid-count" role="status">{total === source.count ? counted(total, "row") : `${count(total)} of ${counted(source.count, "row")}`}</span>
+        <span class="grid-count" role="status">
+          {total === source.count ? counted(total, "row") : `${count(total)} of ${counted(source.count, "row")}`}
+        </span>
         {total > scroll.fit && (
           <input
             class="grid-go"
@@ -218,7 +334,10 @@ export function Grid({ label, source, jumpTo, empty, actions, shown, onCursor, o
         {cursor && (
           <>
             <IconButton name="expand" label="Show the whole cell" onClick={showWhole} />
-            <span class="grid-value"><b>{cursor.column.name}</b> {cursor.cell.text === null ? <i>null</i> : cursor.cell.text || <i>empty text</i>}</span>
+            <span class="grid-value">
+              <b>{cursor.column.name}</b>{" "}
+              {cursor.cell.text === null ? <i>null</i> : cursor.cell.text || <i>empty text</i>}
+            </span>
             {actions?.(cursor)}
           </>
         )}

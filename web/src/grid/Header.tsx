@@ -27,10 +27,26 @@ const DRAGGED = "application/x-unsnarl-column";
 /** Ascending, descending, then not at all. With `adds`, the other sorts stay. */
 export function nextSort(sort: Sort[], column: string, adds: boolean): Sort[] {
   const own = sort.find((each) => each.column === column);
-  return [...sort.filter((each) => adds && each !== own), ...(own?.descending ? [] : [{ column, descending: own !== undefined }])];
+  return [
+    ...sort.filter((each) => adds && each !== own),
+    ...(own?.descending ? [] : [{ column, descending: own !== undefined }]),
+  ];
 }
 
-export function Header({ column, next, index, left, width, sort = [], onSort, onMenu, onRename, onMove, onResize, details }: HeaderProps): JSX.Element {
+export function Header({
+  column,
+  next,
+  index,
+  left,
+  width,
+  sort = [],
+  onSort,
+  onMenu,
+  onRename,
+  onMove,
+  onResize,
+  details,
+}: HeaderProps): JSX.Element {
   const { name, type } = column;
   const [isRenaming, setRenaming] = useState(false);
   const [side, setSide] = useState<"before" | "after">();
@@ -59,7 +75,8 @@ export function Header({ column, next, index, left, width, sort = [], onSort, on
     const wanted = event.currentTarget.value.trim();
     event.stopPropagation();
     if (event.key === "Enter" && wanted && wanted !== name) onRename?.(name, wanted);
-    if (event.key === "Enter" || event.key === "Escape") event.currentTarget.closest<HTMLElement>("[role=grid]")?.focus();
+    if (event.key === "Enter" || event.key === "Escape")
+      event.currentTarget.closest<HTMLElement>("[role=grid]")?.focus();
   };
   const onDragOver = (event: JSX.TargetedDragEvent<HTMLElement>): void => {
     if (!event.dataTransfer?.types.includes(DRAGGED)) return;
@@ -92,14 +109,33 @@ export function Header({ column, next, index, left, width, sort = [], onSort, on
     >
       <div class="grid-title">
         {isRenaming ? (
-          <input aria-label={`New name for ${name}`} defaultValue={name} ref={(input) => void (input !== document.activeElement && input?.select())} onBlur={() => setRenaming(false)} onKeyDown={onKeyDown} />
+          <input
+            aria-label={`New name for ${name}`}
+            defaultValue={name}
+            ref={(input) => void (input !== document.activeElement && input?.select())}
+            onBlur={() => setRenaming(false)}
+            onKeyDown={onKeyDown}
+          />
         ) : (
-          <button type="button" class="grid-name" tabIndex={-1} title={`${name}${onSort ? "\nClick to sort" : ""}${onRename ? ", double-click to rename, drag to move" : ""}`} {...{ onClick, onDblClick }}>
+          <button
+            type="button"
+            class="grid-name"
+            tabIndex={-1}
+            title={`${name}${onSort ? "\nClick to sort" : ""}${onRename ? ", double-click to rename, drag to move" : ""}`}
+            {...{ onClick, onDblClick }}
+          >
             <span>{name}</span>
             {own && <Icon name={own.descending ? "down" : "up"} />}
           </button>
         )}
-        {onMenu && <IconButton name="menu" label={`Menu of ${name}`} tabIndex={-1} onClick={(event) => onMenu(column, event.currentTarget)} />}
+        {onMenu && (
+          <IconButton
+            name="menu"
+            label={`Menu of ${name}`}
+            tabIndex={-1}
+            onClick={(event) => onMenu(column, event.currentTarget)}
+          />
+        )}
       </div>
       {details?.(column) ?? <div class="grid-type">{type}</div>}
       <div class="grid-resize" onPointerDown={resize} />

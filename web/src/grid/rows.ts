@@ -26,18 +26,25 @@ export function tableRows(table: TableInfo, view: View = {}, before: TableRef | 
     name: JSON.stringify([table.name, view]),
     columns: table.columns,
     count: table.rows,
-    fetch: (rows, columns, letters, signal) => watch(label, (watching) => ask("page", { at: table.at, view, rows, columns, letters, before }, watching), signal),
+    fetch: (rows, columns, letters, signal) =>
+      watch(label, (watching) => ask("page", { at: table.at, view, rows, columns, letters, before }, watching), signal),
   };
 }
 
 export function previewRows({ name, columns, rows }: Preview): Rows {
-  const cells = (from: Span, across: Span): Page["cells"] => columns.slice(...across).map((_, column) => rows.slice(...from).map((row) => row[across[0] + column] ?? null));
+  const cells = (from: Span, across: Span): Page["cells"] =>
+    columns.slice(...across).map((_, column) => rows.slice(...from).map((row) => row[across[0] + column] ?? null));
   return {
     id: `first rows of ${name}`,
     name,
     columns: columns.map((own, id) => ({ id, name: own, type: "", fields: [] })),
     count: rows.length,
-    fetch: async (from, across) => ({ total: rows.length, rows: [...rows.keys()].slice(...from), cells: cells(from, across), changed: [] }),
+    fetch: async (from, across) => ({
+      total: rows.length,
+      rows: [...rows.keys()].slice(...from),
+      cells: cells(from, across),
+      changed: [],
+    }),
   };
 }
 
@@ -59,13 +66,28 @@ export interface Blocks {
 
 /** Keeps the blocks under the visible cells fetched, one at a time so that a fast scroll queues nothing up. */
 export function useBlocks(source: Rows, rows: Span, columns: Span): Blocks {
-  const state = useMemo(() => ({ pages: new Map<string, Page>(), isBusy: false, total: undefined as number | undefined, error: undefined as string | undefined, gone: new AbortController() }), [source.id]);
+  const state = useMemo(
+    () => ({
+      pages: new Map<string, Page>(),
+      isBusy: false,
+      total: undefined as number | undefined,
+      error: undefined as string | undefined,
+      gone: new AbortController(),
+    }),
+    [source.id],
+  );
   const [, redraw] = useState({});
   useEffect(() => () => state.gone.abort(), [state]);
   useEffect(() => {
-    const blocks = ([start, end]: Span, size: number): number[] => Array.from({ length: Math.max(1, Math.ceil(end / size) - Math.floor(start / size)) }, (_, index) => Math.floor(start / size) + index);
+    const blocks = ([start, end]: Span, size: number): number[] =>
+      Array.from(
+        { length: Math.max(1, Math.ceil(end / size) - Math.floor(start / size)) },
+        (_, index) => Math.floor(start / size) + index,
+      );
     const around: Span[] = [rows, [Math.max(0, rows[0] - 20), Math.min(rows[1] + 20, state.total ?? 0)]];
-    const wanted = around.flatMap((span) => blocks(span, BLOCK.rows)).flatMap((down) => blocks(columns, BLOCK.columns).map((across) => [down, across] as const));
+    const wanted = around
+      .flatMap((span) => blocks(span, BLOCK.rows))
+      .flatMap((down) => blocks(columns, BLOCK.columns).map((across) => [down, across] as const));
     const next = wanted.find((block) => !state.pages.has(String(block)));
     if (!next || state.isBusy || state.error) return;
     state.isBusy = true;
@@ -92,7 +114,9 @@ export function useBlocks(source: Rows, rows: Span, columns: Span): Blocks {
       const page = state.pages.get(String([Math.floor(row / BLOCK.rows), Math.floor(column / BLOCK.columns)]));
       const [down, across] = [row % BLOCK.rows, column % BLOCK.columns];
       const [text, own] = [page?.cells[across]?.[down], page?.rows[down]];
-      return text === undefined || own === undefined ? undefined : { text, row: own, isChanged: page?.changed[across]?.includes(down) ?? false };
+      return text === undefined || own === undefined
+        ? undefined
+        : { text, row: own, isChanged: page?.changed[across]?.includes(down) ?? false };
     },
   };
 }

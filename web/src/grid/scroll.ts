@@ -65,7 +65,8 @@ export function useScroll(total: number, headerHeight: number): Scroll {
       if (scrollTop !== ownScroll.current) ownScroll.current = -1;
     },
     onWheel(event) {
-      if (range < MOST_PIXELS || event.ctrlKey || event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY)) return;
+      if (range < MOST_PIXELS || event.ctrlKey || event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY))
+        return;
       event.preventDefault();
       goTo(place.top + (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? event.deltaY / ROW_HEIGHT : event.deltaY));
     },

@@ -20,21 +20,41 @@ const FORMATS: Record<Format, [label: string, extension: string, hint: string]> 
 
 const format = signal<Format>("parquet_zstd");
 
-function Radios({ label, value, choices, onChange }: { label: string; value: string; choices: (readonly [...Choice, string?])[]; onChange(value: string): void }): JSX.Element {
+function Radios({
+  label,
+  value,
+  choices,
+  onChange,
+}: {
+  label: string;
+  value: string;
+  choices: (readonly [...Choice, string?])[];
+  onChange(value: string): void;
+}): JSX.Element {
   return (
     <fieldset class="field">
       <legend>{label}</legend>
       {choices.map(([own, text, hint]) => (
         <label key={own} class="check">
           <input type="radio" name={label} checked={own === value} onChange={() => onChange(own)} />
-          <span>{text} <span class="muted">{hint}</span></span>
+          <span>
+            {text} <span class="muted">{hint}</span>
+          </span>
         </label>
       ))}
     </fieldset>
   );
 }
 
-export function ExportDialog({ table, view, hasOthers }: { table: TableInfo; view: View; hasOthers?: boolean }): JSX.Element {
+export function ExportDialog({
+  table,
+  view,
+  hasOthers,
+}: {
+  table: TableInfo;
+  view: View;
+  hasOthers?: boolean;
+}): JSX.Element {
   const hasView = Boolean(view.search || view.filters?.length || view.sort?.length);
   const [scope, setScope] = useState(hasView && !hasOthers ? "view" : "table");
   const tables = hasOthers ? (info.value?.tables ?? []) : [];
@@ -43,12 +63,19 @@ export function ExportDialog({ table, view, hasOthers }: { table: TableInfo; vie
   const scopes = [
     ["table", table.name, counted(table.rows, "row")] as const,
     ...(hasView ? [["view", `${table.name} as it is shown`, "with its search, filters and sort"] as const] : []),
-    ...(tables.length > 1 ? [["all", "All tables", `${tables.length} tables in one ${bundle === "zip" ? "zip" : "workbook"}`] as const] : []),
+    ...(tables.length > 1
+      ? [["all", "All tables", `${tables.length} tables in one ${bundle === "zip" ? "zip" : "workbook"}`] as const]
+      : []),
   ];
   const run = (): Promise<void> =>
     scope === "all"
       ? download("exportAll", { at: table.at, format: format.value }, tables[0]?.name ?? "tables", bundle)
-      : download("export", { at: table.at, view: scope === "view" ? view : {}, format: format.value }, table.name, extension);
+      : download(
+          "export",
+          { at: table.at, view: scope === "view" ? view : {}, format: format.value },
+          table.name,
+          extension,
+        );
   const failed = info.value?.steps.filter((step) => step.error).length ?? 0;
   const heldOut = hasOthers ? (info.value?.account.held_out ?? 0) : 0;
   return (
@@ -62,9 +89,15 @@ export function ExportDialog({ table, view, hasOthers }: { table: TableInfo; vie
           format.value = own as Format;
         }}
       />
-      {failed > 0 && <Note tone="warning">{counted(failed, "step")} did not fit, so the export is without {failed === 1 ? "it" : "them"}.</Note>}
+      {failed > 0 && (
+        <Note tone="warning">
+          {counted(failed, "step")} did not fit, so the export is without {failed === 1 ? "it" : "them"}.
+        </Note>
+      )}
       {heldOut > 0 && <Note tone="warning">No table has the {counted(heldOut, "row")} held out. See Problems.</Note>}
-      {(point.value !== undefined || draft.value) && <Note tone="warning">This exports what is on screen, which is not the end of the recipe.</Note>}
+      {(point.value !== undefined || draft.value) && (
+        <Note tone="warning">This exports what is on screen, which is not the end of the recipe.</Note>
+      )}
     </Dialog>
   );
 }

@@ -11,25 +11,51 @@ import type { Bin, ColumnInfo, Condition, Profile, Sketch, TableInfo } from "../
 
 function Bars({ counts }: { counts: number[] }): JSX.Element {
   const most = Math.max(1, ...counts);
-  return <>{counts.map((own, index) => <i key={index} style={{ height: own === 0 ? 0 : `${Math.max(6, (100 * own) / most)}%` }} />)}</>;
+  return (
+    <>
+      {counts.map((own, index) => (
+        <i key={index} style={{ height: own === 0 ? 0 : `${Math.max(6, (100 * own) / most)}%` }} />
+      ))}
+    </>
+  );
 }
 
 /** By the id of a column's values, so that scrolling back to a column asks nothing again. */
 const sketches = new Map<number, Sketch>();
 
 export function HeaderProfile({ own, column }: { own: TableInfo; column: ColumnInfo }): JSX.Element {
-  const answer = useAnswer("sketch", sketches.has(column.id) ? undefined : { at: own.at, column: column.name }, { delay: 150 });
+  const answer = useAnswer("sketch", sketches.has(column.id) ? undefined : { at: own.at, column: column.name }, {
+    delay: 150,
+  });
   if (answer.value && !answer.isPending) sketches.set(column.id, answer.value);
   const sketch = sketches.get(column.id);
   return (
-    <button type="button" class="grid-profile" tabIndex={-1} aria-label={`Profile of ${column.name}`} title="Profile and filter" onClick={() => openFacet(column.name)}>
-      <span class="grid-type">{column.type}{sketch && sketch.gaps > 0 && <span class="warning">{percent(sketch.gaps, own.rows)} gaps</span>}</span>
+    <button
+      type="button"
+      class="grid-profile"
+      tabIndex={-1}
+      aria-label={`Profile of ${column.name}`}
+      title="Profile and filter"
+      onClick={() => openFacet(column.name)}
+    >
+      <span class="grid-type">
+        {column.type}
+        {sketch && sketch.gaps > 0 && <span class="warning">{percent(sketch.gaps, own.rows)} gaps</span>}
+      </span>
       <span class={sketch?.is_ranked ? "bars ranked" : "bars"}>{sketch && <Bars counts={sketch.bars} />}</span>
     </button>
   );
 }
 
-function Histogram({ bins, range, onRange }: { bins: Bin[]; range?: Condition; onRange(values: [string, string] | undefined): void }): JSX.Element {
+function Histogram({
+  bins,
+  range,
+  onRange,
+}: {
+  bins: Bin[];
+  range?: Condition;
+  onRange(values: [string, string] | undefined): void;
+}): JSX.Element {
   const [drag, setDrag] = useState<[number, number]>();
   const [from = "", to = ""] = range?.values?.map((value) => value ?? "") ?? [];
   const [typed, setTyped] = useState([from, to]);
@@ -50,18 +76,39 @@ function Histogram({ bins, range, onRange }: { bins: Bin[]; range?: Condition; o
     if (inside.length > 0) onRange([inside[0]?.least ?? "", inside.at(-1)?.most ?? ""]);
   };
   const peak = Math.max(1, ...bins.map((bin) => bin.count));
-  const isPicked = (bin: Bin, index: number): boolean => (drag ? index >= Math.min(...drag) && index <= Math.max(...drag) : !range || bin.picked > 0);
+  const isPicked = (bin: Bin, index: number): boolean =>
+    drag ? index >= Math.min(...drag) && index <= Math.max(...drag) : !range || bin.picked > 0;
   const commit = (): void => onRange(typed.some(Boolean) ? [typed[0] || least, typed[1] || most] : undefined);
   return (
     <>
-      <div class="histogram" role="img" aria-label="Histogram. Drag over it to filter, or type a range below." onPointerDown={start} onPointerMove={(event) => drag && setDrag([drag[0], binAt(event)])} onPointerUp={finish}>
+      <div
+        class="histogram"
+        role="img"
+        aria-label="Histogram. Drag over it to filter, or type a range below."
+        onPointerDown={start}
+        onPointerMove={(event) => drag && setDrag([drag[0], binAt(event)])}
+        onPointerUp={finish}
+      >
         {bins.map((bin, index) => (
-          <span key={index} class={isPicked(bin, index) ? "picked" : undefined} title={`${bin.label}: ${count(bin.count)}`}><i style={{ height: bin.count === 0 ? 0 : `${Math.max(3, (100 * bin.count) / peak)}%` }} /></span>
+          <span
+            key={index}
+            class={isPicked(bin, index) ? "picked" : undefined}
+            title={`${bin.label}: ${count(bin.count)}`}
+          >
+            <i style={{ height: bin.count === 0 ? 0 : `${Math.max(3, (100 * bin.count) / peak)}%` }} />
+          </span>
         ))}
       </div>
       <div class="range">
         {["From", "To"].map((label, end) => (
-          <input key={label} aria-label={label} placeholder={end ? most : least} value={typed[end]} onInput={(event) => setTyped(typed.with(end, event.currentTarget.value))} onChange={commit} />
+          <input
+            key={label}
+            aria-label={label}
+            placeholder={end ? most : least}
+            value={typed[end]}
+            onInput={(event) => setTyped(typed.with(end, event.currentTarget.value))}
+            onChange={commit}
+          />
         ))}
       </div>
     </>
@@ -69,8 +116,22 @@ function Histogram({ bins, range, onRange }: { bins: Bin[]; range?: Condition; o
 }
 
 function Facts({ profile }: { profile: Profile }): JSX.Element {
-  const facts = [["Rows", count(profile.rows)], ["Gaps", `${count(profile.gaps)} (${percent(profile.gaps, profile.rows)})`], ["Distinct", count(profile.distinct)], ...profile.figures];
-  return <dl class="facts">{facts.map(([name, value]) => <div key={name}><dt>{name}</dt><dd title={value}>{value}</dd></div>)}</dl>;
+  const facts = [
+    ["Rows", count(profile.rows)],
+    ["Gaps", `${count(profile.gaps)} (${percent(profile.gaps, profile.rows)})`],
+    ["Distinct", count(profile.distinct)],
+    ...profile.figures,
+  ];
+  return (
+    <dl class="facts">
+      {facts.map(([name, value]) => (
+        <div key={name}>
+          <dt>{name}</dt>
+          <dd title={value}>{value}</dd>
+        </div>
+      ))}
+    </dl>
+  );
 }
 
 function Facet({ own, column }: { own: TableInfo; column: string }): JSX.Element {
@@ -79,44 +140,106 @@ function Facet({ own, column }: { own: TableInfo; column: string }): JSX.Element
   const { filters = [] } = view.value;
   const isOwn = (filter: Condition): boolean => filter.column === column && !filter.up && !filter.bucket;
   const mine = filters.find(isOwn);
-  const { value: profile, error, isPending } = useAnswer("profile", { at: own.at, column, view: { ...view.value, sort: [] }, search, limit }, { label: `Profiling ${column}`, delay: 40 });
-  const set = (test: Condition["test"], values: Condition["values"]): void => setView({ filters: [...filters.filter((filter) => !isOwn(filter)), ...(values?.length ? [{ column, test, values }] : [])] });
+  const {
+    value: profile,
+    error,
+    isPending,
+  } = useAnswer(
+    "profile",
+    { at: own.at, column, view: { ...view.value, sort: [] }, search, limit },
+    { label: `Profiling ${column}`, delay: 40 },
+  );
+  const set = (test: Condition["test"], values: Condition["values"]): void =>
+    setView({
+      filters: [...filters.filter((filter) => !isOwn(filter)), ...(values?.length ? [{ column, test, values }] : [])],
+    });
   const picked = mine?.test === "is" ? (mine.values ?? []) : [];
   const remove = (): void => {
     const columns = facets.value?.columns.filter((other) => other !== column) ?? [];
     [facets.value, drawer.value] = [{ table: own.name, columns }, columns.length > 0 ? drawer.value : undefined];
   };
-  const row = (key: string, text: JSX.Element | string, rows: number, isOn: boolean, toggle: () => void): JSX.Element => (
+  const row = (
+    key: string,
+    text: JSX.Element | string,
+    rows: number,
+    isOn: boolean,
+    toggle: () => void,
+  ): JSX.Element => (
     <li key={key}>
-      <button type="button" aria-pressed={isOn} style={{ "--share": `${(100 * rows) / Math.max(1, profile?.rows ?? 1)}%` }} onClick={toggle}><span>{text}</span><small>{count(rows)}</small></button>
+      <button
+        type="button"
+        aria-pressed={isOn}
+        style={{ "--share": `${(100 * rows) / Math.max(1, profile?.rows ?? 1)}%` }}
+        onClick={toggle}
+      >
+        <span>{text}</span>
+        <small>{count(rows)}</small>
+      </button>
     </li>
   );
   return (
     <section class={isPending ? "facet stale" : "facet"} aria-label={`Profile of ${column}`}>
       <div class="panel-head">
         <h3 title={column}>{column}</h3>
-        {mine && <button type="button" class="link" onClick={() => set("is", [])}>Clear</button>}
+        {mine && (
+          <button type="button" class="link" onClick={() => set("is", [])}>
+            Clear
+          </button>
+        )}
         <IconButton name="close" label={`Close the profile of ${column}`} onClick={remove} />
       </div>
       {error && <Note tone="error">{error}</Note>}
       {!profile && !error && <p class="muted">Counting every row…</p>}
       {profile && (
         <>
-          {profile.bins.length > 0 && <Histogram bins={profile.bins} range={mine?.test === "between" ? mine : undefined} onRange={(values) => set("between", values)} />}
+          {profile.bins.length > 0 && (
+            <Histogram
+              bins={profile.bins}
+              range={mine?.test === "between" ? mine : undefined}
+              onRange={(values) => set("between", values)}
+            />
+          )}
           <Facts profile={profile} />
           <h4>Top values</h4>
-          {profile.distinct > 8 && <TextInput label={`Find a value of ${column}`} placeholder="Find a value…" value={search} onChange={setSearch} />}
+          {profile.distinct > 8 && (
+            <TextInput
+              label={`Find a value of ${column}`}
+              placeholder="Find a value…"
+              value={search}
+              onChange={setSearch}
+            />
+          )}
           <ul class="values">
             {profile.top.map(([value, rows]) =>
-              row(JSON.stringify(value), value ? value.slice(0, 200) : <i>{value === null ? "null" : "empty text"}</i>, rows, picked.includes(value), () => set("is", picked.includes(value) ? picked.filter((other) => other !== value) : [...picked, value])),
+              row(
+                JSON.stringify(value),
+                value ? value.slice(0, 200) : <i>{value === null ? "null" : "empty text"}</i>,
+                rows,
+                picked.includes(value),
+                () =>
+                  set("is", picked.includes(value) ? picked.filter((other) => other !== value) : [...picked, value]),
+              ),
             )}
           </ul>
-          {profile.top.length >= limit && profile.distinct > limit && <button type="button" class="link" onClick={() => setLimit(limit * 4)}>More values</button>}
+          {profile.top.length >= limit && profile.distinct > limit && (
+            <button type="button" class="link" onClick={() => setLimit(limit * 4)}>
+              More values
+            </button>
+          )}
           {profile.patterns.length > 0 && <h4>Patterns</h4>}
           <ul class="values">
             {profile.patterns.map(({ pattern, regex, rows, example, is_rare }) => {
               const isOn = mine?.test === "matches" && mine.values?.[0] === regex;
-              return row(pattern, <span title={`For example: ${example}`}><code>{pattern}</code>{is_rare && <span class="warning"> rare: {example}</span>}</span>, rows, isOn, () => set("matches", isOn ? [] : [regex]));
+              return row(
+                pattern,
+                <span title={`For example: ${example}`}>
+                  <code>{pattern}</code>
+                  {is_rare && <span class="warning"> rare: {example}</span>}
+                </span>,
+                rows,
+                isOn,
+                () => set("matches", isOn ? [] : [regex]),
+              );
             })}
           </ul>
         </>
@@ -136,10 +259,22 @@ export function Facets(): JSX.Element {
     <>
       <div class="panel-head">
         <h2>Profiles</h2>
-        <button type="button" class="link" onClick={close}>Back to steps</button>
+        <button type="button" class="link" onClick={close}>
+          Back to steps
+        </button>
       </div>
-      <div class="padded"><Select label="Add a profile" value={undefined} blank="Add a column…" choices={named(names.filter((name) => !columns.includes(name)))} onChange={(name) => name && openFacet(name)} /></div>
-      {columns.map((column) => <Facet key={column} own={own} column={column} />)}
+      <div class="padded">
+        <Select
+          label="Add a profile"
+          value={undefined}
+          blank="Add a column…"
+          choices={named(names.filter((name) => !columns.includes(name)))}
+          onChange={(name) => name && openFacet(name)}
+        />
+      </div>
+      {columns.map((column) => (
+        <Facet key={column} own={own} column={column} />
+      ))}
     </>
   );
 }

@@ -23,8 +23,15 @@ export function StepEditor({ draft: { step, index, isNew } }: { draft: Draft }):
   const [from, to] = [tables, info?.tables ?? []].map((all) => all.find(({ name }) => name === report?.table)?.at);
   const changed = useAnswer("changedCells", from && to && !error ? { before: from, after: to } : undefined);
   useEffect(() => {
-    const inputs = [...(ref.current?.querySelectorAll<HTMLInputElement>("input:not([type=checkbox]), [contenteditable], select") ?? [])];
-    (inputs.find((input) => !input.value || input.value === "-1") ?? inputs[0] ?? ref.current?.querySelector("button"))?.focus();
+    const inputs = [
+      ...(ref.current?.querySelectorAll<HTMLInputElement>("input:not([type=checkbox]), [contenteditable], select") ??
+        []),
+    ];
+    (
+      inputs.find((input) => !input.value || input.value === "-1") ??
+      inputs[0] ??
+      ref.current?.querySelector("button")
+    )?.focus();
   }, [step.step, index]);
   if (!form) return null;
 
@@ -40,14 +47,29 @@ export function StepEditor({ draft: { step, index, isNew } }: { draft: Draft }):
     if (made) close();
   };
   return (
-    <form class="step-editor" ref={ref} aria-label={form.title} onSubmit={apply} onKeyDown={(event) => event.key === "Enter" && (event.ctrlKey || event.metaKey) && apply(event)}>
+    <form
+      class="step-editor"
+      ref={ref}
+      aria-label={form.title}
+      onSubmit={apply}
+      onKeyDown={(event) => event.key === "Enter" && (event.ctrlKey || event.metaKey) && apply(event)}
+    >
       <div class="panel-head">
         <h2>{form.title}</h2>
         <IconButton name="close" label="Cancel the step" onClick={close} />
       </div>
       <div class="form">
         <p class="muted">{form.help}</p>
-        {!isNew && <Field label="Table"><Select label="Table" value={step.table} choices={named(tables.map(({ name }) => name))} onChange={(table) => set({ ...step, table })} /></Field>}
+        {!isNew && (
+          <Field label="Table">
+            <Select
+              label="Table"
+              value={step.table}
+              choices={named(tables.map(({ name }) => name))}
+              onChange={(table) => set({ ...step, table })}
+            />
+          </Field>
+        )}
         <Settings form={form} values={step} tables={tables} onChange={set} />
       </div>
       <div class={isPending ? "outcome stale" : "outcome"} role="status">
@@ -55,15 +77,26 @@ export function StepEditor({ draft: { step, index, isNew } }: { draft: Draft }):
         {!lacking && error && <Note tone="error">{error}</Note>}
         {!lacking && !error && report && (
           <>
-            <p><b>{rowChange(report)}</b>{Boolean(changed.value) && !changed.isPending && `, ${counted(changed.value ?? 0, "cell")} changed`}</p>
-            {report.problems > 0 && <p class="warning">{counted(report.problems, "value")} will be listed under Problems.</p>}
-            {report.notes.map((note) => <p key={note}>{note}</p>)}
+            <p>
+              <b>{rowChange(report)}</b>
+              {Boolean(changed.value) && !changed.isPending && `, ${counted(changed.value ?? 0, "cell")} changed`}
+            </p>
+            {report.problems > 0 && (
+              <p class="warning">{counted(report.problems, "value")} will be listed under Problems.</p>
+            )}
+            {report.notes.map((note) => (
+              <p key={note}>{note}</p>
+            ))}
           </>
         )}
       </div>
       <div class="actions">
-        <button type="button" onClick={close}>Cancel</button>
-        <button type="submit" class="primary" disabled={Boolean(lacking || (error && !isPending))}>Apply</button>
+        <button type="button" onClick={close}>
+          Cancel
+        </button>
+        <button type="submit" class="primary" disabled={Boolean(lacking || (error && !isPending))}>
+          Apply
+        </button>
       </div>
     </form>
   );

@@ -18,29 +18,50 @@ export function Tables(): JSX.Element {
   };
   return (
     <>
-      <div class="panel-head"><h2>Tables</h2></div>
+      <div class="panel-head">
+        <h2>Tables</h2>
+      </div>
       <ul class="tree">
         {tables.map((own) => {
           const depth = own.parent ? familyOf(tables, own).length - 1 : 0;
           const prefix = own.parent && own.name.startsWith(`${own.parent.table}_`) ? `${own.parent.table}_` : "";
           return (
             <li key={own.name}>
-              <button type="button" title={own.name} aria-label={`${own.name}, ${count(own.rows)} rows`} aria-current={own.name === table.value?.name} style={{ paddingLeft: 10 + 14 * depth }} onClick={() => choose(own.name)}>
+              <button
+                type="button"
+                title={own.name}
+                aria-label={`${own.name}, ${count(own.rows)} rows`}
+                aria-current={own.name === table.value?.name}
+                style={{ paddingLeft: 10 + 14 * depth }}
+                onClick={() => choose(own.name)}
+              >
                 <Icon name={own.parent ? "child" : "table"} />
-                <span><span class="unseen">{prefix}</span>{own.name.slice(prefix.length)}</span>
+                <span>
+                  <span class="unseen">{prefix}</span>
+                  {own.name.slice(prefix.length)}
+                </span>
                 <small>{count(own.rows)}</small>
               </button>
             </li>
           );
         })}
       </ul>
-      <div class="panel-head"><h2>Files</h2></div>
+      <div class="panel-head">
+        <h2>Files</h2>
+      </div>
       <ul class="files">
         {recipe.sources.map(({ files }, index) => (
           <li key={index}>
-            <span title={files.slice(0, 20).join("\n")}>{files[0]}{files.length > 1 && ` +${count(files.length - 1)}`}</span>
+            <span title={files.slice(0, 20).join("\n")}>
+              {files[0]}
+              {files.length > 1 && ` +${count(files.length - 1)}`}
+            </span>
             {!opened[index]?.files.length && <small class="warning">not open</small>}
-            <IconButton name="more" label={`Menu of ${files[0]}`} onClick={(event) => openMenu(`Menu of ${files[0]}`, sourceItems(index), event.currentTarget)} />
+            <IconButton
+              name="more"
+              label={`Menu of ${files[0]}`}
+              onClick={(event) => openMenu(`Menu of ${files[0]}`, sourceItems(index), event.currentTarget)}
+            />
           </li>
         ))}
       </ul>

@@ -11,17 +11,17 @@ import { draft } from "../state/steps";
 import { dialog, drawer, facets, TABS, type Tab, tab, table } from "../state/ui";
 import { firstRows, future, info, past, redo, undo, work } from "../state/work";
 import { ChecksView, useFailingRules } from "../views/ChecksView";
-import { DataView, FirstRows, Waiting } from "../views/DataView";
 import { ProblemsView, problemCount } from "../views/ProblemsView";
 import { SqlView } from "../views/SqlView";
 import { SummaryView } from "../views/SummaryView";
+import { FirstRows, TableView, Waiting } from "../views/TableView";
 import { Welcome } from "../views/Welcome";
 import { openItems, recipeItems, showExport } from "./commands";
 import { PaletteDialog } from "./dialogs";
 import { isDragging } from "./intake";
 import { offline } from "./offline";
 
-const VIEWS = { data: DataView, summarise: SummaryView, sql: SqlView, checks: ChecksView, problems: ProblemsView };
+const VIEWS = { data: TableView, summarise: SummaryView, sql: SqlView, checks: ChecksView, problems: ProblemsView };
 
 function toggle(panel: typeof drawer.value): void {
   drawer.value = drawer.value === panel ? undefined : panel;
@@ -33,7 +33,10 @@ function TopBar({ hasWork }: { hasWork: boolean }): JSX.Element {
   };
   return (
     <header class="top">
-      <h1><img src="./icon.svg" alt="" width="22" height="22" /><span>Unsnarl</span></h1>
+      <h1>
+        <img src="./icon.svg" alt="" width="22" height="22" />
+        <span>Unsnarl</span>
+      </h1>
       <MenuButton label="Open" items={openItems} />
       <MenuButton label="Recipe" items={recipeItems} />
       {(hasWork || past.value.length + future.value.length > 0) && (
@@ -44,11 +47,24 @@ function TopBar({ hasWork }: { hasWork: boolean }): JSX.Element {
       )}
       <span class="grow" />
       <span class="muted status" role="status">
-        {offline.value === "ready" && <><Icon name="check" /> Ready to work offline</>}
+        {offline.value === "ready" && (
+          <>
+            <Icon name="check" /> Ready to work offline
+          </>
+        )}
         {offline.value === "update" && "An update will start once you close every Unsnarl tab"}
       </span>
-      <button type="button" class="quiet commands" aria-label="Commands" onClick={showPalette}><Icon name="search" /><span>Commands</span><kbd>Ctrl+K</kbd></button>
-      {table.value && <button type="button" class="primary" aria-label="Export" onClick={showExport}><Icon name="save" /><span>Export</span></button>}
+      <button type="button" class="quiet commands" aria-label="Commands" onClick={showPalette}>
+        <Icon name="search" />
+        <span>Commands</span>
+        <kbd>Ctrl+K</kbd>
+      </button>
+      {table.value && (
+        <button type="button" class="primary" aria-label="Export" onClick={showExport}>
+          <Icon name="save" />
+          <span>Export</span>
+        </button>
+      )}
     </header>
   );
 }
@@ -57,7 +73,9 @@ function Tabs(): JSX.Element {
   const names = Object.keys(TABS) as Tab[];
   const badges: Partial<Record<Tab, number>> = { problems: problemCount(info.value), checks: useFailingRules() };
   const onKeyDown = (event: JSX.TargetedKeyboardEvent<HTMLElement>): void => {
-    const next = (names.indexOf(tab.value) + ({ ArrowRight: 1, ArrowLeft: names.length - 1 }[event.key] ?? Number.NaN)) % names.length;
+    const next =
+      (names.indexOf(tab.value) + ({ ArrowRight: 1, ArrowLeft: names.length - 1 }[event.key] ?? Number.NaN)) %
+      names.length;
     tab.value = names[next] ?? tab.value;
     (event.currentTarget.children[next] as HTMLElement | undefined)?.focus();
   };
@@ -66,16 +84,27 @@ function Tabs(): JSX.Element {
   };
   return (
     <div class="tabs">
-      <span class="to-tables"><IconButton name="table" label="Show the tables" onClick={() => toggle("tables")} /></span>
+      <span class="to-tables">
+        <IconButton name="table" label="Show the tables" onClick={() => toggle("tables")} />
+      </span>
       <div role="tablist" aria-label="Views" onKeyDown={onKeyDown}>
         {names.map((name) => (
-          <button key={name} type="button" role="tab" aria-selected={tab.value === name} tabIndex={tab.value === name ? 0 : -1} onClick={choose(name)}>
+          <button
+            key={name}
+            type="button"
+            role="tab"
+            aria-selected={tab.value === name}
+            tabIndex={tab.value === name ? 0 : -1}
+            onClick={choose(name)}
+          >
             {TABS[name]}
             {Boolean(badges[name]) && <span class="badge">{count(badges[name] ?? 0)}</span>}
           </button>
         ))}
       </div>
-      <span class="to-steps"><IconButton name="steps" label="Show the steps" onClick={() => toggle("steps")} /></span>
+      <span class="to-steps">
+        <IconButton name="steps" label="Show the steps" onClick={() => toggle("steps")} />
+      </span>
     </div>
   );
 }
@@ -85,12 +114,18 @@ function Workspace(): JSX.Element {
   const hasFacets = tab.value === "data" && facets.value?.table === table.value?.name && facets.value?.columns.length;
   return (
     <div class={`workspace drawer-${drawer.value ?? "none"} view-${tab.value}`}>
-      <nav class="side left" aria-label="Tables"><Tables /></nav>
+      <nav class="side left" aria-label="Tables">
+        <Tables />
+      </nav>
       <main>
         <Tabs />
-        <div class="view" role="tabpanel" aria-label={TABS[tab.value]}><View /></div>
+        <div class="view" role="tabpanel" aria-label={TABS[tab.value]}>
+          <View />
+        </div>
       </main>
-      <aside class="side right" aria-label="Steps and profiles">{draft.value ? <StepEditor draft={draft.value} /> : hasFacets ? <Facets /> : <Steps />}</aside>
+      <aside class="side right" aria-label="Steps and profiles">
+        {draft.value ? <StepEditor draft={draft.value} /> : hasFacets ? <Facets /> : <Steps />}
+      </aside>
     </div>
   );
 }
@@ -101,15 +136,24 @@ function Toasts(): JSX.Element {
       {messages.value.map((message) => (
         <div key={message.text} class={`toast ${message.tone}`} role={message.tone === "error" ? "alert" : undefined}>
           <p>{message.text}</p>
-          {message.action && <button type="button" onClickCapture={() => dismiss(message)} onClick={message.action.run}>{message.action.label}</button>}
+          {message.action && (
+            <button type="button" onClickCapture={() => dismiss(message)} onClick={message.action.run}>
+              {message.action.label}
+            </button>
+          )}
           <IconButton name="close" label="Dismiss" onClick={() => dismiss(message)} />
         </div>
       ))}
       {activities.value.map((activity) => (
         <div key={activity} class="toast busy" aria-live="off">
           <p>{activity.label.value}</p>
-          <progress aria-label="Progress" {...(activity.share.value === undefined ? {} : { value: activity.share.value })} />
-          <button type="button" onClick={activity.cancel}>Cancel</button>
+          <progress
+            aria-label="Progress"
+            {...(activity.share.value === undefined ? {} : { value: activity.share.value })}
+          />
+          <button type="button" onClick={activity.cancel}>
+            Cancel
+          </button>
         </div>
       ))}
     </section>

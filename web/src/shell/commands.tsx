@@ -10,12 +10,24 @@ import { RuleDialog } from "../panels/RuleDialog";
 import { download, save } from "../state/download";
 import { closeAll, closeSource, loadRecipe, openFolder, replaceFiles } from "../state/sources";
 import { beginStep, draft } from "../state/steps";
-import { cursorColumn, dialog, drawer, openFacet, setView, showTable, TABS, type Tab, tab, table, view } from "../state/ui";
+import {
+  cursorColumn,
+  dialog,
+  drawer,
+  openFacet,
+  setView,
+  showTable,
+  TABS,
+  type Tab,
+  tab,
+  table,
+  view,
+} from "../state/ui";
 import { info, keys, redo, undo, vocabulary, work } from "../state/work";
 import type { ColumnInfo, Form, TableInfo } from "../types";
+import { PaletteDialog, PasteDialog, ShortcutsDialog } from "./dialogs";
 import { EXAMPLES, openExample } from "./examples";
 import { fileInput, isTyping } from "./intake";
-import { PaletteDialog, PasteDialog, ShortcutsDialog } from "./dialogs";
 
 const show = (content: typeof dialog.value) => (): void => {
   dialog.value = content;
@@ -27,7 +39,12 @@ export function openItems(): Item[] {
     { label: "Open a folder…", run: () => chooseFiles({ webkitdirectory: true }, openFolder) },
     { label: "Paste text…", run: show(<PasteDialog />) },
     { section: "Examples", label: "Open the sample", run: () => openExample("sample") },
-    ...Object.entries(EXAMPLES).map(([folder, [title, hint]]) => ({ section: "Examples", label: `Example: ${title}`, hint, run: () => openExample(folder) })),
+    ...Object.entries(EXAMPLES).map(([folder, [title, hint]]) => ({
+      section: "Examples",
+      label: `Example: ${title}`,
+      hint,
+      run: () => openExample(folder),
+    })),
     ...(work.value.opened.length > 0 ? [{ section: "Workspace", label: "Close everything", run: closeAll }] : []),
   ];
 }
@@ -35,11 +52,26 @@ export function openItems(): Item[] {
 export function recipeItems(): Item[] {
   const { recipe } = work.value;
   const name = info.value?.tables[0]?.name ?? "unsnarl";
-  const load = { label: "Load a recipe…", run: () => chooseFiles({ accept: ".json" }, ([file]) => file && loadRecipe(file)) };
+  const load = {
+    label: "Load a recipe…",
+    run: () => chooseFiles({ accept: ".json" }, ([file]) => file && loadRecipe(file)),
+  };
   const own = [
-    { label: "Save the recipe", keys: "Ctrl+S", run: async () => save(new Blob([await ask("printRecipe", { recipe })]), name, "recipe.json") },
-    { label: "Export as PySpark", hint: "A script that does the same on Apache Spark", run: () => download("pyspark", { recipe, keys: keys.value }, `${name}_job`, "py") },
-    { label: "Export an HTML report", hint: "How the files were read, the steps, profiles and checks", run: () => download("report", { recipe, keys: keys.value }, `${name}_report`, "html") },
+    {
+      label: "Save the recipe",
+      keys: "Ctrl+S",
+      run: async () => save(new Blob([await ask("printRecipe", { recipe })]), name, "recipe.json"),
+    },
+    {
+      label: "Export as PySpark",
+      hint: "A script that does the same on Apache Spark",
+      run: () => download("pyspark", { recipe, keys: keys.value }, `${name}_job`, "py"),
+    },
+    {
+      label: "Export an HTML report",
+      hint: "How the files were read, the steps, profiles and checks",
+      run: () => download("report", { recipe, keys: keys.value }, `${name}_report`, "html"),
+    },
   ];
   return recipe.sources.length > 0 ? [...own, load] : [load];
 }
@@ -49,7 +81,11 @@ export function sourceItems(index: number): Item[] {
   const multiple = work.value.recipe.sources[index]?.options?.stack !== undefined;
   return [
     ...(isOpen ? [{ label: "Reading options…", run: show(<ReadingDialog index={index} />) }] : []),
-    { label: isOpen ? "Replace with another file…" : "Choose its file…", hint: "Runs the same steps on it", run: () => chooseFiles({ multiple }, (files) => replaceFiles(index, files)) },
+    {
+      label: isOpen ? "Replace with another file…" : "Choose its file…",
+      hint: "Runs the same steps on it",
+      run: () => chooseFiles({ multiple }, (files) => replaceFiles(index, files)),
+    },
     { label: "Close", hint: "Also removes the steps on its tables", run: () => closeSource(index) },
   ];
 }
@@ -57,7 +93,9 @@ export function sourceItems(index: number): Item[] {
 function isOffered({ offered }: Form, own: TableInfo, column?: ColumnInfo): boolean {
   if (typeof offered === "object") return column !== undefined && offered.column_of.includes(column.type);
   // From the table's menu, a step on any column starts with its column still to be chosen.
-  return offered === "any_column" || (!column && (offered === "table" || (offered === "child_table" && own.parent !== null)));
+  return (
+    offered === "any_column" || (!column && (offered === "table" || (offered === "child_table" && own.parent !== null)))
+  );
 }
 
 export function stepItems(own: TableInfo, column?: ColumnInfo): Item[] {
@@ -65,7 +103,9 @@ export function stepItems(own: TableInfo, column?: ColumnInfo): Item[] {
     [tab.value, drawer.value] = ["data", "steps"];
     beginStep({ step, table: own.name }, column?.name);
   };
-  return vocabulary.value.forms.filter(([, form]) => isOffered(form, own, column)).map(([step, { title, section, help }]) => ({ label: title, section, hint: help, run: begin(step) }));
+  return vocabulary.value.forms
+    .filter(([, form]) => isOffered(form, own, column))
+    .map(([step, { title, section, help }]) => ({ label: title, section, hint: help, run: begin(step) }));
 }
 
 export function columnItems(own: TableInfo, column: ColumnInfo): Item[] {
@@ -75,8 +115,21 @@ export function columnItems(own: TableInfo, column: ColumnInfo): Item[] {
     { section, label: "Profile and filter", run: () => openFacet(column.name) },
     { section, label: "View ascending", run: sort(false) },
     { section, label: "View descending", run: sort(true) },
-    ...(column.type === "text" ? [{ section, label: "Find clusters", hint: "Different spellings of one thing", run: show(<ClustersDialog table={own} column={column.name} />) }] : []),
-    { section, label: "Add a rule", run: show(<RuleDialog rule={{ rule: "required", table: own.name }} column={column.name} />) },
+    ...(column.type === "text"
+      ? [
+          {
+            section,
+            label: "Find clusters",
+            hint: "Different spellings of one thing",
+            run: show(<ClustersDialog table={own} column={column.name} />),
+          },
+        ]
+      : []),
+    {
+      section,
+      label: "Add a rule",
+      run: show(<RuleDialog rule={{ rule: "required", table: own.name }} column={column.name} />),
+    },
     ...stepItems(own, column),
   ];
 }
@@ -94,7 +147,12 @@ function keyedItems(): Item[] {
     requestAnimationFrame(() => document.querySelector<HTMLElement>("input[type=search]")?.focus());
   };
   const withData = [
-    ...Object.entries(TABS).map(([own, title], index) => ({ section: "View", label: `Go to ${title}`, keys: `Alt+${index + 1}`, run: go(own) })),
+    ...Object.entries(TABS).map(([own, title], index) => ({
+      section: "View",
+      label: `Go to ${title}`,
+      keys: `Alt+${index + 1}`,
+      run: go(own),
+    })),
     { label: "Search the table", keys: "/", run: search },
     { label: "Export…", keys: "Ctrl+E", run: showExport },
   ];
@@ -115,7 +173,11 @@ export function allItems(): Item[] {
   const under = (section: string, items: Item[]): Item[] => items.map((item) => ({ ...item, section }));
   return [
     ...keyedItems(),
-    ...(info.value?.tables ?? []).map(({ name }) => ({ section: "Table", label: `Show ${name}`, run: () => showTable(name) })),
+    ...(info.value?.tables ?? []).map(({ name }) => ({
+      section: "Table",
+      label: `Show ${name}`,
+      run: () => showTable(name),
+    })),
     ...(own && column ? under(`Column ${column.name}`, columnItems(own, column)) : []),
     ...(own ? under(`Table ${own.name}`, stepItems(own)) : []),
     ...work.value.recipe.sources.flatMap(({ files }, index) => under(files[0] ?? "", sourceItems(index))),

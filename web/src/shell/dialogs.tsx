@@ -32,10 +32,28 @@ export function PaletteDialog(): JSX.Element {
   };
   return (
     <Dialog title="Commands">
-      <input role="combobox" aria-label="Find a command" aria-expanded aria-controls="commands" aria-activedescendant={items[chosen] && `command-${chosen}`} placeholder="Type to find a command…" value={search} {...{ onInput, onKeyDown }} />
+      <input
+        role="combobox"
+        aria-label="Find a command"
+        aria-expanded
+        aria-controls="commands"
+        aria-activedescendant={items[chosen] && `command-${chosen}`}
+        placeholder="Type to find a command…"
+        value={search}
+        {...{ onInput, onKeyDown }}
+      />
       <div id="commands" class="palette" role="listbox" tabIndex={0} aria-label="Commands" onKeyDown={onKeyDown}>
         {items.map((item, index) => (
-          <button type="button" key={`${item.section} ${item.label}`} id={`command-${index}`} role="option" tabIndex={-1} aria-selected={index === chosen} ref={(element) => void (index === chosen && element?.scrollIntoView({ block: "nearest" }))} onClick={() => run(item)}>
+          <button
+            type="button"
+            key={`${item.section} ${item.label}`}
+            id={`command-${index}`}
+            role="option"
+            tabIndex={-1}
+            aria-selected={index === chosen}
+            ref={(element) => void (index === chosen && element?.scrollIntoView({ block: "nearest" }))}
+            onClick={() => run(item)}
+          >
             {item.label}
             <small>{item.section}</small>
             {item.keys && <kbd>{item.keys}</kbd>}
@@ -67,7 +85,9 @@ export function ShortcutsDialog(): JSX.Element {
       <dl class="facts">
         {[...commands, ...OTHER_KEYS].map(([keys, label]) => (
           <div key={keys}>
-            <dt><kbd>{keys}</kbd></dt>
+            <dt>
+              <kbd>{keys}</kbd>
+            </dt>
             <dd>{label}</dd>
           </div>
         ))}
@@ -80,7 +100,13 @@ export function PasteDialog(): JSX.Element {
   const [text, setText] = useState("");
   return (
     <Dialog title="Paste text" wide action={{ label: "Open", disabled: text.trim() === "", run: () => openText(text) }}>
-      <textarea class="whole-cell" aria-label="Text to open" placeholder="Paste CSV, cells from a spreadsheet, or JSON here." value={text} onInput={(event) => setText(event.currentTarget.value)} />
+      <textarea
+        class="whole-cell"
+        aria-label="Text to open"
+        placeholder="Paste CSV, cells from a spreadsheet, or JSON here."
+        value={text}
+        onInput={(event) => setText(event.currentTarget.value)}
+      />
     </Dialog>
   );
 }

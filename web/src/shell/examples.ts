@@ -27,7 +27,12 @@ export async function openExample(folder: string): Promise<void> {
   try {
     const files = await fetchFolder(folder);
     const recipe = files.find((file) => file.name === "recipe.json");
-    await (recipe ? loadRecipe(recipe, files.filter((file) => file !== recipe)) : openFiles(files));
+    await (recipe
+      ? loadRecipe(
+          recipe,
+          files.filter((file) => file !== recipe),
+        )
+      : openFiles(files));
   } catch (error) {
     tellError(error);
   }

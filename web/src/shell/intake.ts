@@ -8,7 +8,8 @@ export const isDragging = signal(false);
 export const fileInput = document.getElementById("files") as HTMLInputElement;
 
 async function filesOf(entry: FileSystemEntry): Promise<File[]> {
-  if (entry.isFile) return [await new Promise((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject))];
+  if (entry.isFile)
+    return [await new Promise((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject))];
   if (entry.name.startsWith(".")) return [];
   const reader = (entry as FileSystemDirectoryEntry).createReader();
   const files: File[] = [];
@@ -20,7 +21,10 @@ async function filesOf(entry: FileSystemEntry): Promise<File[]> {
 }
 
 export function isTyping(event: Event): boolean {
-  return event.target instanceof HTMLElement && event.target.closest("input:not([type=checkbox]), textarea, [contenteditable], dialog") !== null;
+  return (
+    event.target instanceof HTMLElement &&
+    event.target.closest("input:not([type=checkbox]), textarea, [contenteditable], dialog") !== null
+  );
 }
 
 export function openText(text: string): Promise<void> {
@@ -50,7 +54,10 @@ export function listenForFiles(): void {
     isDragging.value = false;
     const entries = [...event.dataTransfer.items].flatMap((item) => item.webkitGetAsEntry() ?? []);
     if (!entries.some((entry) => entry.isDirectory)) void openFiles([...event.dataTransfer.files]);
-    else Promise.all(entries.map(filesOf)).then((files) => openFolder(files.flat())).catch(tellError);
+    else
+      Promise.all(entries.map(filesOf))
+        .then((files) => openFolder(files.flat()))
+        .catch(tellError);
   });
   addEventListener("paste", (event) => {
     if (!event.clipboardData || isTyping(event)) return;

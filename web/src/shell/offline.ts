@@ -10,7 +10,8 @@ async function register(): Promise<void> {
     offline.value = isActive && registration.waiting ? "update" : isActive ? "ready" : "";
   };
   const follow = (): void => {
-    for (const worker of [registration.installing, registration.waiting, registration.active]) worker?.addEventListener("statechange", look);
+    for (const worker of [registration.installing, registration.waiting, registration.active])
+      worker?.addEventListener("statechange", look);
     look();
   };
   registration.addEventListener("updatefound", follow);

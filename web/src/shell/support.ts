@@ -3,7 +3,8 @@ const SIMD_MODULE = Uint8Array.of(0, 97, 115, 109, 1, 0, 0, 0, 1, 5, 1, 96, 1, 1
 
 /** What the browser lacks, and what to do about it. */
 export function missingFeature(): string | undefined {
-  if (location.protocol === "file:") return "It was opened as a file, where browsers allow no workers. Serve its folder instead, for example with npm start.";
+  if (location.protocol === "file:")
+    return "It was opened as a file, where browsers allow no workers. Serve its folder instead, for example with npm start.";
   const needs: [string, boolean][] = [
     ["WebAssembly", typeof WebAssembly === "object"],
     ["WebAssembly SIMD", typeof WebAssembly === "object" && WebAssembly.validate(SIMD_MODULE)],

@@ -18,9 +18,17 @@ export interface Watching {
 export const activities = signal<Activity[]>([]);
 
 /** Runs `work` with a progress bar and a way to cancel, which appear if it is not done at once. */
-export async function watch<T>(label: string, work: (watching: Watching) => Promise<T>, outer?: AbortSignal): Promise<T> {
+export async function watch<T>(
+  label: string,
+  work: (watching: Watching) => Promise<T>,
+  outer?: AbortSignal,
+): Promise<T> {
   const controller = new AbortController();
-  const activity: Activity = { label: signal(label), share: signal(undefined), cancel: () => controller.abort(new Cancelled("Cancelled.")) };
+  const activity: Activity = {
+    label: signal(label),
+    share: signal(undefined),
+    cancel: () => controller.abort(new Cancelled("Cancelled.")),
+  };
   const abort = (): void => controller.abort(outer?.reason);
   outer?.addEventListener("abort", abort);
   const timer = setTimeout(() => {

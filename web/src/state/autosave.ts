@@ -52,7 +52,10 @@ export function forget(entry: Saved): void {
 function countChanges({ steps, rules = [], queries = [], sources }: Recipe): number {
   const options = sources.filter((source) => Object.keys(source.options ?? {}).length > 0);
   // An automatic step that was removed or switched off leaves a nested column behind.
-  const nested = sources.flatMap((source) => source.tables ?? []).flatMap((table) => table.columns ?? []).filter(({ type }) => type === "list" || type === "struct");
+  const nested = sources
+    .flatMap((source) => source.tables ?? [])
+    .flatMap((table) => table.columns ?? [])
+    .filter(({ type }) => type === "list" || type === "struct");
   const undone = Math.max(0, nested.length - steps.filter((step) => step.automatic && !step.off).length);
   return steps.filter((step) => !step.automatic).length + rules.length + queries.length + options.length + undone;
 }
@@ -66,15 +69,25 @@ export function startNewEntry(): void {
 }
 
 function save(recipe: Recipe): void {
-  const entry = { savedAt: Date.now(), files: recipe.sources.flatMap((source) => source.files), changes: countChanges(recipe), recipe: JSON.stringify(recipe) };
+  const entry = {
+    savedAt: Date.now(),
+    files: recipe.sources.flatMap((source) => source.files),
+    changes: countChanges(recipe),
+    recipe: JSON.stringify(recipe),
+  };
   try {
     localStorage.setItem(ownKey, JSON.stringify(entry));
     const others = readAll().filter(({ key }) => key !== ownKey);
     const surplus = others.toSorted((a, b) => Number(b.changes > 0) - Number(a.changes > 0)).slice(KEPT);
-    for (const { key } of [...surplus, ...others.filter((other) => other.recipe === entry.recipe)]) localStorage.removeItem(key);
+    for (const { key } of [...surplus, ...others.filter((other) => other.recipe === entry.recipe)])
+      localStorage.removeItem(key);
     hasWarned = false;
   } catch {
-    if (!hasWarned && entry.changes > 0) tell("Your work cannot be autosaved, because the browser's storage is full or switched off. Use Recipe, then Save, to keep it.", "warning");
+    if (!hasWarned && entry.changes > 0)
+      tell(
+        "Your work cannot be autosaved, because the browser's storage is full or switched off. Use Recipe, then Save, to keep it.",
+        "warning",
+      );
     hasWarned ||= entry.changes > 0;
   }
   saved.value = readAll();

@@ -19,9 +19,16 @@ export async function save(file: Blob, name: string, extension: string): Promise
 }
 
 /** Saves what a request writes, and passes on the notes that it gives. */
-export async function download<N extends Name>(request: N, takes: Takes<N>, name: string, extension: string): Promise<void> {
+export async function download<N extends Name>(
+  request: N,
+  takes: Takes<N>,
+  name: string,
+  extension: string,
+): Promise<void> {
   try {
-    const { value, file } = await watch(`Writing ${name}.${extension}`, (watching) => askForFile(request, takes, { ...watching, large: true }));
+    const { value, file } = await watch(`Writing ${name}.${extension}`, (watching) =>
+      askForFile(request, takes, { ...watching, large: true }),
+    );
     await save(file, name, extension);
     if (Array.isArray(value) && value.length > 0) tell(value.join("\n"), "warning");
   } catch (error) {

@@ -11,7 +11,10 @@ import { change, info, NO_WORK, type Opened, type Work, work } from "./work";
 
 function withSources(now: Work, files: File[]): Work {
   return {
-    recipe: { ...now.recipe, sources: [...now.recipe.sources, ...files.map((file) => ({ files: [file.name], options: {}, tables: [] }))] },
+    recipe: {
+      ...now.recipe,
+      sources: [...now.recipe.sources, ...files.map((file) => ({ files: [file.name], options: {}, tables: [] }))],
+    },
     opened: [...now.opened, ...files.map((file) => ({ files: [file], isReplay: false }))],
   };
 }
@@ -23,12 +26,19 @@ async function place(now: Work, files: File[], byNameOnly = false): Promise<Work
   const sources = now.recipe.sources.filter((_, index) => waiting.includes(index));
   const isKnown = (file: File): boolean => !byNameOnly || sources.some((source) => source.files.includes(file.name));
   const known = files.filter(isKnown);
-  const matched = await ask("matchFiles", { recipe: { ...now.recipe, sources }, files: known.map((file) => file.name) });
+  const matched = await ask("matchFiles", {
+    recipe: { ...now.recipe, sources },
+    files: known.map((file) => file.name),
+  });
   const opened = now.opened.map((own, index): Opened => {
     const found = known.filter((_, file) => waiting[matched[file] ?? -1] === index);
     return found.length > 0 ? { files: found, isReplay: true } : own;
   });
-  const named = now.recipe.sources.map((source, index) => (opened[index] === now.opened[index] ? source : { ...source, files: opened[index]?.files.map((file) => file.name) ?? [] }));
+  const named = now.recipe.sources.map((source, index) =>
+    opened[index] === now.opened[index]
+      ? source
+      : { ...source, files: opened[index]?.files.map((file) => file.name) ?? [] },
+  );
   const left = files.filter((file) => !opened.some((own) => own.files.includes(file)));
   return withSources({ recipe: { ...now.recipe, sources: named }, opened }, left);
 }
@@ -38,7 +48,12 @@ function waitingFor(recipe: Recipe): Work {
 }
 
 async function isRecipe(file: File): Promise<boolean> {
-  const head = /\.json$/i.test(file.name) ? await file.slice(0, 400).text().catch(() => "") : "";
+  const head = /\.json$/i.test(file.name)
+    ? await file
+        .slice(0, 400)
+        .text()
+        .catch(() => "")
+    : "";
   return file.name.endsWith(".recipe.json") || head.includes('"unsnarl-recipe"');
 }
 
@@ -61,26 +76,40 @@ export async function openFiles(chosen: File[], isRestoring = true): Promise<voi
   let restored: Work | undefined;
   const isOpen = await change("Opening", async (now) => {
     before = info.value?.tables.map((table) => table.name) ?? [];
-    const isSame = (a: File, b: File): boolean => a.name === b.name && a.size === b.size && a.lastModified === b.lastModified;
+    const isSame = (a: File, b: File): boolean =>
+      a.name === b.name && a.size === b.size && a.lastModified === b.lastModified;
     const open = now.opened.flatMap((own) => own.files);
     const fresh = files.filter((file) => !open.some((other) => isSame(file, other)));
     if (fresh.length === 0) return void (files.length > 0 && tell("That is open already."));
-    if (isRestoring && now.opened.length === 0) restored = await restore(savedFor(files.map((file) => file.name)), files);
+    if (isRestoring && now.opened.length === 0)
+      restored = await restore(savedFor(files.map((file) => file.name)), files);
     return restored ?? place(now, fresh);
   });
   if (!isOpen) return;
   const added = info.value?.tables.find((table) => !before.includes(table.name));
   if (added) showTable(added.name);
   tab.value = "data";
-  if (restored) tell("Your work on this file was restored.", "info", { label: "Start afresh", run: () => void change("Opening", () => withSources(NO_WORK, files)) });
+  if (restored)
+    tell("Your work on this file was restored.", "info", {
+      label: "Start afresh",
+      run: () => void change("Opening", () => withSources(NO_WORK, files)),
+    });
 }
 
 /** Files from a folder, without the system's own files and without documents. */
 export async function openFolder(files: File[]): Promise<void> {
-  const kinds = await planner().call((reader) => reader.passedOverAs(files.map((file) => file.webkitRelativePath || file.name)));
+  const kinds = await planner().call((reader) =>
+    reader.passedOverAs(files.map((file) => file.webkitRelativePath || file.name)),
+  );
   const documents = files.filter((_, index) => kinds[index] === "document").map((file) => file.name);
-  const tables = files.filter((_, index) => !kinds[index]).sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
-  if (documents.length > 0) tell(`Passed over ${counted(documents.length, "document")}: ${documents.slice(0, 5).join(", ")}${documents.length > 5 ? ", …" : ""}`, "warning");
+  const tables = files
+    .filter((_, index) => !kinds[index])
+    .sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
+  if (documents.length > 0)
+    tell(
+      `Passed over ${counted(documents.length, "document")}: ${documents.slice(0, 5).join(", ")}${documents.length > 5 ? ", …" : ""}`,
+      "warning",
+    );
   if (tables.length === 0) tell("That folder holds no data files.", "error");
   await openFiles(tables);
 }
@@ -97,7 +126,10 @@ export async function loadRecipe(file: Blob, files: File[] = []): Promise<void> 
 
 function withSource(now: Work, index: number, source: Partial<RecipeSource>, opened: Partial<Opened>): Work {
   return {
-    recipe: { ...now.recipe, sources: now.recipe.sources.map((own, at) => (at === index ? { ...own, ...source } : own)) },
+    recipe: {
+      ...now.recipe,
+      sources: now.recipe.sources.map((own, at) => (at === index ? { ...own, ...source } : own)),
+    },
     opened: now.opened.map((own, at) => (at === index ? { ...own, ...opened } : own)),
   };
 }
@@ -121,25 +153,41 @@ export async function applyFix(index: number, part: string, fix: ReadOptions): P
 
 /** Runs the same steps on other files. */
 export function replaceFiles(index: number, files: File[]): Promise<boolean> {
-  return change("Reading", (now) => withSource(now, index, { files: files.map((file) => file.name) }, { files, isReplay: true }));
+  return change("Reading", (now) =>
+    withSource(now, index, { files: files.map((file) => file.name) }, { files, isReplay: true }),
+  );
 }
 
 export function mapColumn(index: number, table: string, ours: string, theirs: string): Promise<boolean> {
   return change("Running steps", (now) => {
-    const tables = now.recipe.sources[index]?.tables?.map((own) => (own.name === table ? { ...own, map: { ...own.map, [ours]: theirs } } : own));
+    const tables = now.recipe.sources[index]?.tables?.map((own) =>
+      own.name === table ? { ...own, map: { ...own.map, [ours]: theirs } } : own,
+    );
     return withSource(now, index, { tables }, {});
   });
 }
 
 /** The work without some sources, and without the steps and rules on their tables. */
 function without(now: Work, indexes: number[]): Work {
-  const gone = new Set(now.recipe.sources.flatMap((source, index) => (indexes.includes(index) ? (source.tables ?? []).map((table) => table.name) : [])));
+  const gone = new Set(
+    now.recipe.sources.flatMap((source, index) =>
+      indexes.includes(index) ? (source.tables ?? []).map((table) => table.name) : [],
+    ),
+  );
   const steps = now.recipe.steps.filter((step, index) => {
     if (gone.has(step.table)) gone.add(info.value?.steps[index]?.table ?? step.table);
     return !gone.has(step.table);
   });
   const kept = <T>(all: T[]): T[] => all.filter((_, index) => !indexes.includes(index));
-  return { recipe: { ...now.recipe, sources: kept(now.recipe.sources), steps, rules: now.recipe.rules?.filter((rule) => !gone.has(rule.table)) }, opened: kept(now.opened) };
+  return {
+    recipe: {
+      ...now.recipe,
+      sources: kept(now.recipe.sources),
+      steps,
+      rules: now.recipe.rules?.filter((rule) => !gone.has(rule.table)),
+    },
+    opened: kept(now.opened),
+  };
 }
 
 export function closeSource(index: number): Promise<boolean> {
@@ -154,8 +202,15 @@ export async function stack(indexes: number[], name: string): Promise<void> {
   const isStacked = await change("Stacking", (now) => {
     const files = indexes.flatMap((index) => now.opened[index]?.files ?? []);
     const { recipe, opened } = without(now, indexes);
-    const source = { files: files.map((file) => file.name), options: { ...now.recipe.sources[indexes[0] ?? 0]?.options, stack: name }, tables: [] };
-    return { recipe: { ...recipe, sources: [...recipe.sources, source] }, opened: [...opened, { files, isReplay: false }] };
+    const source = {
+      files: files.map((file) => file.name),
+      options: { ...now.recipe.sources[indexes[0] ?? 0]?.options, stack: name },
+      tables: [],
+    };
+    return {
+      recipe: { ...recipe, sources: [...recipe.sources, source] },
+      opened: [...opened, { files, isReplay: false }],
+    };
   });
   if (isStacked) showTable(name);
 }

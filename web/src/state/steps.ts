@@ -42,12 +42,16 @@ function isBlank(value: unknown): boolean {
 
 /** The label of the first setting that still has to be filled in. */
 export function missing(form: Form | undefined, values: Record<string, unknown>): string | undefined {
-  return form?.settings.find((setting) => !setting.optional && setting.control !== "flag" && isAsked(setting, values) && isBlank(values[setting.key]))?.label;
+  return form?.settings.find(
+    (setting) =>
+      !setting.optional && setting.control !== "flag" && isAsked(setting, values) && isBlank(values[setting.key]),
+  )?.label;
 }
 
 /** The values without those that are blank or not asked for. */
 export function tidied<T extends Record<string, unknown>>(form: Form | undefined, values: T): T {
-  const isUnasked = (key: string): boolean => form?.settings.some((setting) => setting.key === key && !isAsked(setting, values)) ?? false;
+  const isUnasked = (key: string): boolean =>
+    form?.settings.some((setting) => setting.key === key && !isAsked(setting, values)) ?? false;
   return Object.fromEntries(Object.entries(values).filter(([key, value]) => !isBlank(value) && !isUnasked(key))) as T;
 }
 
@@ -82,7 +86,14 @@ export const shown = computed<Shown>(() => {
   const report = after?.steps.at(-1);
   const isSound = report && !report.error;
   const focus = isSound ? report.table : draft.value.step.table;
-  return { info: (isSound ? after : before) ?? info.value, before: before ?? info.value, report, focus, error: error ?? report?.error ?? undefined, isPending: of !== draft.value };
+  return {
+    info: (isSound ? after : before) ?? info.value,
+    before: before ?? info.value,
+    report,
+    focus,
+    error: error ?? report?.error ?? undefined,
+    isPending: of !== draft.value,
+  };
 });
 
 effect(() => {
@@ -92,14 +103,20 @@ effect(() => {
     return undefined;
   }
   const outdated = new AbortController();
-  const run = (steps: Step[]): Promise<WorkspaceInfo> => watch("Previewing", (watching) => ask("run", { recipe: { ...recipe, steps }, keys: ownKeys, pin: false }, watching), outdated.signal);
+  const run = (steps: Step[]): Promise<WorkspaceInfo> =>
+    watch(
+      "Previewing",
+      (watching) => ask("run", { recipe: { ...recipe, steps }, keys: ownKeys, pin: false }, watching),
+      outdated.signal,
+    );
   const attempt = async (): Promise<void> => {
     const result: Trial = { of };
     try {
       const steps = recipe.steps.slice(0, upTo);
       const form = of && formOf(of.step.step);
       result.before = await run(steps);
-      if (of && !missing(form, of.step)) result.after = await run([...steps, tidied(form, { ...of.step, off: undefined })]);
+      if (of && !missing(form, of.step))
+        result.after = await run([...steps, tidied(form, { ...of.step, off: undefined })]);
     } catch (error) {
       result.error = messageOf(error);
     }
@@ -124,7 +141,8 @@ export function beginStep(step: Step, column?: string): void {
 export function editStep(index: number): void {
   const step = work.value.recipe.steps[index];
   trial.value = {};
-  if (step) draft.value = { step: { ...defaults(formOf(step.step)), ...step, automatic: undefined }, index, isNew: false };
+  if (step)
+    draft.value = { step: { ...defaults(formOf(step.step)), ...step, automatic: undefined }, index, isNew: false };
 }
 
 /** Adds a step where the user is in the recipe, unless it does not fit there. Gives what it did. */
@@ -133,7 +151,11 @@ export async function addStep(step: Step, index?: number, replaces = false): Pro
   const isAdded = await change("Running steps", async ({ recipe, opened }, watching) => {
     place = index ?? nextIndex();
     const steps = recipe.steps.toSpliced(place, replaces ? 1 : 0, tidied(formOf(step.step), step));
-    const tried = await ask("run", { recipe: { ...recipe, steps: steps.slice(0, place + 1) }, keys: keys.value, pin: false }, watching);
+    const tried = await ask(
+      "run",
+      { recipe: { ...recipe, steps: steps.slice(0, place + 1) }, keys: keys.value, pin: false },
+      watching,
+    );
     const error = tried.steps.at(-1)?.error;
     if (error) throw new Error(error);
     return { recipe: { ...recipe, steps }, opened };

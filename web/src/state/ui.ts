@@ -5,7 +5,13 @@ import type { ComponentChild } from "preact";
 import type { Condition, TableInfo, View } from "../types";
 import { shown } from "./steps";
 
-export const TABS = { data: "Data", summarise: "Summarise", sql: "SQL", checks: "Checks", problems: "Problems" } as const;
+export const TABS = {
+  data: "Data",
+  summarise: "Summarise",
+  sql: "SQL",
+  checks: "Checks",
+  problems: "Problems",
+} as const;
 export type Tab = keyof typeof TABS;
 
 export const tab = signal<Tab>("data");
@@ -30,7 +36,8 @@ export const table = computed<TableInfo | undefined>(() => {
 /** The table's view, without the parts that name a column which is gone. */
 export const view = computed<View>(() => {
   const { search = "", filters = [], sort = [] } = views.value.get(table.value?.name ?? "") ?? {};
-  const isThere = (part: { column: string; up?: number }): boolean => Boolean(part.up) || (table.value?.columns.some(({ name }) => name === part.column) ?? false);
+  const isThere = (part: { column: string; up?: number }): boolean =>
+    Boolean(part.up) || (table.value?.columns.some(({ name }) => name === part.column) ?? false);
   return { search, filters: filters.filter(isThere), sort: sort.filter(isThere) };
 });
 

@@ -22,7 +22,10 @@ export interface Work {
   opened: Opened[];
 }
 
-export const NO_WORK: Work = { recipe: { format: "unsnarl-recipe", version: 1, sources: [], steps: [], rules: [], queries: [] }, opened: [] };
+export const NO_WORK: Work = {
+  recipe: { format: "unsnarl-recipe", version: 1, sources: [], steps: [], rules: [], queries: [] },
+  opened: [],
+};
 
 export const work = signal(NO_WORK);
 /** The engine's key for each source. */
@@ -56,7 +59,9 @@ export function markFirstRows(): void {
 
 /** Waits until the rows are drawn, so that they need not share the processor with the rest of the load. */
 async function showFirstRows(file: File, options: ReadOptions): Promise<void> {
-  const preview = await planner().call((reader) => reader.preview(inputOf(file, options), file)).catch(() => null);
+  const preview = await planner()
+    .call((reader) => reader.preview(inputOf(file, options), file))
+    .catch(() => null);
   await new Promise<void>((drawn) => {
     [onFirstRows, firstRows.value] = [drawn, preview ?? undefined];
     // A hidden tab draws nothing.
@@ -65,8 +70,14 @@ async function showFirstRows(file: File, options: ReadOptions): Promise<void> {
 }
 
 /** Reads the sources at `indexes`, a few at a time. */
-async function readSources(next: Work, indexes: number[], { signal, onProgress }: Watching): Promise<Map<number, Loaded>> {
-  const replay = indexes.some((index) => next.opened[index]?.isReplay) ? await ask("replayOptions", { recipe: next.recipe }, { signal }) : [];
+async function readSources(
+  next: Work,
+  indexes: number[],
+  { signal, onProgress }: Watching,
+): Promise<Map<number, Loaded>> {
+  const replay = indexes.some((index) => next.opened[index]?.isReplay)
+    ? await ask("replayOptions", { recipe: next.recipe }, { signal })
+    : [];
   const sourceAt = (index: number): [File[], ReadOptions] => {
     const { files = [], isReplay } = next.opened[index] ?? {};
     return [files, (isReplay ? replay[index] : next.recipe.sources[index]?.options) ?? {}];
@@ -86,7 +97,8 @@ async function readSources(next: Work, indexes: number[], { signal, onProgress }
       const result = await load(files, options, {
         signal: stop,
         onProgress({ read, total, rows }, unpacked) {
-          const doing = unpacked === undefined ? `Reading ${name}${rows > 0 ? `: ${count(rows)} rows` : ""}` : `Unpacking ${name}`;
+          const doing =
+            unpacked === undefined ? `Reading ${name}${rows > 0 ? `: ${count(rows)} rows` : ""}` : `Unpacking ${name}`;
           onProgress((loaded.size + (unpacked ?? read / Math.max(total, 1))) / indexes.length, doing);
         },
       });
@@ -102,23 +114,37 @@ async function readSources(next: Work, indexes: number[], { signal, onProgress }
 
 /** Makes `next` the current work. Returns whether there was anything left to change. */
 async function settle(wanted: Work, watching: Watching): Promise<boolean> {
-  const signatures = (of: Work): (string | undefined)[] => of.opened.map((opened, index) => (opened.files.length > 0 ? signature(opened, of.recipe.sources[index]?.options ?? {}) : undefined));
+  const signatures = (of: Work): (string | undefined)[] =>
+    of.opened.map((opened, index) =>
+      opened.files.length > 0 ? signature(opened, of.recipe.sources[index]?.options ?? {}) : undefined,
+    );
   const keysOf = (of: Work): (number | null)[] => signatures(of).map((own) => held.get(own ?? "") ?? null);
   const own = signatures(wanted);
   const unread = own.flatMap((each, index) => (each && !held.has(each) ? [index] : []));
   try {
     const loaded = unread.length > 0 ? await readSources(wanted, unread, watching) : new Map<number, Loaded>();
     const failures = [...loaded.values()].flatMap((each) => each.failures.map((failure) => failure.message));
-    if (failures.length > 0) tell(failures.slice(0, 20).join("\n") + (failures.length > 20 ? `\n… and ${count(failures.length - 20)} more files.` : ""), "error");
+    if (failures.length > 0)
+      tell(
+        failures.slice(0, 20).join("\n") +
+          (failures.length > 20 ? `\n… and ${count(failures.length - 20)} more files.` : ""),
+        "error",
+      );
     for (const [index, { key }] of loaded) held.set(own[index] ?? "", key);
     const refused = unread.filter((index) => !loaded.get(index)?.hasTables);
     // A source that has tables keeps the ones it had. A new one that gave none is left out.
-    if (refused.some((index) => wanted.recipe.sources[index]?.tables?.length) || (refused.length > 0 && refused.length === unread.length)) return false;
+    if (
+      refused.some((index) => wanted.recipe.sources[index]?.tables?.length) ||
+      (refused.length > 0 && refused.length === unread.length)
+    )
+      return false;
     const kept = <T>(all: T[]): T[] => all.filter((_, index) => !refused.includes(index));
     const opened = kept(wanted.opened);
     let recipe = { ...wanted.recipe, sources: kept(wanted.recipe.sources) };
     const nextKeys = keysOf({ recipe, opened });
-    const indexes = kept(own.map((_, index) => unread.includes(index) && !wanted.opened[index]?.isReplay)).flatMap((isFresh, index) => (isFresh ? [index] : []));
+    const indexes = kept(own.map((_, index) => unread.includes(index) && !wanted.opened[index]?.isReplay)).flatMap(
+      (isFresh, index) => (isFresh ? [index] : []),
+    );
     if (indexes.length > 0) recipe = await ask("adopt", { recipe, keys: nextKeys, indexes }, watching);
     const nextInfo = await ask("run", { recipe, keys: nextKeys, pin: true }, watching);
     if (vocabulary.value.forms.length === 0) vocabulary.value = await ask("vocabulary", {});
@@ -144,15 +170,20 @@ function enqueue(label: string, make: Maker, after: (before: Work) => void): Pro
     const before = work.value;
     const next = await make(before, watching);
     // A read is safe to repeat, so a worker that died in one gets a second chance.
-    const again = (error: unknown): Promise<boolean> => (next && error instanceof WorkerDied && next.opened !== before.opened ? settle(next, watching) : Promise.reject(error));
+    const again = (error: unknown): Promise<boolean> =>
+      next && error instanceof WorkerDied && next.opened !== before.opened
+        ? settle(next, watching)
+        : Promise.reject(error);
     const isChanged = next !== undefined && (await settle(next, watching).catch(again));
     if (isChanged) after(before);
     return isChanged;
   };
-  const done = queue.then(() => watch(label, attempt)).catch((error) => {
-    tellError(error);
-    return false;
-  });
+  const done = queue
+    .then(() => watch(label, attempt))
+    .catch((error) => {
+      tellError(error);
+      return false;
+    });
   queue = done;
   return done;
 }
@@ -169,9 +200,13 @@ export function changeRecipe(make: (recipe: Recipe) => Partial<Recipe>): Promise
 }
 
 function travel(label: string, from: typeof past, to: typeof past): Promise<boolean> {
-  return enqueue(label, () => from.value.at(-1), (before) => {
-    [from.value, to.value] = [from.value.slice(0, -1), [...to.value, before]];
-  });
+  return enqueue(
+    label,
+    () => from.value.at(-1),
+    (before) => {
+      [from.value, to.value] = [from.value.slice(0, -1), [...to.value, before]];
+    },
+  );
 }
 
 export const undo = (): Promise<boolean> => travel("Undoing", past, future);
@@ -185,11 +220,22 @@ effect(() => {
     held.clear();
     if (work.value.opened.length === 0) return;
     const recover = async (): Promise<void> => {
-      if (await enqueue("Starting the engine again", (now) => now, () => {})) tell("The engine stopped and was started again. Your tables and steps are back.", "warning");
+      if (
+        await enqueue(
+          "Starting the engine again",
+          (now) => now,
+          () => {},
+        )
+      )
+        tell("The engine stopped and was started again. Your tables and steps are back.", "warning");
     };
     // If the recipe itself is what stops the engine, running it at once would only stop it again.
     if (performance.now() - lastDeath > 20_000) void recover();
-    else tell("The engine stopped again. Your recipe is safe: switch off a heavy step, or try once more.", "error", { label: "Start again", run: recover });
+    else
+      tell("The engine stopped again. Your recipe is safe: switch off a heavy step, or try once more.", "error", {
+        label: "Start again",
+        run: recover,
+      });
     lastDeath = performance.now();
   });
 });

@@ -25,20 +25,50 @@ function LetIn({ file, line, raw }: { file: string; line: string; raw: string })
   const run = async (): Promise<void> => {
     const before = info.value?.account.held_out;
     await applyFix(index, report?.part ?? "", { parts: {}, edits: [{ raw, text }] });
-    if (info.value?.account.held_out === before) tell(`The row is still held out: it needs ${counted(report?.columns.length ?? 0, "field")}, with every quote closed.`, "warning");
+    if (info.value?.account.held_out === before)
+      tell(
+        `The row is still held out: it needs ${counted(report?.columns.length ?? 0, "field")}, with every quote closed.`,
+        "warning",
+      );
     else tell("The row is in the table now.");
   };
   return (
     <Dialog title={`Edit line ${line} and let it in`} wide action={{ label: "Let it in", disabled: text === raw, run }}>
-      <p class="muted">It needs these {report?.columns.length} fields: {report?.columns.slice(0, 30).map(({ name }) => name).join(", ")}. The file itself is not changed.</p>
-      <textarea aria-label="The row's text" rows={6} spellcheck={false} value={text} onInput={(event) => setText(event.currentTarget.value)} />
+      <p class="muted">
+        It needs these {report?.columns.length} fields:{" "}
+        {report?.columns
+          .slice(0, 30)
+          .map(({ name }) => name)
+          .join(", ")}
+        . The file itself is not changed.
+      </p>
+      <textarea
+        aria-label="The row's text"
+        rows={6}
+        spellcheck={false}
+        value={text}
+        onInput={(event) => setText(event.currentTarget.value)}
+      />
     </Dialog>
   );
 }
 
 async function open(log: TableInfo, row: number): Promise<void> {
-  const page = await ask("page", { at: log.at, view: {}, rows: [row, row + 1], columns: [0, log.columns.length], letters: WHOLE_CELL, before: null });
-  const { file = "", line = "", kind, action, raw = "" } = Object.fromEntries(log.columns.map(({ name }, index) => [name, page.cells[index]?.[0] ?? undefined]));
+  const page = await ask("page", {
+    at: log.at,
+    view: {},
+    rows: [row, row + 1],
+    columns: [0, log.columns.length],
+    letters: WHOLE_CELL,
+    before: null,
+  });
+  const {
+    file = "",
+    line = "",
+    kind,
+    action,
+    raw = "",
+  } = Object.fromEntries(log.columns.map(({ name }, index) => [name, page.cells[index]?.[0] ?? undefined]));
   if (action === "held_out" && kind !== "bad_record") {
     dialog.value = <LetIn {...{ file, line, raw }} />;
     return;
@@ -50,7 +80,8 @@ async function open(log: TableInfo, row: number): Promise<void> {
 
 /** Problems, or the failures of rules. Each leads to its row, or to a form for letting it in. */
 export function LogGrid({ log, filters, label }: { log: TableInfo; filters: Condition[]; label: string }): JSX.Element {
-  const shown = ({ name }: ColumnInfo, text: string): string => (name === "kind" || name === "action" ? (vocabulary.value.words[text] ?? text) : text);
+  const shown = ({ name }: ColumnInfo, text: string): string =>
+    name === "kind" || name === "action" ? (vocabulary.value.words[text] ?? text) : text;
   const openRow = (row: number): void => void open(log, row).catch(tellError);
   return (
     <Grid
@@ -60,7 +91,14 @@ export function LogGrid({ log, filters, label }: { log: TableInfo; filters: Cond
       onOpen={({ cell }) => openRow(cell.row)}
       actions={({ cell, textIn }) => {
         const action = textIn("action");
-        return action !== "set_aside" && textIn("kind") !== "bad_record" && <button type="button" onClick={() => openRow(cell.row)}>{action === "held_out" ? "Edit and let in" : "Go to its row"}</button>;
+        return (
+          action !== "set_aside" &&
+          textIn("kind") !== "bad_record" && (
+            <button type="button" onClick={() => openRow(cell.row)}>
+              {action === "held_out" ? "Edit and let in" : "Go to its row"}
+            </button>
+          )
+        );
       }}
     />
   );
@@ -69,8 +107,15 @@ export function LogGrid({ log, filters, label }: { log: TableInfo; filters: Cond
 function NoticeItem({ notice, source, hasFile }: { notice: Notice; source: number; hasFile: boolean }): JSX.Element {
   return (
     <li>
-      <p>{hasFile && <b>{notice.file}: </b>}{notice.message}</p>
-      {notice.fixes.map((fix) => <button key={fix.label} type="button" onClick={() => applyFix(source, notice.part, fix.options)}>{fix.label}</button>)}
+      <p>
+        {hasFile && <b>{notice.file}: </b>}
+        {notice.message}
+      </p>
+      {notice.fixes.map((fix) => (
+        <button key={fix.label} type="button" onClick={() => applyFix(source, notice.part, fix.options)}>
+          {fix.label}
+        </button>
+      ))}
     </li>
   );
 }
@@ -87,29 +132,46 @@ export function ProblemsView(): JSX.Element {
     dialog.value = <ExportDialog table={log} view={{}} />;
   };
   const chip = (kind: string | undefined, words: string, number: number): JSX.Element => (
-    <button key={kind} type="button" class="toggle" aria-pressed={chosen === kind} onClick={() => setWanted(kind)}>{words} <b>{count(number)}</b></button>
+    <button key={kind} type="button" class="toggle" aria-pressed={chosen === kind} onClick={() => setWanted(kind)}>
+      {words} <b>{count(number)}</b>
+    </button>
   );
   return (
     <>
       <p class="reading-line account">
-        <span><b>{counted(account.records, "record")}</b> read = <b>{count(account.in_tables)}</b> in tables + <b>{count(account.held_out)}</b> held out + <b>{count(account.set_aside)}</b> set aside</span>
+        <span>
+          <b>{counted(account.records, "record")}</b> read = <b>{count(account.in_tables)}</b> in tables +{" "}
+          <b>{count(account.held_out)}</b> held out + <b>{count(account.set_aside)}</b> set aside
+        </span>
         <span class="muted">Set aside are headers, titles, comments, footers and blank rows.</span>
       </p>
       {notices.length > 0 && (
         <ul class={log.rows > 0 ? "notices" : "notices alone"} aria-label="Notices" tabIndex={0}>
-          {notices.slice(0, 200).map((each, index) => <NoticeItem key={index} {...each} hasFile={hasFile} />)}
+          {notices.slice(0, 200).map((each, index) => (
+            <NoticeItem key={index} {...each} hasFile={hasFile} />
+          ))}
           {notices.length > 200 && <li>… and {count(notices.length - 200)} more, which the HTML report lists.</li>}
         </ul>
       )}
       {log.rows === 0 ? (
-        <Empty title="No problems">Every row was read as it stands. To test the values themselves, add rules under Checks.</Empty>
+        <Empty title="No problems">
+          Every row was read as it stands. To test the values themselves, add rules under Checks.
+        </Empty>
       ) : (
         <>
           <div class="toolbar">
-            {problems > 0 ? chip(undefined, "All problems", problems) : <span class="muted">No problems. These lines were set aside:</span>}
-            {kinds.map(({ kind, words, count: number, is_problem }) => chip(kind, is_problem ? words : `Set aside: ${words.toLowerCase()}`, number))}
+            {problems > 0 ? (
+              chip(undefined, "All problems", problems)
+            ) : (
+              <span class="muted">No problems. These lines were set aside:</span>
+            )}
+            {kinds.map(({ kind, words, count: number, is_problem }) =>
+              chip(kind, is_problem ? words : `Set aside: ${words.toLowerCase()}`, number),
+            )}
             <span class="grow" />
-            <button type="button" onClick={showExport}>Export problems</button>
+            <button type="button" onClick={showExport}>
+              Export problems
+            </button>
           </div>
           <LogGrid label="Problems" log={log} filters={[{ column: "kind", test: "is", values }]} />
         </>

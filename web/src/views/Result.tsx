@@ -29,11 +29,23 @@ interface ResultProps {
 export function Result({ result, isStale, startsCharted, step, sorting, onRow, children }: ResultProps): JSX.Element {
   const [isCharted, setCharted] = useState(startsCharted);
   const [ownSort, setOwnSort] = useState<Sort[]>([]);
-  const view = { sort: sorting ? [] : ownSort.filter(({ column }) => result.columns.some(({ name }) => name === column)) };
+  const view = {
+    sort: sorting ? [] : ownSort.filter(({ column }) => result.columns.some(({ name }) => name === column)),
+  };
   const keep = (): void => {
     const taken = info.value?.tables.map(({ name }) => name) ?? [];
-    const initial = [result.name, ...taken.map((_, index) => `${result.name}_${index + 2}`)].find((name) => !taken.includes(name)) ?? "";
-    dialog.value = <Prompt title="Keep as a table" label="Name of the table" initial={initial} action="Keep" run={async (name) => (await addStep(step(name))) && showRows(name, [])} />;
+    const initial =
+      [result.name, ...taken.map((_, index) => `${result.name}_${index + 2}`)].find((name) => !taken.includes(name)) ??
+      "";
+    dialog.value = (
+      <Prompt
+        title="Keep as a table"
+        label="Name of the table"
+        initial={initial}
+        action="Keep"
+        run={async (name) => (await addStep(step(name))) && showRows(name, [])}
+      />
+    );
   };
   const showExport = (): void => {
     dialog.value = <ExportDialog table={result} view={view} />;
@@ -45,8 +57,12 @@ export function Result({ result, isStale, startsCharted, step, sorting, onRow, c
         {children}
         <span class="grow" />
         <Check label="Chart" value={isCharted} onChange={setCharted} />
-        <button type="button" disabled={isStale} onClick={keep}>Keep as a table</button>
-        <button type="button" disabled={isStale} onClick={showExport}>Export this result</button>
+        <button type="button" disabled={isStale} onClick={keep}>
+          Keep as a table
+        </button>
+        <button type="button" disabled={isStale} onClick={showExport}>
+          Export this result
+        </button>
       </div>
       <div class="result-body">
         <Grid
@@ -55,7 +71,14 @@ export function Result({ result, isStale, startsCharted, step, sorting, onRow, c
           sort={sorting?.[0] ?? view.sort}
           onSort={sorting?.[1] ?? setOwnSort}
           onOpen={onOpen}
-          actions={onOpen && ((cursor) => <button type="button" onClick={() => onOpen(cursor)}>Show its rows</button>)}
+          actions={
+            onOpen &&
+            ((cursor) => (
+              <button type="button" onClick={() => onOpen(cursor)}>
+                Show its rows
+              </button>
+            ))
+          }
           empty={<Empty title="The result has no rows">Loosen its conditions to get some.</Empty>}
         />
         {isCharted && result.rows > 0 && <Chart table={result} onRow={onRow} />}

@@ -11,13 +11,21 @@ export function Welcome(): JSX.Element {
   return (
     <main class="welcome">
       <h2>Clean tables from hard CSV files</h2>
-      <p>Quoted line breaks, odd encodings, ragged rows, lists inside cells: Unsnarl reads them into typed, linked tables and tells you about every line it had to mend.</p>
+      <p>
+        Quoted line breaks, odd encodings, ragged rows, lists inside cells: Unsnarl reads them into typed, linked tables
+        and tells you about every line it had to mend.
+      </p>
       <div class="drop-zone">
         <strong>Drop files or a folder here, or paste text</strong>
         <span class="muted">CSV, TSV, JSON, xlsx and Parquet, plain or in gzip or zip</span>
         <div class="row">
-          <button type="button" class="primary" onClick={() => fileInput.click()}><Icon name="open" />Choose files</button>
-          <button type="button" onClick={() => openExample("sample")}>Try a sample</button>
+          <button type="button" class="primary" onClick={() => fileInput.click()}>
+            <Icon name="open" />
+            Choose files
+          </button>
+          <button type="button" onClick={() => openExample("sample")}>
+            Try a sample
+          </button>
         </div>
         <span class="muted">Nothing is uploaded. Your data stays on this device.</span>
       </div>
@@ -29,8 +37,14 @@ export function Welcome(): JSX.Element {
             {recent.map((entry) => (
               <li key={entry.key}>
                 <button type="button" onClick={() => resume(entry)}>
-                  <strong>{entry.files[0]}{entry.files.length > 1 && ` and ${entry.files.length - 1} more`}</strong>
-                  <small>{counted(entry.changes, "change")}, {new Date(entry.savedAt).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" })}</small>
+                  <strong>
+                    {entry.files[0]}
+                    {entry.files.length > 1 && ` and ${entry.files.length - 1} more`}
+                  </strong>
+                  <small>
+                    {counted(entry.changes, "change")},{" "}
+                    {new Date(entry.savedAt).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" })}
+                  </small>
                 </button>
                 <IconButton name="close" label={`Forget the work on ${entry.files[0]}`} onClick={() => forget(entry)} />
               </li>
@@ -43,7 +57,10 @@ export function Welcome(): JSX.Element {
         <ul class="cards">
           {Object.entries(EXAMPLES).map(([folder, [title, hint]]) => (
             <li key={folder}>
-              <button type="button" onClick={() => openExample(folder)}><strong>{title}</strong><small>{hint}</small></button>
+              <button type="button" onClick={() => openExample(folder)}>
+                <strong>{title}</strong>
+                <small>{hint}</small>
+              </button>
             </li>
           ))}
         </ul>

@@ -17,7 +17,9 @@ export function bytesOf(blob: Blob, fetched?: Fetched): HostBytes {
     fill(offset, into) {
       const from = offset - (fetched?.start ?? 0);
       const isFetched = fetched && from >= 0 && from + into.length <= fetched.bytes.length;
-      const bytes = isFetched ? fetched.bytes.subarray(from, from + into.length) : new Uint8Array(new FileReaderSync().readAsArrayBuffer(blob.slice(offset, offset + into.length)));
+      const bytes = isFetched
+        ? fetched.bytes.subarray(from, from + into.length)
+        : new Uint8Array(new FileReaderSync().readAsArrayBuffer(blob.slice(offset, offset + into.length)));
       if (bytes.length < into.length) throw new Error("it is shorter than it was");
       into.set(bytes);
     },

@@ -8,7 +8,10 @@ import { holdLock } from "./alive";
 import { bytesOf } from "./blobs";
 import { createTemporary, Spool } from "./temporary";
 
-export type Outcome = { value: unknown; file?: Blob } | { refusal: { message: string; span?: [number, number] | null } } | { cancelled: true };
+export type Outcome =
+  | { value: unknown; file?: Blob }
+  | { refusal: { message: string; span?: [number, number] | null } }
+  | { cancelled: true };
 export interface JobOptions {
   id: number;
   /** It runs only while no other job does. */
@@ -78,18 +81,29 @@ async function compile(url: string): Promise<WebAssembly.Module> {
   const response = await fetch(url);
   if (!response.ok || !response.body) throw new Error(`the server answered ${response.status}`);
   const headers = { "content-type": "application/wasm" };
-  return WebAssembly.compileStreaming(new Response(response.body.pipeThrough(new DecompressionStream("gzip")), { headers }));
+  return WebAssembly.compileStreaming(
+    new Response(response.body.pipeThrough(new DecompressionStream("gzip")), { headers }),
+  );
 }
 
 const api = {
   holdLock,
 
-  async start(url: string, tab: string, spillName: string, tableBytes: number, onProgress: typeof report): Promise<void> {
+  async start(
+    url: string,
+    tab: string,
+    spillName: string,
+    tableBytes: number,
+    onProgress: typeof report,
+  ): Promise<void> {
     [ownTab, report] = [tab, onProgress];
     const forbidden = (): never => {
       throw new Error("this browser or window allows no temporary files");
     };
-    const spill: Promise<HostFile> = createTemporary(tab, spillName).catch(() => ({ write: forbidden, fill: forbidden }));
+    const spill: Promise<HostFile> = createTemporary(tab, spillName).catch(() => ({
+      write: forbidden,
+      fill: forbidden,
+    }));
     memory = (await init({ module_or_path: compile(url) })).memory;
     engine = new Engine(tableBytes, QUERY_BYTES, await spill);
   },
@@ -106,7 +120,14 @@ const api = {
   },
 
   finish(job: JobOptions, load: number, loaded: string, blobs: Map<number, Blob>): Promise<Outcome> {
-    return drive(job, async () => engine.finish(load, loaded, Uint32Array.from(blobs.keys()), [...blobs.values()].map((blob) => bytesOf(blob))));
+    return drive(job, async () =>
+      engine.finish(
+        load,
+        loaded,
+        Uint32Array.from(blobs.keys()),
+        [...blobs.values()].map((blob) => bytesOf(blob)),
+      ),
+    );
   },
 
   async ask(job: JobOptions, request: string): Promise<Outcome> {

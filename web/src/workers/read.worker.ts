@@ -18,7 +18,10 @@ function loadOf(key: number): Load {
 async function prefetch(blob: Blob, range: [number, number] | null): Promise<Fetched | undefined> {
   if (!range) return undefined;
   // If this fails, the reader's own attempt fails too, and it words the error.
-  const buffer = await blob.slice(...range).arrayBuffer().catch(() => undefined);
+  const buffer = await blob
+    .slice(...range)
+    .arrayBuffer()
+    .catch(() => undefined);
   return buffer && { start: range[0], bytes: new Uint8Array(buffer) };
 }
 
@@ -38,7 +41,11 @@ const reader = {
   },
 
   /** Takes results, and gives up to `wanted` more tasks. */
-  exchange(key: number, results: string[], wanted: number): { dropped: number[]; tasks: Assignment[]; progress: Progress } {
+  exchange(
+    key: number,
+    results: string[],
+    wanted: number,
+  ): { dropped: number[]; tasks: Assignment[]; progress: Progress } {
     const load = loadOf(key);
     const dropped = results.flatMap((done) => [...load.accept(done)]);
     const tasks: Assignment[] = [];
@@ -58,8 +65,16 @@ const reader = {
     return load.finish();
   },
 
-  async run(task: Assignment, blob: Blob, tab: string, onProgress?: (share: number) => void): Promise<Ran & { written?: Blob }> {
-    const [fetched, spool] = await Promise.all([prefetch(blob, task.prefetch), Spool.open(tab, task.writes !== null && blob.size > 4 << 20)]);
+  async run(
+    task: Assignment,
+    blob: Blob,
+    tab: string,
+    onProgress?: (share: number) => void,
+  ): Promise<Ran & { written?: Blob }> {
+    const [fetched, spool] = await Promise.all([
+      prefetch(blob, task.prefetch),
+      Spool.open(tab, task.writes !== null && blob.size > 4 << 20),
+    ]);
     const ran = runTask(task.task, bytesOf(blob, fetched), {
       push(bytes, consumed) {
         spool.push(bytes);
@@ -67,7 +82,10 @@ const reader = {
       },
     });
     const written = task.writes === null ? undefined : await spool.finish();
-    return transfer({ ...ran, written }, [ran.rows, ran.log].flatMap((bytes) => (bytes ? [bytes.buffer] : [])));
+    return transfer(
+      { ...ran, written },
+      [ran.rows, ran.log].flatMap((bytes) => (bytes ? [bytes.buffer] : [])),
+    );
   },
 };
 

@@ -23,7 +23,11 @@ export async function claimFolder(tab: string): Promise<void> {
     if (!event.persisted) all.removeEntry(tab, { recursive: true }).catch(() => {});
   });
   for await (const name of all.keys()) {
-    await navigator.locks.request(name, { ifAvailable: true }, (lock) => lock && all.removeEntry(name, { recursive: true }).catch(() => {}));
+    await navigator.locks.request(
+      name,
+      { ifAvailable: true },
+      (lock) => lock && all.removeEntry(name, { recursive: true }).catch(() => {}),
+    );
   }
 }
 
@@ -70,7 +74,9 @@ export class Spool {
 
   /** The file has to be opened beforehand, since Rust cannot wait for it while it writes. */
   static async open(tab: string, mayBeLarge: boolean): Promise<Spool> {
-    return new Spool(mayBeLarge ? await createTemporary(tab, `spool-${Math.random()}`).catch(() => undefined) : undefined);
+    return new Spool(
+      mayBeLarge ? await createTemporary(tab, `spool-${Math.random()}`).catch(() => undefined) : undefined,
+    );
   }
 
   push(bytes: Uint8Array): void {
@@ -84,7 +90,8 @@ export class Spool {
     } else {
       this.parts.push(bytes.slice());
       // The browser can move blobs to disk by itself.
-      if (!this.file && (bytes.length > 1 << 20 || this.parts.length > 256)) this.blobs.push(new Blob(this.parts.splice(0)));
+      if (!this.file && (bytes.length > 1 << 20 || this.parts.length > 256))
+        this.blobs.push(new Blob(this.parts.splice(0)));
     }
     this.size += bytes.length;
   }

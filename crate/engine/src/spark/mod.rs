@@ -4,6 +4,7 @@
 //! of the tables before and after it.
 
 mod expressions;
+mod linked;
 mod python;
 mod reading;
 mod rules;

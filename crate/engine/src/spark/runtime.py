@@ -17,7 +17,23 @@ from pyspark.sql import types as T
 ORDER = "unsnarl order"
 
 
-NULL_WORDS = ["NA", "N/A", "n/a", "#N/A", "<NA>", "NULL", "null", "Null", "None", "nan", "NaN", "NAN", "NaT", "\\N", "-"]
+NULL_WORDS = [
+    "NA",
+    "N/A",
+    "n/a",
+    "#N/A",
+    "<NA>",
+    "NULL",
+    "null",
+    "Null",
+    "None",
+    "nan",
+    "NaN",
+    "NAN",
+    "NaT",
+    "\\N",
+    "-",
+]
 
 
 def col(name: str) -> Column:
@@ -63,14 +79,18 @@ def session() -> SparkSession:
 def arguments(sources: list[str]) -> tuple[list[list[str]], str]:
     """The paths for each source, and the output folder. Paths go by name, digits aside, else by place."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("inputs", nargs="+", metavar="INPUT", help="files or globs, for: " + ", ".join(sources).replace("%", "%%"))
+    parser.add_argument(
+        "inputs", nargs="+", metavar="INPUT", help="files or globs, for: " + ", ".join(sources).replace("%", "%%")
+    )
     parser.add_argument("--out", required=True, metavar="DIR", help="gets a Parquet folder for each table")
     given = parser.parse_args()
 
     def letters(path: str) -> str:
         return re.sub(r"[\W\d_]", "", re.split(r"[/\\]", path.rstrip("/"))[-1].split(".")[0].lower())
 
-    inputs = [[path for path in given.inputs if len(sources) == 1 or letters(path) == letters(name)] for name in sources]
+    inputs = [
+        [path for path in given.inputs if len(sources) == 1 or letters(path) == letters(name)] for name in sources
+    ]
     if not all(inputs) or sum(map(len, inputs)) != len(given.inputs):
         if len(given.inputs) != len(sources):
             parser.error(f"give one file or quoted glob for each of these, in this order: {', '.join(sources)}")
@@ -80,22 +100,36 @@ def arguments(sources: list[str]) -> tuple[list[list[str]], str]:
 
 def with_place(frame: DataFrame) -> DataFrame:
     """Rows are in the order of their files' paths, then of their places in the files."""
-    place = [F.col("_metadata.file_path"), F.col("_metadata.file_block_start"), F.monotonically_increasing_id().alias("row")]
+    place = [
+        F.col("_metadata.file_path"),
+        F.col("_metadata.file_block_start"),
+        F.monotonically_increasing_id().alias("row"),
+    ]
     return frame.withColumn(ORDER, F.struct(*place))
 
 
 def read_csv(job: Job, source: int, names: list[str], header: list[str] | None, **dialect: str | bool) -> DataFrame:
     """Every cell as text. A row of the wrong length, a stray quote, a bad byte or another header fails the job."""
     schema = T.StructType([T.StructField(name, T.StringType()) for name in names])
-    options = {"mode": "FAILFAST", "unescapedQuoteHandling": "RAISE_ERROR", "encoding": "UTF-8", "header": False, "maxColumns": 60000}
+    options: dict[str, Any] = {
+        "mode": "FAILFAST",
+        "unescapedQuoteHandling": "RAISE_ERROR",
+        "encoding": "UTF-8",
+        "header": False,
+        "maxColumns": 60000,
+    }
     spaces = {"ignoreLeadingWhiteSpace": False, "ignoreTrailingWhiteSpace": False}
     frame = with_place(job.spark.read.options(**options, **spaces, **dialect).schema(schema).csv(job.inputs[source]))
     cells = [stripped(F.coalesce(col(name), F.lit(""))) for name in names]
     is_blank = F.concat(*cells) == ""
     is_garbled = F.concat(*cells).contains("\ufffd")
-    frame = frame.where(F.when(is_garbled, F.raise_error("A file is not UTF-8")).otherwise(~is_blank | F.lit(len(names) == 1)))
+    frame = frame.where(
+        F.when(is_garbled, F.raise_error("A file is not UTF-8")).otherwise(~is_blank | F.lit(len(names) == 1))
+    )
     if header is not None:
-        is_header = F.array(F.regexp_replace(cells[0], '^\ufeff"?(.*?)"?$', "$1"), *cells[1:]) == F.array(*map(F.lit, header))
+        is_header = F.array(F.regexp_replace(cells[0], '^\ufeff"?(.*?)"?$', "$1"), *cells[1:]) == F.array(
+            *map(F.lit, header)
+        )
         firsts = frame.groupBy(col(ORDER)["file_path"]).agg(F.min_by(is_header, col(ORDER)).alias("is_header"))
         if not firsts.where(~F.col("is_header")).isEmpty():
             raise SystemExit(f"A file does not start with the header that this job was made for: {header}")
@@ -124,7 +158,9 @@ def stripped(text: Column) -> Column:
 
 def without(text: Column, words: Sequence[str]) -> Column:
     """Null for an empty cell, and for one of the words."""
-    return F.when((text != "") & ~F.array_contains(F.array(*map(F.lit, words)).cast("array<string>"), stripped(text)), text)
+    return F.when(
+        (text != "") & ~F.array_contains(F.array(*map(F.lit, words)).cast("array<string>"), stripped(text)), text
+    )
 
 
 def number(kind: str, mark: str = ".", loose: bool = False) -> Callable[[Column], Column]:
@@ -139,7 +175,9 @@ def number(kind: str, mark: str = ".", loose: bool = False) -> Callable[[Column]
         is_percent = text.endswith("%") if loose else F.lit(False)
         if loose:
             text = F.regexp_replace(text, r"\A\((.*)\)\z|\A(.*)-\z", "-$1$2")
-            text = F.regexp_replace(text, r"(?U)\s*(?:%\z|US\$|[RAC]?\$|[€£¥₹₩₽₺₪]|zł|kr|USD|EUR|GBP|JPY|CHF|CAD|AUD)\s*", "")
+            text = F.regexp_replace(
+                text, r"(?U)\s*(?:%\z|US\$|[RAC]?\$|[€£¥₹₩₽₺₪]|zł|kr|USD|EUR|GBP|JPY|CHF|CAD|AUD)\s*", ""
+            )
         digits = F.when(text.rlike(valid), F.translate(F.regexp_replace(text, group, ""), mark, "."))
         digits = F.when(is_percent, F.concat(digits, F.lit("e-2"))).otherwise(digits)
         if kind == "double":
@@ -154,7 +192,9 @@ def number(kind: str, mark: str = ".", loose: bool = False) -> Callable[[Column]
 
 def boolean(text: Column) -> Column:
     word = F.lower(text)
-    return F.when(word.isin("true", "t", "yes", "y", "1", "1.0", "on"), True).when(word.isin("false", "f", "no", "n", "0", "0.0", "off"), False)
+    return F.when(word.isin("true", "t", "yes", "y", "1", "1.0", "on"), True).when(
+        word.isin("false", "f", "no", "n", "0", "0.0", "off"), False
+    )
 
 
 def moment(kind: str, order: str) -> Callable[[Column], Column]:
@@ -162,15 +202,23 @@ def moment(kind: str, order: str) -> Callable[[Column], Column]:
 
     def parse(text: Column) -> Column:
         if order.startswith("epoch"):
-            value = F.timestamp_micros((text.try_cast("decimal(28,6)") * (1000 if order == "epoch_ms" else 1000000)).try_cast("bigint"))
+            value = F.timestamp_micros(
+                (text.try_cast("decimal(28,6)") * (1000 if order == "epoch_ms" else 1000000)).try_cast("bigint")
+            )
         elif order in ("dmy", "mdy", "iso"):
             iso = F.regexp_replace(text, r"\A(\d{4})[./](\d\d?)[./](\d\d?)", "$1-$2-$3")
             if order != "iso":
-                iso = F.regexp_replace(iso, r"\A(\d\d?)[-./](\d\d?)[-./](\d{4})", "$3-$2-$1" if order == "dmy" else "$3-$1-$2")
+                iso = F.regexp_replace(
+                    iso, r"\A(\d\d?)[-./](\d\d?)[-./](\d{4})", "$3-$2-$1" if order == "dmy" else "$3-$1-$2"
+                )
             zone = r"(?: ?(?:Z|UTC|[-+]\d\d(?::?\d\d)?))?" if kind == "timestamp" else ""
             valid = iso.rlike(rf"\A\d{{4}}-\d\d?-\d\d?(?:[T ]\d\d?:\d\d(?::\d\d(?:\.\d{{1,6}}0*)?)?{zone})?\z")
             full = F.regexp_replace(iso, r"([T ]\d\d?:\d\d)(?![:\d])", "$1:00")
-            named = [f"{day}[ H:mm[:ss]]" for month in ("MMM", "MMMM") for day in (f"{month} d[,] yyyy", f"d {month} yyyy", f"d-{month}-yyyy")]
+            named = [
+                f"{day}[ H:mm[:ss]]"
+                for month in ("MMM", "MMMM")
+                for day in (f"{month} d[,] yyyy", f"d {month} yyyy", f"d-{month}-yyyy")
+            ]
             others = (F.try_to_timestamp(iso, F.lit(pattern)) for pattern in [*named, "yyyy-M-d h:mm[:ss] a"])
             value = F.coalesce(F.when(valid, full.try_cast("timestamp")), *others)
         else:
@@ -183,8 +231,19 @@ def moment(kind: str, order: str) -> Callable[[Column], Column]:
 def literal(kind: str) -> Callable[[Column], Column]:
     """Reads JSON and Python literals from their syntax tree. Nothing in a cell is ever run."""
     schema = T.DataType.fromDDL(kind)
-    words = {"null": None, "nan": None, "NaN": None, "NaT": None, "true": True, "false": False, "inf": 1e999, "Infinity": 1e999}
-    wrappers = r"(np|numpy)\.\w+|array|Decimal|frozenset|set|list|tuple|Timestamp|ObjectId|UUID|\w+Path|tensor|float|int"
+    words = {
+        "null": None,
+        "nan": None,
+        "NaN": None,
+        "NaT": None,
+        "true": True,
+        "false": False,
+        "inf": 1e999,
+        "Infinity": 1e999,
+    }
+    wrappers = (
+        r"(np|numpy)\.\w+|array|Decimal|frozenset|set|list|tuple|Timestamp|ObjectId|UUID|\w+Path|tensor|float|int"
+    )
 
     def scalar(node: ast.expr) -> Any:
         if isinstance(node, ast.UnaryOp) and isinstance(node.op, (ast.USub, ast.UAdd)):
@@ -195,12 +254,17 @@ def literal(kind: str) -> Callable[[Column], Column]:
     def fit(node: ast.expr, wanted: T.DataType, source: str) -> Any:
         if isinstance(node, ast.Call) and re.fullmatch(wrappers, ast.unparse(node.func)) and len(node.args) <= 1:
             inner = node.args[0] if node.args else ast.List([])
-            is_spelled = isinstance(inner, ast.Constant) and isinstance(inner.value, str) and isinstance(wanted, T.NumericType)
+            is_spelled = (
+                isinstance(inner, ast.Constant) and isinstance(inner.value, str) and isinstance(wanted, T.NumericType)
+            )
             return fit(ast.parse(scalar(inner), mode="eval").body if is_spelled else inner, wanted, source)
         if isinstance(node, (ast.List, ast.Tuple, ast.Set)) and isinstance(wanted, T.ArrayType):
             return [fit(item, wanted.elementType, source) for item in node.elts]
         if isinstance(node, ast.Dict) and not isinstance(wanted, T.StringType):
-            pairs = [(fit(key or node, T.StringType(), source), value) for key, value in zip(node.keys, node.values, strict=True)]
+            pairs = [
+                (fit(key or node, T.StringType(), source), value)
+                for key, value in zip(node.keys, node.values, strict=True)
+            ]
             if isinstance(wanted, T.ArrayType) and isinstance(items := wanted.elementType, T.StructType):
                 return [(key, fit(value, items["value"].dataType, source)) for key, value in pairs]
             if isinstance(wanted, T.StructType):
@@ -225,7 +289,10 @@ def literal(kind: str) -> Callable[[Column], Column]:
                 parts = [part for part in tokenize.generate_tokens(io.StringIO(source).readline) if part.string.strip()]
                 pairs = list(zip(parts, parts[1:], strict=False))
                 if any(one.type == two.type == tokenize.STRING for one, two in pairs):
-                    source = "".join(one.string + "," * (one.type == two.type == tokenize.STRING) for one, two in pairs) + parts[-1].string
+                    source = (
+                        "".join(one.string + "," * (one.type == two.type == tokenize.STRING) for one, two in pairs)
+                        + parts[-1].string
+                    )
             return fit(ast.parse(source, mode="eval").body, schema, source)
         except (SyntaxError, ValueError, KeyError, TypeError, RecursionError, tokenize.TokenError):
             return None
@@ -237,10 +304,14 @@ def checked(cell: Column, name: str, parse: Callable[[Column], Column], words: S
     """The cell in its type. A value that does not fit fails the job."""
     text = without(stripped(cell), words)
     value = parse(text)
-    return F.when(text.isNotNull() & value.isNull(), F.raise_error(F.concat(F.lit(f"Column {name} cannot hold "), text))).otherwise(value)
+    return F.when(
+        text.isNotNull() & value.isNull(), F.raise_error(F.concat(F.lit(f"Column {name} cannot hold "), text))
+    ).otherwise(value)
 
 
-def convert(job: Job, table: str, name: str, parse: Callable[[Column], Column], words: Sequence[str] = NULL_WORDS) -> None:
+def convert(
+    job: Job, table: str, name: str, parse: Callable[[Column], Column], words: Sequence[str] = NULL_WORDS
+) -> None:
     """A value that does not fit becomes null, and goes to the rejects."""
     text = without(stripped(as_text(job[table], name)), words)
     job.reject(job[table].where(text.isNotNull() & parse(text).isNull()), table, name, text, "does not fit the type")
@@ -279,22 +350,34 @@ def explode(frame: DataFrame, name: str, outer: bool = False) -> DataFrame:
     """One row for each item, which takes the list's place. Its index is in ORDER."""
     items = (F.posexplode_outer if outer else F.posexplode)(col(name)).alias("unsnarl index", "unsnarl item")
     order = F.struct(col(ORDER).alias("row"), col("unsnarl index").cast("bigint").alias("index"))
-    return frame.select("*", items).withColumns({name: col("unsnarl item"), ORDER: order}).drop("unsnarl index", "unsnarl item")
+    return (
+        frame.select("*", items)
+        .withColumns({name: col("unsnarl item"), ORDER: order})
+        .drop("unsnarl index", "unsnarl item")
+    )
 
 
 def follow(job: Job, child: str, link: str, parent: str, key: str) -> None:
     """Children go when their parents do."""
-    job[child] = job[child].join(job[parent].select(col(key).alias("unsnarl key")), col(link) == col("unsnarl key"), "left_semi")
+    job[child] = job[child].join(
+        job[parent].select(col(key).alias("unsnarl key")), col(link) == col("unsnarl key"), "left_semi"
+    )
 
 
 def from_parent(frame: DataFrame, link: Column, parent: DataFrame, key: str, name: str, alias: str) -> DataFrame:
     values = parent.groupBy(col(key).alias("unsnarl key")).agg(F.min_by(col(name), col(ORDER)).alias("unsnarl value"))
-    return frame.join(values, link == col("unsnarl key"), "left").withColumn(alias, col("unsnarl value")).drop("unsnarl key", "unsnarl value")
+    return (
+        frame.join(values, link == col("unsnarl key"), "left")
+        .withColumn(alias, col("unsnarl value"))
+        .drop("unsnarl key", "unsnarl value")
+    )
 
 
 def is_first(frame: DataFrame, names: list[str]) -> DataFrame:
     """Adds the column "unsnarl first": whether no earlier row is equal in these columns."""
-    return frame.withColumn("unsnarl first", F.row_number().over(Window.partitionBy(*map(col, names)).orderBy(col(ORDER))) == 1)
+    return frame.withColumn(
+        "unsnarl first", F.row_number().over(Window.partitionBy(*map(col, names)).orderBy(col(ORDER))) == 1
+    )
 
 
 def in_order(value: Column) -> Column:
@@ -311,7 +394,11 @@ def parts(text: Column, separator: str | None, most: int = -1, from_end: bool = 
     """Trimmed parts. Without a separator, the cuts are at runs of white space."""
     pattern = re.escape(separator[:: -1 if from_end else 1]) if separator else r"(?U)\s+"
     text = text if separator else stripped(text)
-    pieces = F.reverse(F.transform(F.split(F.reverse(text), pattern, most), F.reverse)) if from_end else F.split(text, pattern, most)
+    pieces = (
+        F.reverse(F.transform(F.split(F.reverse(text), pattern, most), F.reverse))
+        if from_end
+        else F.split(text, pattern, most)
+    )
     return F.transform(pieces, lambda piece: stripped(piece))
 
 
@@ -329,15 +416,22 @@ def replaced(value: Column, pairs: list[tuple[Column, Column]]) -> Column:
 def filled_down(frame: DataFrame, name: str) -> DataFrame:
     """Fills within blocks of rows, and then from the last value of the blocks above."""
     frame = numbered(frame).withColumn("unsnarl block", F.shiftright(col(ORDER), 20))
-    lasts = frame.groupBy("unsnarl block").agg(F.max_by(col(name), F.when(col(name).isNotNull(), col(ORDER))).alias("last"))
-    above = F.last("last", ignorenulls=True).over(Window.orderBy("unsnarl block").rowsBetween(Window.unboundedPreceding, -1))
+    lasts = frame.groupBy("unsnarl block").agg(
+        F.max_by(col(name), F.when(col(name).isNotNull(), col(ORDER))).alias("last")
+    )
+    above = F.last("last", ignorenulls=True).over(
+        Window.orderBy("unsnarl block").rowsBetween(Window.unboundedPreceding, -1)
+    )
     frame = frame.join(F.broadcast(lasts.select("unsnarl block", above.alias("unsnarl above"))), "unsnarl block")
     near = F.last(col(name), ignorenulls=True).over(Window.partitionBy("unsnarl block").orderBy(col(ORDER)))
     return frame.withColumn(name, F.coalesce(near, col("unsnarl above"))).drop("unsnarl block", "unsnarl above")
 
 
 def stacked(frames: list[DataFrame]) -> DataFrame:
-    placed = [numbered(frame).withColumn(ORDER, F.struct(F.lit(place).alias("table"), col(ORDER).alias("row"))) for place, frame in enumerate(frames)]
+    placed = [
+        numbered(frame).withColumn(ORDER, F.struct(F.lit(place).alias("table"), col(ORDER).alias("row")))
+        for place, frame in enumerate(frames)
+    ]
     return reduce(lambda upper, lower: upper.unionByName(lower, allowMissingColumns=True), placed)
 
 

@@ -5,17 +5,15 @@ use arrow::datatypes::DataType;
 use unsnarl_read::{ColumnOptions, ColumnType};
 
 use super::expressions::translate;
+use super::linked::{as_common, gathered};
 use super::python::{self, Block, as_text, col, commas, flag, frame, kind, names, optional, text, value};
-use super::summaries::{Scope, aggregate, condition};
+use super::summaries::{Scope, condition};
 use super::{reading, refuse, rules};
 use crate::condition::{Condition, Test};
 use crate::context::Context;
 use crate::error::Result;
 use crate::steps::case::Letters;
-use crate::steps::gather::{Gather, USUAL_SEPARATOR};
-use crate::steps::join::{How, Join};
 use crate::steps::replace::Part;
-use crate::steps::roll_up::{RollUp, Rolled};
 use crate::steps::{Action, Step, typing};
 use crate::table::{Column, Table};
 use crate::workspace::Workspace;
@@ -36,7 +34,7 @@ pub async fn block(
         scratch: Vec::new(),
     };
     if let Action::DropTable(_) = step.action {
-        return Ok(Block(vec![format!("del {}", frame(&table.name))]));
+        return Ok(Block(vec![format!("del job.tables[{}]", text(&table.name))]));
     }
     let result = after.table(focus)?;
     result.columns.iter().try_for_each(|column| kind(column).map(drop))?;
@@ -90,19 +88,6 @@ fn conversion(table: &Table, name: &str, from: &Column, options: &ColumnOptions)
     Ok(format!("convert(job, {}, {}, {parser})", text(&table.name), text(name)))
 }
 
-fn gathered(lists: String, gather: Gather, items: &DataType, separator: Option<&str>) -> Result<String> {
-    match gather {
-        Gather::List => Ok(lists),
-        Gather::First => Ok(format!("F.try_element_at({lists}, F.lit(1))")),
-        Gather::Text if items.is_floating() || items.is_nested() || matches!(items, DataType::Timestamp(..)) => {
-            refuse("Spark spells such values another way as text. Gather them as a list.")
-        }
-        Gather::Text => {
-            Ok(format!("joined({lists}.cast(\"array<string>\"), {})", text(separator.unwrap_or(USUAL_SEPARATOR))))
-        }
-    }
-}
-
 fn fields(records: &DataType) -> Vec<&arrow::datatypes::FieldRef> {
     match records {
         DataType::List(items) => fields(items.data_type()),
@@ -112,11 +97,11 @@ fn fields(records: &DataType) -> Vec<&arrow::datatypes::FieldRef> {
 }
 
 impl Scope<'_> {
-    fn then(&mut self, call: impl AsRef<str>) {
+    pub(super) fn then(&mut self, call: impl AsRef<str>) {
         self.block.line(format!("frame = frame.{}", call.as_ref()));
     }
 
-    fn set(&mut self, name: &str, value: impl AsRef<str>) {
+    pub(super) fn set(&mut self, name: &str, value: impl AsRef<str>) {
         self.then(format!("withColumn({}, {})", text(name.trim()), value.as_ref()));
     }
 
@@ -127,7 +112,7 @@ impl Scope<'_> {
         Ok(())
     }
 
-    fn keep(&mut self, result: &Table) {
+    pub(super) fn keep(&mut self, result: &Table) {
         self.then(format!("select(*map(col, {}), col(ORDER))", names(&result.names())));
     }
 
@@ -481,112 +466,4 @@ impl Scope<'_> {
         }
         Ok(later)
     }
-
-    /// The columns in which two rows must agree to be repeats. One is added for each child table.
-    fn whole_rows(&mut self, variable: &str, table: &Table, across_parents: bool) -> Vec<String> {
-        let mut compared: Vec<String> =
-            crate::steps::dedupe::compared(table, across_parents).iter().map(|column| column.name.clone()).collect();
-        for (child, place) in self.workspace.children(&table.name).zip(1..) {
-            let (Some(link), Some(key)) = (&child.parent, &table.key) else { continue };
-            let (own, alias) = (format!("{variable}_{place}"), format!("unsnarl children {place}"));
-            self.block.line(format!("{own} = {}", frame(&child.name)));
-            let inner = names(&self.whole_rows(&own, child, true));
-            self.block.line(format!(
-                "{own} = {own}.groupBy({}.alias({})).agg(in_order(F.struct(*map(col, {inner}))).alias({}))",
-                col(&link.column),
-                text("unsnarl key"),
-                text(&alias)
-            ));
-            self.block.line(format!(
-                "{variable} = {variable}.join({own}, {} == col(\"unsnarl key\"), \"left\").drop(\"unsnarl key\")",
-                col(key)
-            ));
-            compared.push(alias);
-        }
-        compared
-    }
-
-    fn roll_up(&mut self, step: &RollUp, parent: &Table) -> Result<()> {
-        let (Some(link), Some(key)) = (&self.table.parent, &parent.key) else {
-            return refuse("the table has no parent.");
-        };
-        let (made, rolled) = (parent.column(step.into.trim())?, col("unsnarl rolled"));
-        let of = step.column.as_ref().map(|name| self.table.column(name)).transpose()?;
-        let (gather, value) = match step.gather {
-            Rolled::Aggregate(own)
-                if matches!(own, crate::summary::Aggregate::Count | crate::summary::Aggregate::Distinct) =>
-            {
-                (aggregate(own, of, None), format!("F.coalesce({rolled}, F.lit(0))"))
-            }
-            Rolled::Aggregate(own) => (aggregate(own, of, None), rolled),
-            Rolled::Gather(gather) => {
-                let (item, items) = match &step.values(self.table)?[..] {
-                    [only] => (col(&only.name), only.data_type().clone()),
-                    all => (
-                        format!("F.struct({})", commas(all.iter().map(|column| col(&column.name)))),
-                        DataType::new_list(DataType::Null, true),
-                    ),
-                };
-                (
-                    format!("in_order({item})"),
-                    gathered(format!("F.coalesce({rolled}, F.array())"), gather, &items, step.separator.as_deref())?,
-                )
-            }
-        };
-        self.block.line(format!(
-            "rolled = frame.groupBy({}.alias(\"unsnarl key\")).agg({gather}.alias(\"unsnarl rolled\"))",
-            col(&link.column)
-        ));
-        self.block.line(format!(
-            "frame = {}.join(rolled, {} == col(\"unsnarl key\"), \"left\")",
-            frame(&parent.name),
-            col(key)
-        ));
-        self.set(&made.name, format!("{value}.cast({})", kind(made)?));
-        self.scratch.extend(["unsnarl key".into(), "unsnarl rolled".into()]);
-        Ok(())
-    }
-
-    async fn join(&mut self, step: &Join, result: &Table) -> Result<()> {
-        let (table, other) = (self.table, self.workspace.table(&step.other)?);
-        let (mut taken, mut tests) = (Vec::new(), Vec::new());
-        self.block.line(format!("other = {}", frame(&other.name)));
-        for ((ours, theirs), place) in step.on.iter().zip(1..) {
-            let [ours, theirs] = rules::keys((table, table.column(ours)?), (other, other.column(theirs)?)).await?;
-            let [our_key, their_key] = ["our", "their"].map(|side| format!("unsnarl {side} key {place}"));
-            self.set(&our_key, ours);
-            taken.push(format!("{theirs}.alias({})", text(&their_key)));
-            tests.push(format!("({} == {})", col(&our_key), col(&their_key)));
-        }
-        let only_filters = matches!(step.how, How::Semi | How::Anti);
-        taken.extend(
-            step.added(table, other)?
-                .iter()
-                .filter(|_| !only_filters)
-                .map(|(name, column)| format!("{}.alias({})", col(&column.name), text(name))),
-        );
-        self.block.line(format!("other = other.select({}, col(ORDER).alias(\"unsnarl their order\"))", commas(taken)));
-        self.then(format!("join(other, {}, {})", tests.join(" & "), text(&format!("{:?}", step.how).to_lowercase())));
-        for ((ours, _), place) in step.on.iter().zip(1..).filter(|_| step.how == How::Full) {
-            self.set(
-                &table.column(ours)?.name,
-                format!("F.coalesce(col(\"unsnarl our key {place}\"), col(\"unsnarl their key {place}\"))"),
-            );
-        }
-        if !only_filters {
-            self.block.line("frame = frame.withColumn(ORDER, F.struct(col(ORDER).isNull().alias(\"theirs\"), col(ORDER), col(\"unsnarl their order\")))");
-        }
-        self.keep(result);
-        Ok(())
-    }
-}
-
-/// A column of `frame` in the type of `common`.
-fn as_common(column: &Column, common: &Column, alias: &str) -> Result<String> {
-    let value = match column.data_type() == common.data_type() {
-        true => col(&column.name),
-        false if common.is_text() => as_text(column)?,
-        false => format!("{}.cast({})", col(&column.name), kind(common)?),
-    };
-    Ok(format!("{value}.alias({})", text(alias)))
 }

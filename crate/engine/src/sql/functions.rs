@@ -22,6 +22,7 @@ pub enum Function {
     Add,
     Subtract,
     Multiply,
+    Negate,
     Widen,
     Narrow,
     /// Of text or of a list.
@@ -32,7 +33,7 @@ pub enum Function {
 }
 
 pub fn all() -> impl Iterator<Item = Arc<ScalarUDF>> {
-    [Function::Widen, Function::Narrow, Function::Length, Function::Split, Function::RegexpExtract]
+    [Function::Negate, Function::Widen, Function::Narrow, Function::Length, Function::Split, Function::RegexpExtract]
         .into_iter()
         .map(|function| Arc::new(function.udf()))
 }
@@ -52,6 +53,7 @@ impl ScalarUDFImpl for Udf {
             Function::Add => "unsnarl_add",
             Function::Subtract => "unsnarl_subtract",
             Function::Multiply => "unsnarl_multiply",
+            Function::Negate => "unsnarl_negate",
             Function::Widen => "unsnarl_widen",
             Function::Narrow => "unsnarl_narrow",
             Function::Length => "unsnarl_length",
@@ -70,7 +72,7 @@ impl ScalarUDFImpl for Udf {
             (Function::Narrow, [WIDE_SUM])
             | (Function::Length, [_])
             | (Function::Add | Function::Subtract | Function::Multiply, [_, _]) => DataType::Int64,
-            (Function::Widen | Function::Narrow, [own]) => own.clone(),
+            (Function::Negate | Function::Widen | Function::Narrow, [own]) => own.clone(),
             (Function::Split, [_, _]) => DataType::new_list(DataType::Utf8, true),
             (Function::RegexpExtract, [_, _, _]) => DataType::Utf8,
             _ => {
@@ -94,6 +96,9 @@ impl ScalarUDFImpl for Udf {
             Function::Add => numeric::add(first, last).map_err(overflow)?,
             Function::Subtract => numeric::sub(first, last).map_err(overflow)?,
             Function::Multiply => numeric::mul(first, last).map_err(overflow)?,
+            Function::Negate if first.data_type().is_signed_integer() => numeric::neg(first).map_err(overflow)?,
+            Function::Negate if first.data_type().is_null() => first.clone(),
+            Function::Negate => numeric::neg(first)?,
             Function::Widen if *first.data_type() == DataType::Boolean => cast(&cast(first, &DataType::Int64)?, &WIDE)?,
             Function::Widen | Function::Narrow => {
                 cast_with_options(first, call.return_type(), &strict).map_err(overflow)?

@@ -22,6 +22,8 @@ const MOST_WORDS: usize = 4000;
 const MOST_TABLES: usize = 100;
 const MOST_NESTING: usize = 50;
 
+const ONLY_QUERIES: &str = "Only queries can be run: start with SELECT or WITH. To change a table, add a step.";
+
 pub(crate) struct Parsed<'a> {
     pub sql: &'a str,
     pub statement: Statement,
@@ -234,11 +236,14 @@ impl<'a> Parsed<'a> {
             TokenWithSpan { token: Token::EOF, .. } => Ok(statement),
             more => parser.expected("the end", more),
         });
-        match statement.map_err(|error| syntax_error(sql, &tokens, error))? {
+        let is_command = matches!(keyword(&tokens[0].token), Keyword::CREATE | Keyword::COPY | Keyword::ALTER);
+        match statement
+            .map_err(|error| if is_command { refused(ONLY_QUERIES) } else { syntax_error(sql, &tokens, error) })?
+        {
             mut statement @ Statement::Query(_) => {
                 rewrite::check_depth(&mut statement).map(|()| Self { sql, statement, words, spellings })
             }
-            _ => Err(refused("Only queries can be run: start with SELECT or WITH. To change a table, add a step.")),
+            _ => Err(refused(ONLY_QUERIES)),
         }
     }
 

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use datafusion::sql::sqlparser::ast::{
     Expr, Function, FunctionArg, FunctionArgExpr, FunctionArguments, Ident, Select, SelectItem, SetExpr, Statement,
-    Value, VisitMut, VisitorMut, visit_expressions_mut,
+    UnaryOperator, Value, VisitMut, VisitorMut, visit_expressions_mut,
 };
 use datafusion::sql::sqlparser::dialect::GenericDialect;
 use datafusion::sql::sqlparser::parser::Parser;
@@ -149,6 +149,12 @@ pub(crate) fn arguments(function: &mut Function) -> Vec<&mut Expr> {
 pub fn expand(statement: &mut Statement) {
     let mut streams = 0;
     let _: ControlFlow<()> = visit_expressions_mut(statement, |expression| {
+        // DataFusion's own minus wraps round at the least integer.
+        if let Expr::UnaryOp { op: UnaryOperator::Minus, expr } = expression
+            && !matches!(**expr, Expr::Value(_))
+        {
+            *expression = filled("unsnarl_negate($1)", std::slice::from_ref(expr));
+        }
         let Expr::Function(function) = expression else { return ControlFlow::Continue(()) };
         let name = function.name.to_string();
         let mut arguments = arguments(function);

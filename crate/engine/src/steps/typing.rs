@@ -9,6 +9,7 @@ use unsnarl_read::{ColumnOptions, ColumnType, Converted};
 
 use super::{Run, rows};
 use crate::cells;
+use crate::condition::has_value;
 use crate::error::{Error, Result};
 use crate::field::integers;
 use crate::pace::tick;
@@ -67,6 +68,9 @@ pub(super) async fn convert(
             return column
                 .map(run.context, DataType::Utf8, |values| Ok(Arc::new(cells::texts(values)?) as ArrayRef))
                 .await;
+        }
+        None if options.declared == Some(ColumnType::Nested) && has_value(column).await?.count_set_bits() == 0 => {
+            return Ok(Column::nulls(&column.name, &DataType::new_list(DataType::Utf8, true), &table.lengths));
         }
         None => {}
     }

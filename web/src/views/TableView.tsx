@@ -24,7 +24,9 @@ export function FirstRows({ preview }: { preview: Preview }): JSX.Element {
   const source = useMemo(() => previewRows(preview), [preview]);
   return (
     <main class="first-rows">
-      <p class="reading-line"><b>{preview.name}</b> The first rows, as they are written. The rest is being read…</p>
+      <p class="reading-line">
+        <b>{preview.name}</b> The first rows, as they are written. The rest is being read…
+      </p>
       <Grid label={`First rows of ${preview.name}`} source={source} onRows={markFirstRows} />
     </main>
   );
@@ -34,15 +36,27 @@ export function Waiting(): JSX.Element {
   const files = work.value.recipe.sources.flatMap((source) => source.files);
   return (
     <Empty title="This recipe is waiting for its files">
-      <p>Pick {files.slice(0, 5).join(", ")}{files.length > 5 && " and the others"}, or newer files like them.</p>
-      <button type="button" class="primary" onClick={() => fileInput.click()}>Choose files</button>
+      <p>
+        Pick {files.slice(0, 5).join(", ")}
+        {files.length > 5 && " and the others"}, or newer files like them.
+      </p>
+      <button type="button" class="primary" onClick={() => fileInput.click()}>
+        Choose files
+      </button>
     </Empty>
   );
 }
 
 async function valueAt(own: TableInfo, row: number, name: string | null | undefined): Promise<string | null> {
   const column = own.columns.findIndex((each) => each.name === name);
-  const page = await ask("page", { at: own.at, view: {}, rows: [row, row + 1], columns: [column, column + 1], letters: WHOLE_CELL, before: null });
+  const page = await ask("page", {
+    at: own.at,
+    view: {},
+    rows: [row, row + 1],
+    columns: [column, column + 1],
+    letters: WHOLE_CELL,
+    before: null,
+  });
   return page.cells[0]?.[0] ?? null;
 }
 
@@ -50,30 +64,68 @@ function Relatives({ own, row }: { own: TableInfo; row: number }): JSX.Element {
   const tables = shown.value.info?.tables ?? [];
   const parent = tables.find(({ name }) => name === own.parent?.table);
   const toParent = async ({ at, key, name }: TableInfo): Promise<void> => {
-    const found = await ask("find", { at, condition: { column: key ?? "", test: "is", values: [await valueAt(own, row, own.parent?.column)] } });
+    const found = await ask("find", {
+      at,
+      condition: { column: key ?? "", test: "is", values: [await valueAt(own, row, own.parent?.column)] },
+    });
     if (found === null) tell(`This row's parent is no longer in ${name}.`);
     else showRows(name, [], found);
   };
-  const toChildren = async (child: TableInfo): Promise<void> => showRows(child.name, [{ column: child.parent?.column ?? "", test: "is", values: [await valueAt(own, row, own.key)] }]);
+  const toChildren = async (child: TableInfo): Promise<void> =>
+    showRows(child.name, [
+      { column: child.parent?.column ?? "", test: "is", values: [await valueAt(own, row, own.key)] },
+    ]);
   return (
     <span class="relatives">
-      {parent && <button type="button" title={`Go to this row's parent in ${parent.name}`} onClick={() => toParent(parent).catch(tellError)}><Icon name="up" />Parent row</button>}
-      {tables.filter((child) => child.parent?.table === own.name).map((child) => (
-        <button key={child.name} type="button" title={`Show this row's children in ${child.name}`} onClick={() => toChildren(child).catch(tellError)}>
-          <Icon name="child" />{child.name.replace(`${own.name}_`, "")}
+      {parent && (
+        <button
+          type="button"
+          title={`Go to this row's parent in ${parent.name}`}
+          onClick={() => toParent(parent).catch(tellError)}
+        >
+          <Icon name="up" />
+          Parent row
         </button>
-      ))}
+      )}
+      {tables
+        .filter((child) => child.parent?.table === own.name)
+        .map((child) => (
+          <button
+            key={child.name}
+            type="button"
+            title={`Show this row's children in ${child.name}`}
+            onClick={() => toChildren(child).catch(tellError)}
+          >
+            <Icon name="child" />
+            {child.name.replace(`${own.name}_`, "")}
+          </button>
+        ))}
     </span>
   );
 }
 
-function EditCell({ own, column, row, was }: { own: TableInfo; column: string; row: number; was: string | null }): JSX.Element {
+function EditCell({
+  own,
+  column,
+  row,
+  was,
+}: {
+  own: TableInfo;
+  column: string;
+  row: number;
+  was: string | null;
+}): JSX.Element {
   const [value, setValue] = useState(was);
   const apply = (): unknown => addStep({ step: "edit_cell", table: own.name, column, row: row + 1, was, value });
   return (
     <Dialog title={`Edit ${column}, row ${row + 1}`} action={{ label: "Apply", disabled: value === was, run: apply }}>
       {was?.includes("\n") ? (
-        <textarea aria-label="New value" rows={8} value={value ?? ""} onInput={(event) => setValue(event.currentTarget.value)} />
+        <textarea
+          aria-label="New value"
+          rows={8}
+          value={value ?? ""}
+          onInput={(event) => setValue(event.currentTarget.value)}
+        />
       ) : (
         <input aria-label="New value" value={value ?? ""} onInput={(event) => setValue(event.currentTarget.value)} />
       )}
@@ -103,7 +155,11 @@ function Toolbar({ own }: { own: TableInfo }): JSX.Element {
       {filters.map((filter, index) => (
         <span class="chip" key={index}>
           <span>{describeCondition(filter)}</span>
-          <IconButton name="close" label={`Remove the filter on ${filter.column}`} onClick={() => setView({ filters: filters.toSpliced(index, 1) })} />
+          <IconButton
+            name="close"
+            label={`Remove the filter on ${filter.column}`}
+            onClick={() => setView({ filters: filters.toSpliced(index, 1) })}
+          />
         </span>
       ))}
       {sort.length > 0 && (
@@ -112,13 +168,23 @@ function Toolbar({ own }: { own: TableInfo }): JSX.Element {
           <IconButton name="close" label="Remove the sort" onClick={() => setView({ sort: [] })} />
         </span>
       )}
-      {filters.length + sort.length > 0 && <button type="button" class="quiet" title="Until then, this only changes what you see" onClick={keep}>Make this a step</button>}
-      <input type="search" aria-label="Search the table" placeholder="Search" value={typed} onInput={(event) => setTyped(event.currentTarget.value)} />
+      {filters.length + sort.length > 0 && (
+        <button type="button" class="quiet" title="Until then, this only changes what you see" onClick={keep}>
+          Make this a step
+        </button>
+      )}
+      <input
+        type="search"
+        aria-label="Search the table"
+        placeholder="Search"
+        value={typed}
+        onInput={(event) => setTyped(event.currentTarget.value)}
+      />
     </div>
   );
 }
 
-export function DataView(): JSX.Element | null {
+export function TableView(): JSX.Element | null {
   const own = table.value;
   if (!own) return null;
   const { before, report } = shown.value;
@@ -132,9 +198,11 @@ export function DataView(): JSX.Element | null {
   const changes = draft.value
     ? {}
     : {
-        onMenu: (column: TableInfo["columns"][number], anchor: Element) => openMenu(`Menu of ${column.name}`, columnItems(own, column), anchor),
+        onMenu: (column: TableInfo["columns"][number], anchor: Element) =>
+          openMenu(`Menu of ${column.name}`, columnItems(own, column), anchor),
         onRename: (column: string, to: string) => addStep({ step: "rename", table: own.name, column, to }),
-        onMove: (column: string, next: string | undefined) => addStep({ step: "move", table: own.name, column, before: next }),
+        onMove: (column: string, next: string | undefined) =>
+          addStep({ step: "move", table: own.name, column, before: next }),
         onEdit: edit,
         actions: (cursor: Cursor) => (
           <>
@@ -145,7 +213,11 @@ export function DataView(): JSX.Element | null {
       };
   const empty =
     search || filters.length > 0 ? (
-      <Empty title="No row matches"><button type="button" onClick={() => setView({ search: "", filters: [] })}>Clear the search and filters</button></Empty>
+      <Empty title="No row matches">
+        <button type="button" onClick={() => setView({ search: "", filters: [] })}>
+          Clear the search and filters
+        </button>
+      </Empty>
     ) : (
       <Empty title="This table has no rows">If it should have some, look at the steps and at Problems.</Empty>
     );

@@ -1,0 +1,192 @@
+// Drives the built site as a user would, and times it from inside the page.
+
+import { statSync } from "node:fs";
+import { GROUPS, QUERIES } from "./work.mjs";
+
+/** Runs in the page before its own scripts. Notes each request to the engine, and each long task. */
+function spy() {
+  const seen = { requests: [], longTasks: [], chosenAt: 0 };
+  const post = Worker.prototype.postMessage;
+  window.seen = seen;
+  window.Worker = class extends Worker {
+    constructor(url, options) {
+      super(url, options);
+      if (options.name !== "engine") return;
+      seen.engine = this;
+      this.addEventListener("message", ({ data }) =>
+        Object.assign(seen.requests.findLast(({ id }) => id === data.id) ?? {}, {
+          end: performance.now(),
+          value: data.value,
+        }),
+      );
+      this.postMessage = (message, ...rest) => {
+        const name = message.path?.[0] === "ask" ? message.argumentList[1].value.match(/\w+/)[0] : message.path?.[0];
+        seen.requests.push({ id: message.id, name, start: performance.now() });
+        post.call(this, message, ...rest);
+      };
+    }
+  };
+  addEventListener("change", (event) => Object.assign(seen, { chosenAt: event.timeStamp }), { capture: true });
+  new PerformanceObserver((list) => seen.longTasks.push(...list.getEntries())).observe({ type: "longtask" });
+}
+
+const until = (page, test, argument) => page.waitForFunction(test, argument, { polling: 100 });
+
+const idle = (page) => until(page, () => seen.requests.every(({ end }) => performance.now() - end > 600));
+
+/** The seconds from the page's request to the engine's answer. */
+async function timed(page, name, act) {
+  await idle(page);
+  const from = await page.evaluate(() => seen.requests.length);
+  await act();
+  const found = await until(
+    page,
+    ([name, from]) => seen.requests.slice(from).find((own) => own.name === name && own.end && !own.value.cancelled),
+    [name, from],
+  );
+  const { seconds, refusal } = await found.evaluate(({ start, end, value }) => ({
+    seconds: (end - start) / 1000,
+    refusal: value.refusal,
+  }));
+  if (refusal) throw new Error(`${name}: ${refusal.message}`);
+  await idle(page);
+  return seconds;
+}
+
+function resultRows(page) {
+  const read = (rows) =>
+    rows.slice(1, 6).map((row) => [...row.querySelectorAll("[role=gridcell]")].map((cell) => cell.textContent));
+  return page.getByRole("grid", { name: "Result" }).getByRole("row").evaluateAll(read);
+}
+
+export async function open(page, watchMemory, url, file) {
+  await page.addInitScript(spy);
+  await page.goto(url);
+  await until(page, () => seen.requests.find(({ name, end }) => name === "start" && end));
+  await idle(page);
+  const memory = await watchMemory();
+  await page.locator("input[type=file]").setInputFiles(file);
+  await until(page, () => performance.getEntriesByName("unsnarl:ready")[0] || document.querySelector(".toast.error"));
+  const { growth } = memory();
+  const times = await page.evaluate(() =>
+    ["first-rows", "ready"].map(
+      (name) => (performance.getEntriesByName(`unsnarl:${name}`)[0].startTime - seen.chosenAt) / 1000,
+    ),
+  );
+  const rows = (await page.locator(".tree small").allTextContents()).map((text) => text.replaceAll(",", ""));
+  await page.evaluate(() =>
+    seen.engine.postMessage({ id: "memory", type: "APPLY", path: ["memory"], argumentList: [] }),
+  );
+  await idle(page);
+  const [held, profiles] = await page.evaluate(() => {
+    const sketches = seen.requests.filter(({ name }) => name === "sketch");
+    return [
+      seen.requests.find(({ id }) => id === "memory").value / 1e6,
+      (Math.max(...sketches.map(({ end }) => end)) - sketches[0].start) / 1000,
+    ];
+  });
+  return { firstRows: times[0], seconds: times[1], answer: rows, growth, held, profiles, memory };
+}
+
+/** Scrolls about, and gives the longest task of the main thread since the file was chosen. */
+export async function scroll(page) {
+  await page.getByRole("grid").hover();
+  for (let turn = 0; turn < 60; turn++) await page.mouse.wheel(0, turn % 10 ? 400 : 900_000);
+  await idle(page);
+  return page.evaluate(() =>
+    Math.max(
+      0,
+      ...seen.longTasks.filter(({ startTime }) => startTime > seen.chosenAt).map(({ duration }) => duration / 1000),
+    ),
+  );
+}
+
+/** The slowest of five jumps, from the key to the row's cells being on screen. */
+export function jump(page) {
+  return page.evaluate(async () => {
+    const [input, total] = [document.querySelector(".grid-go"), document.querySelector("[role=grid]").ariaRowCount - 1];
+    let slowest = 0;
+    for (const row of [0.9, 0.3, 0.99, 0.6, 0.1].map((share) => Math.round(share * total))) {
+      const start = performance.now();
+      input.value = row;
+      input.dispatchEvent(new KeyboardEvent("keydown", { key: "Enter" }));
+      while (!document.querySelector(`[aria-rowindex="${row + 1}"] [role=gridcell]`)?.textContent)
+        await new Promise(requestAnimationFrame);
+      slowest = Math.max(slowest, (performance.now() - start) / 1000);
+    }
+    return slowest;
+  });
+}
+
+export async function filterAndSort(page) {
+  await page.getByRole("searchbox").fill("certified");
+  await page.getByText(/^[\d,]+ of [\d,]+ rows$/).waitFor();
+  const seconds = await timed(page, "page", () =>
+    page.getByRole("button", { name: "EMPLOYER_NAME", exact: true }).click(),
+  );
+  const slowest = await jump(page);
+  await page.getByRole("button", { name: "Remove the sort" }).click();
+  await page.getByRole("searchbox").fill("");
+  return { sort: seconds, jump: slowest };
+}
+
+export async function facet(page, column) {
+  await page.getByRole("tab", { name: "Data" }).click();
+  const seconds = await timed(page, "profile", () =>
+    page.getByRole("button", { name: `Profile of ${column}` }).click(),
+  );
+  const top = await page
+    .locator(".values")
+    .first()
+    .getByRole("button")
+    .evaluateAll((all) =>
+      all.slice(0, 4).map((own) => [own.children[0].textContent, own.children[1].textContent.replaceAll(",", "")]),
+    );
+  await page.getByRole("button", { name: "Back to steps" }).click();
+  return { seconds, answer: top };
+}
+
+export async function summarise(page, column) {
+  await page.getByRole("tab", { name: "Summarise" }).click();
+  const seconds = await timed(page, "summarise", () => page.getByRole("button", { name: column, exact: true }).click());
+  const answer = await resultRows(page);
+  await page.getByRole("button", { name: "Remove group" }).click();
+  return { seconds, answer };
+}
+
+export async function query(page, sql) {
+  await page.getByRole("tab", { name: "SQL" }).click();
+  await page.getByRole("textbox", { name: "SQL query" }).fill(sql);
+  return {
+    seconds: await timed(page, "query", () => page.getByRole("button", { name: "Run" }).click()),
+    answer: await resultRows(page),
+  };
+}
+
+export async function exportParquet(page) {
+  await page.getByRole("button", { name: "Export", exact: true }).click();
+  const download = page.waitForEvent("download");
+  const seconds = await timed(page, "export", () => page.getByRole("button", { name: "Download" }).click());
+  return { seconds, bytes: statSync(await (await download).path()).size };
+}
+
+/** Everything that is measured on an open visas table, by the name of its row in the results. */
+export async function explore(page) {
+  const found = {
+    "Longest main-thread task": { seconds: await scroll(page) },
+    "Jump to a row": { seconds: await jump(page) },
+  };
+  for (const [name, column] of Object.entries(GROUPS)) {
+    found[`Facet by ${name}`] = await facet(page, column);
+    found[`Summarise by ${name}`] = await summarise(page, column);
+  }
+  for (const [name, sql] of Object.entries(QUERIES)) found[`SQL: ${name}`] = await query(page, sql);
+  found["Export to Parquet"] = await exportParquet(page);
+  await page.getByRole("tab", { name: "Data" }).click();
+  const view = await filterAndSort(page);
+  return {
+    ...found,
+    "Search and sort": { seconds: view.sort },
+    "Jump after a search and a sort": { seconds: view.jump },
+  };
+}
