@@ -26,6 +26,7 @@ test("columns are renamed and moved by gesture, and a cell is edited", async ({ 
   await app.expectRows(["31|ann", "null|Bo", "7|Cy"]);
   await app.cell(1, 0).click();
   await page.keyboard.press("F2");
+  await expect(app.dialog).toBeVisible();
   await page.keyboard.type("5\n");
   await app.expectRows(["31|ann", "5|Bo", "7|Cy"]);
 });
@@ -103,7 +104,7 @@ test("dogs by clicks: split items, explode, roll up, then reshape", async ({ app
   await app.step(null, "Pivot", {
     "Columns from": "breed",
     "Add group": true,
-    "Group by": "t › file",
+    "Group by": "file (t)",
     "New table": "wide",
   });
   await app.expectRows(["a|1|1", "b|null|1"]);

@@ -151,3 +151,18 @@ def test_every_problem_is_counted_and_can_be_exported():
     assert "50,000 problems" in run("convert", source, "--to", "csv", "--problems", "problems.jsonl").err
     problems = json_lines(open("problems.jsonl").read())
     assert [problem["line"] for problem in problems] == list(range(3, 100_002, 2))
+
+
+def test_a_space_after_every_separator_but_those_before_quotes():
+    source = write("t.csv", 'id, name, town\n1, Ann, Rye\n2,"Lee, Bo", Ayr\n')
+    assert values(tables(source)["t"]) == [[1, "Ann", "Rye"], [2, "Lee, Bo", "Ayr"]]
+
+
+def test_a_point_that_may_group_thousands_among_semicolons_is_mentioned():
+    notices = inspect(write("t.csv", "wage;lat\n71.000;37.1\n109.300;38.5\n"))["notices"]
+    assert [notice["column"] for notice in notices] == ["wage"]
+
+
+def test_a_first_table_whose_header_ends_in_a_separator_is_no_title():
+    upper, lower = "run,a,b,c,\n" + "1,x,y,z\n" * 5, "run,total\n" + "1,2\n" * 30
+    assert [table["rows"] for table in inspect(write("t.csv", upper + lower))["tables"]] == [5, 30]

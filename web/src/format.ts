@@ -36,3 +36,8 @@ export function messageOf(error: unknown): string {
 export function quoted(name: string): string {
   return /^[A-Za-z_]\w*$/.test(name) ? name : `"${name.replaceAll('"', '""')}"`;
 }
+
+/** A style whose lengths are all in pixels. */
+export function pixels(lengths: Record<string, number>): Record<string, string> {
+  return Object.fromEntries(Object.entries(lengths).map(([name, length]) => [name, `${length}px`]));
+}

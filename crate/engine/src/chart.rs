@@ -38,6 +38,7 @@ pub struct ChartSpec {
 }
 
 #[derive(Debug, Serialize, Tsify)]
+#[tsify(missing_as_null)]
 pub struct ChartData {
     pub kind: ChartKind,
     pub x: String,
@@ -52,6 +53,7 @@ pub struct ChartData {
 }
 
 #[derive(Clone, Debug, Default, Serialize, Tsify)]
+#[tsify(missing_as_null)]
 pub struct Point {
     /// Either this or `x` is set.
     pub label: Option<String>,

@@ -42,6 +42,7 @@ pub enum Test {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Tsify)]
+#[tsify(missing_as_null)]
 #[serde(deny_unknown_fields)]
 pub struct Condition {
     pub column: String,

@@ -25,7 +25,7 @@ pub struct Suggestion {
 }
 
 pub async fn steps(context: &Context, workspace: &Workspace, table: &Table) -> Result<Vec<Suggestion>> {
-    let mut found = Vec::new();
+    let (mut found, mut spaced) = (Vec::new(), Vec::new());
     let is_unnamed =
         |column: &Column| column.name.strip_prefix("column_").is_some_and(|number| number.parse::<u32>().is_ok());
     let unnamed = table.columns.iter().filter(|column| is_unnamed(column)).count();
@@ -44,8 +44,13 @@ pub async fn steps(context: &Context, workspace: &Workspace, table: &Table) -> R
             && let Ok(distinct) = groups::distinct(context, table, column).await
         {
             found.extend(for_text(table, name, &distinct));
-        }
-    }
+let has_spaces = distinct.values.as_string::<i32>().iter().flatten().any(|text| text.trim().len() < text.len());
+spaced.extend(has_spaces.then(|| name.clone()));
+} }
+if !spaced.is_empty() {
+let which = if spaced.len() > 2 { format!("{} columns", spaced.len()) } else { spaced.join(" and ") };
+found.push((format!("Trim the spaces in {which}"), json!({ "step": "trim", "columns": spaced })));
+}
     if table.parent.is_none() && table.rows().saturating_mul(table.columns.len()) <= REPEATS_UP_TO_CELLS {
         let repeats =
             table.rows().saturating_sub(steps::dedupe::whole_rows(context, workspace, table, false).await?.len());
@@ -71,9 +76,7 @@ fn for_text(table: &Table, name: &str, distinct: &groups::Distinct) -> Option<(S
             json!({ "step": "convert", "column": name, "to": "boolean" }),
         ));
     }
-    if all().any(|text| text.trim() != text) {
-        return Some((format!("Trim the spaces around {name}"), json!({ "step": "trim", "columns": [name] })));
-    }
+    
     let halves: Vec<(&str, &str)> = all()
         .filter(|text| text.len() < 70 && text.matches(',').count() == 1)
         .filter_map(|text| text.split_once(", "))

@@ -23,6 +23,7 @@ pub struct View {
 }
 
 #[derive(Debug, Serialize, Tsify)]
+#[tsify(missing_as_null)]
 pub struct Page {
     /// How many rows the whole view has.
     pub total: usize,

@@ -36,6 +36,7 @@ pub fn read_all(mut load: Load, files: &[&dyn Bytes]) -> (Loaded, HashMap<u32, C
 
 /// The first rows of a file, as they are written.
 #[derive(Serialize, Tsify)]
+#[tsify(missing_as_null)]
 pub struct Preview {
     pub name: String,
     pub columns: Vec<String>,

@@ -49,6 +49,7 @@ pub enum Offer {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Tsify)]
+#[tsify(missing_as_null)]
 pub struct Notice {
     pub input: usize,
     pub file: String,
@@ -175,7 +176,9 @@ impl Notice {
             Cause::DigitsKept => stays("a number type would lose its leading zeros, plus signs or last digits"),
             Cause::MarkUnknown => stays("no value shows whether its points or commas mark decimals or thousands"),
             Cause::MarkAssumed { mark: Mark::Point } => {
-                format!("In column {column}, commas were read as thousands marks: 1,234 is 1234.")
+                format!(
+                    "In column {column}, points were read as decimal marks and commas as thousands marks: 1,234 is 1234."
+                )
             }
             Cause::MarkAssumed { mark: Mark::Comma } => {
                 format!("In column {column}, points were read as thousands marks: 1.234 is 1234.")

@@ -197,7 +197,7 @@ fn choose_mark(evidence: &Evidence, habit: Habit) -> Option<(Mark, Option<Cause>
         (None, _) => return None,
     };
     let has_groups = if mark == Mark::Point { commas } else { points };
-    Some((mark, has_groups.then_some(Cause::MarkAssumed { mark })))
+    Some((mark, (has_groups || habit.separator == b';' && mark == Mark::Point).then_some(Cause::MarkAssumed { mark })))
 }
 
 fn guess_other(evidence: &Evidence) -> Decision {

@@ -1,4 +1,4 @@
-import type { JSX } from "preact";
+import type { JSX, TargetedMouseEvent } from "preact";
 
 const PATHS = {
   add: "M8 3v10M3 8h10",
@@ -36,7 +36,7 @@ interface IconButtonProps {
   label: string;
   disabled?: boolean;
   tabIndex?: number;
-  onClick(event: JSX.TargetedMouseEvent<HTMLButtonElement>): void;
+  onClick(event: TargetedMouseEvent<HTMLButtonElement>): void;
 }
 
 export function IconButton({ name, label, ...rest }: IconButtonProps): JSX.Element {

@@ -62,7 +62,7 @@ export function FieldInput({
   onChange,
 }: FieldProps): JSX.Element {
   const choices = family.flatMap((table, up) =>
-    table.columns.filter(only).map(({ name }): Choice => [`${up}:${name}`, up ? `${table.name} › ${name}` : name]),
+    table.columns.filter(only).map(({ name }): Choice => [`${up}:${name}`, up ? `${name} (${table.name})` : name]),
   );
   const choose = (choice: string | undefined): void => {
     const up = Number(choice?.[0]);

@@ -1,6 +1,6 @@
 // Plain form controls.
 
-import type { ComponentChildren, JSX } from "preact";
+import type { ComponentChildren, JSX, TargetedEvent } from "preact";
 import { Icon, IconButton } from "./Icon";
 
 export interface Editing<T> {
@@ -66,7 +66,7 @@ export function NumberInput({
   min,
   onChange,
 }: Editing<number | undefined> & { placeholder?: string; min?: number }): JSX.Element {
-  const onInput = ({ currentTarget: { valueAsNumber } }: JSX.TargetedEvent<HTMLInputElement>): void =>
+  const onInput = ({ currentTarget: { valueAsNumber } }: TargetedEvent<HTMLInputElement>): void =>
     onChange(
       Number.isNaN(valueAsNumber) ? undefined : Math.max(min ?? Number.NEGATIVE_INFINITY, Math.trunc(valueAsNumber)),
     );

@@ -4,7 +4,7 @@ import type { ComponentChildren, JSX } from "preact";
 import { useEffect, useId, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import { IconButton } from "../controls/Icon";
 import { Empty, Note } from "../controls/inputs";
-import { count, counted, isNumeric } from "../format";
+import { count, counted, isNumeric, pixels } from "../format";
 import { dialog } from "../state/ui";
 import type { ColumnInfo } from "../types";
 import { CellDialog } from "./CellDialog";
@@ -238,7 +238,7 @@ export function Grid({
         data-row={row}
         data-column={index}
         class={looks.filter(Boolean).join(" ")}
-        style={{ left: edge(index) - scroll.left, width: edge(index + 1) - edge(index) }}
+        style={pixels({ left: edge(index) - scroll.left, width: edge(index + 1) - edge(index) })}
       >
         {text === null ? "null" : text && textOf(own, text)}
       </div>
@@ -265,10 +265,10 @@ export function Grid({
         onPointerOver={(event) => event.pointerType === "mouse" && point(event, true)}
         onDblClick={(event) => placeOf(event) && cursor && (onOpen ? onOpen(cursor) : showWhole())}
       >
-        <div style={{ width: edge(columns.length) + 24, height: scroll.height + scroll.range }}>
-          <div class="grid-window" style={{ width: scroll.width, height: scroll.height }}>
-            <div role="row" class="grid-head" aria-rowindex={1} style={{ height: headerHeight }}>
-              <div role="columnheader" class="grid-gutter" aria-colindex={1} style={{ width: gutter }}>
+        <div style={pixels({ width: edge(columns.length) + 24, height: scroll.height + scroll.range })}>
+          <div class="grid-window" style={pixels({ width: scroll.width, height: scroll.height })}>
+            <div role="row" class="grid-head" aria-rowindex={1} style={pixels({ height: headerHeight })}>
+              <div role="columnheader" class="grid-gutter" aria-colindex={1} style={pixels({ width: gutter })}>
                 <span class="unseen">Row</span>
               </div>
               {visibleColumns.map((index) => {
@@ -295,9 +295,9 @@ export function Grid({
                   role="row"
                   class={row === at.row ? "grid-row current" : "grid-row"}
                   aria-rowindex={row + 2}
-                  style={{ height: ROW_HEIGHT }}
+                  style={pixels({ height: ROW_HEIGHT })}
                 >
-                  <div role="rowheader" class="grid-gutter" aria-colindex={1} style={{ width: gutter }}>
+                  <div role="rowheader" class="grid-gutter" aria-colindex={1} style={pixels({ width: gutter })}>
                     {own ? count(own.row + 1) : "…"}
                   </div>
                   {visibleColumns.map((index) => drawCell(row, index))}
@@ -308,7 +308,7 @@ export function Grid({
         </div>
       </div>
       {(blocks.error || blocks.total === 0) && (
-        <div class="grid-overlay" style={{ top: headerHeight }}>
+        <div class="grid-overlay" style={pixels({ top: headerHeight })}>
           {blocks.error ? <Note tone="error">{blocks.error}</Note> : (empty ?? <Empty title="No rows" />)}
         </div>
       )}

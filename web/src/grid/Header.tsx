@@ -1,6 +1,14 @@
-import type { ComponentChildren, JSX } from "preact";
+import type {
+  ComponentChildren,
+  JSX,
+  TargetedDragEvent,
+  TargetedKeyboardEvent,
+  TargetedMouseEvent,
+  TargetedPointerEvent,
+} from "preact";
 import { useRef, useState } from "preact/hooks";
 import { Icon, IconButton } from "../controls/Icon";
+import { pixels } from "../format";
 import type { ColumnInfo, Sort } from "../types";
 
 /** What can be done from a header. Whatever is left out is not offered. */
@@ -53,7 +61,7 @@ export function Header({
   const click = useRef<ReturnType<typeof setTimeout>>(undefined);
   const own = sort.find((each) => each.column === name);
 
-  const resize = (start: JSX.TargetedPointerEvent<HTMLElement>): void => {
+  const resize = (start: TargetedPointerEvent<HTMLElement>): void => {
     const handle = start.currentTarget;
     start.preventDefault();
     handle.setPointerCapture(start.pointerId);
@@ -71,14 +79,14 @@ export function Header({
     if (onRename) clearTimeout(click.current);
     setRenaming(onRename !== undefined);
   };
-  const onKeyDown = (event: JSX.TargetedKeyboardEvent<HTMLInputElement>): void => {
+  const onKeyDown = (event: TargetedKeyboardEvent<HTMLInputElement>): void => {
     const wanted = event.currentTarget.value.trim();
     event.stopPropagation();
     if (event.key === "Enter" && wanted && wanted !== name) onRename?.(name, wanted);
     if (event.key === "Enter" || event.key === "Escape")
       event.currentTarget.closest<HTMLElement>("[role=grid]")?.focus();
   };
-  const onDragOver = (event: JSX.TargetedDragEvent<HTMLElement>): void => {
+  const onDragOver = (event: TargetedDragEvent<HTMLElement>): void => {
     if (!event.dataTransfer?.types.includes(DRAGGED)) return;
     event.preventDefault();
     setSide(event.clientX - event.currentTarget.getBoundingClientRect().left < width / 2 ? "before" : "after");
@@ -88,7 +96,7 @@ export function Header({
     setSide(undefined);
     if (moved && moved !== name && moved !== before) onMove?.(moved, before);
   };
-  const onContextMenu = (event: JSX.TargetedMouseEvent<HTMLElement>): void => {
+  const onContextMenu = (event: TargetedMouseEvent<HTMLElement>): void => {
     if (onMenu) event.preventDefault();
     onMenu?.(column, event.currentTarget);
   };
@@ -101,7 +109,7 @@ export function Header({
       aria-colindex={index + 2}
       aria-label={name}
       aria-sort={own && (own.descending ? "descending" : "ascending")}
-      style={{ left, width }}
+      style={pixels({ left, width })}
       draggable={onMove !== undefined && !isRenaming}
       onDragStart={(event) => event.dataTransfer?.setData(DRAGGED, name)}
       onDragLeave={() => setSide(undefined)}

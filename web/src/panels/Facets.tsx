@@ -1,6 +1,6 @@
 // Profiles of columns, whose values and ranges filter the grid.
 
-import type { JSX } from "preact";
+import type { JSX, TargetedPointerEvent } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { useAnswer } from "../client/useAnswer";
 import { IconButton } from "../controls/Icon";
@@ -62,11 +62,11 @@ function Histogram({
   useEffect(() => setTyped([from, to]), [from, to]);
   const filled = bins.filter((bin) => bin.least !== null);
   const [least, most] = [filled[0]?.least ?? "", filled.at(-1)?.most ?? ""];
-  const binAt = ({ clientX, currentTarget }: JSX.TargetedPointerEvent<HTMLElement>): number => {
+  const binAt = ({ clientX, currentTarget }: TargetedPointerEvent<HTMLElement>): number => {
     const box = currentTarget.getBoundingClientRect();
     return Math.max(0, Math.min(bins.length - 1, Math.floor(((clientX - box.left) / box.width) * bins.length)));
   };
-  const start = (event: JSX.TargetedPointerEvent<HTMLElement>): void => {
+  const start = (event: TargetedPointerEvent<HTMLElement>): void => {
     event.currentTarget.setPointerCapture(event.pointerId);
     setDrag([binAt(event), binAt(event)]);
   };

@@ -2,7 +2,7 @@ import type { JSX } from "preact";
 import { familyOf } from "../controls/columns";
 import { Icon, IconButton } from "../controls/Icon";
 import { openMenu } from "../controls/Menu";
-import { count } from "../format";
+import { count, pixels } from "../format";
 import { sourceItems } from "../shell/commands";
 import { draft, shown } from "../state/steps";
 import { showTable, tab, table } from "../state/ui";
@@ -32,7 +32,7 @@ export function Tables(): JSX.Element {
                 title={own.name}
                 aria-label={`${own.name}, ${count(own.rows)} rows`}
                 aria-current={own.name === table.value?.name}
-                style={{ paddingLeft: 10 + 14 * depth }}
+                style={pixels({ paddingLeft: 10 + 14 * depth })}
                 onClick={() => choose(own.name)}
               >
                 <Icon name={own.parent ? "child" : "table"} />

@@ -1,4 +1,4 @@
-import type { JSX } from "preact";
+import type { JSX, TargetedKeyboardEvent } from "preact";
 import { Icon, IconButton } from "../controls/Icon";
 import { Menu, MenuButton } from "../controls/Menu";
 import { count } from "../format";
@@ -72,7 +72,7 @@ function TopBar({ hasWork }: { hasWork: boolean }): JSX.Element {
 function Tabs(): JSX.Element {
   const names = Object.keys(TABS) as Tab[];
   const badges: Partial<Record<Tab, number>> = { problems: problemCount(info.value), checks: useFailingRules() };
-  const onKeyDown = (event: JSX.TargetedKeyboardEvent<HTMLElement>): void => {
+  const onKeyDown = (event: TargetedKeyboardEvent<HTMLElement>): void => {
     const next =
       (names.indexOf(tab.value) + ({ ArrowRight: 1, ArrowLeft: names.length - 1 }[event.key] ?? Number.NaN)) %
       names.length;

@@ -1,6 +1,6 @@
 // The palette, the list of shortcuts, and the box for pasted text.
 
-import type { JSX } from "preact";
+import type { JSX, TargetedEvent } from "preact";
 import { useState } from "preact/hooks";
 import { closeDialog, Dialog } from "../controls/Dialog";
 import type { Item } from "../controls/Menu";
@@ -26,7 +26,7 @@ export function PaletteDialog(): JSX.Element {
     else return;
     event.preventDefault();
   };
-  const onInput = (event: JSX.TargetedEvent<HTMLInputElement>): void => {
+  const onInput = (event: TargetedEvent<HTMLInputElement>): void => {
     setSearch(event.currentTarget.value);
     setChosen(0);
   };

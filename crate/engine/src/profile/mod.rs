@@ -32,6 +32,7 @@ pub struct Sketch {
 }
 
 #[derive(Debug, Serialize, Tsify)]
+#[tsify(missing_as_null)]
 pub struct Profile {
     pub rows: u32,
     pub gaps: u32,
@@ -44,6 +45,7 @@ pub struct Profile {
 }
 
 #[derive(Debug, Serialize, Tsify)]
+#[tsify(missing_as_null)]
 pub struct Bin {
     pub label: String,
     pub count: u32,

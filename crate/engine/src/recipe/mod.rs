@@ -65,6 +65,7 @@ pub struct Expected {
 
 /// The guesses about the file. Another file is detected afresh, and differences are pointed out.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Tsify)]
+#[tsify(missing_as_null)]
 #[serde(deny_unknown_fields)]
 pub struct Detected {
     encoding: String,

@@ -102,6 +102,7 @@ pub(crate) enum Check {
 }
 
 #[derive(Clone, Debug, Default, Serialize, Tsify)]
+#[tsify(missing_as_null)]
 pub struct RuleReport {
     pub rule: &'static str,
     pub text: String,

@@ -24,6 +24,7 @@ pub(crate) struct Stage {
 }
 
 #[derive(Clone, Debug, Default, Serialize, Tsify)]
+#[tsify(missing_as_null)]
 pub struct StepReport {
     pub text: String,
     /// Why the step does not fit. It then changes nothing, and later steps run without it.
@@ -99,6 +100,7 @@ pub struct TableRef {
 }
 
 #[derive(Clone, Debug, Serialize, Tsify)]
+#[tsify(missing_as_null)]
 pub struct TableInfo {
     pub at: TableRef,
     pub name: String,

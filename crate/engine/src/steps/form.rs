@@ -27,6 +27,7 @@ pub enum Offered {
 }
 
 #[derive(Clone, Copy, Serialize, Tsify)]
+#[tsify(missing_as_null)]
 pub struct Setting {
     pub key: &'static str,
     pub label: &'static str,

@@ -29,6 +29,7 @@ pub struct Loaded {
 
 /// How one table of one file was read.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Tsify)]
+#[tsify(missing_as_null)]
 pub struct FileReport {
     pub input: usize,
     pub file: String,

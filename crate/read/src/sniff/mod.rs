@@ -259,9 +259,19 @@ fn settle_comments(rows: &mut [Row], plan: &mut Plan) {
 fn first_table_rows(scanner: Scanner, rows: &[Row], blank: &Plan) -> usize {
     let mut start = 0;
     while start < rows.len().min(200) {
-        let width = rows[start].fields.len();
-        let run = rows[start..].iter().take_while(|row| row.counts() && row.fields.len() == width).count();
-        let (header, end) = (&rows[start].fields, start + run.max(1));
+        // A header may end in a separator that its rows lack.
+        let header = match &rows[start].fields[..] {
+            [names @ .., last]
+                if last.is_blank() && rows.get(start + 1).is_some_and(|row| row.fields.len() == names.len()) =>
+            {
+                names
+            }
+            all => all,
+        };
+        let width = header.len();
+        let below = rows[start + 1..].iter().take_while(|row| row.counts() && row.fields.len() == width).count();
+        let run = if rows[start].counts() { below + 1 } else { 0 };
+        let end = start + run.max(1);
         if run >= 3 && width >= 2 && filled(header) >= 2 {
             let body: Vec<&[Field]> = rows[start + 1..end].iter().map(|row| &row.fields[..]).collect();
             let patterns = pattern::learn(&body, width);
@@ -271,7 +281,7 @@ fn first_table_rows(scanner: Scanner, rows: &[Row], blank: &Plan) -> usize {
                 .any(|(pattern, field)| pattern.is_typed() && Look::of(&field.text) == Look::Text);
             let is_key_list = header[0].trimmed().ends_with(b":");
             if titled && !is_key_list && !header.iter().any(|field| Look::of(&field.text).is_typed()) {
-                let labels = header::labels(std::slice::from_ref(header), blank);
+                let labels = header::labels(&[header.to_vec()], blank);
                 let plan = Plan { patterns, labels, least_fields: width, ..blank.clone() };
                 let breaks = |row: &Row| !row.counts() || row.fields.len() != width;
                 let ends =

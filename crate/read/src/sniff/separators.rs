@@ -112,7 +112,7 @@ fn always_spaced(sample: Sample, rows: &[Row], dialect: &Dialect) -> bool {
     }
     let scanner = Scanner::new(sample.text, dialect);
     let width = usual_width(rows.iter().filter(|row| row.counts())).0;
-    let mut cells = Vec::new();
+    let (mut cells, mut tight_quotes) = (Vec::new(), 0);
     let (mut spaced, mut tight, mut before_quote, mut before_text) = (0, 0, false, false);
     for row in rows.iter().filter(|row| row.counts() && row.fields.len() == width).take(JUDGED_ROWS) {
         if scanner.record(row.start, &mut cells).is_none() {
@@ -122,10 +122,13 @@ fn always_spaced(sample: Sample, rows: &[Row], dialect: &Dialect) -> bool {
             let start = cell.range().start - usize::from(cell.is_quoted());
             let has_space = sample.text[start - 1] == b' ';
             (spaced, tight) = (spaced + usize::from(has_space), tight + usize::from(!has_space));
+            tight_quotes += usize::from(!has_space && cell.is_quoted());
             before_quote |= has_space && cell.is_quoted();
             before_text = before_text || (has_space && !Look::of(&sample.text[cell.range()]).is_typed());
         }
     }
+    // A writer that knows RFC 4180 leaves the space out before a quote.
+    tight -= if tight_quotes * 2 <= spaced { tight_quotes } else { 0 };
     // Spaces around numbers are ignored anyway, so a file of nothing else stays standard and fast.
     (before_text || before_quote) && (tight * 50 <= spaced || (before_quote && tight <= spaced))
 }
