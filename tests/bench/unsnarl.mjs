@@ -132,8 +132,11 @@ export async function filterAndSort(page) {
 
 export async function facet(page, column) {
   await page.getByRole("tab", { name: "Data" }).click();
+  await page
+    .getByRole("grid")
+    .evaluate((grid, isFar) => grid.scrollTo(isFar ? grid.scrollWidth : 0, 0), column === GROUPS.worksite);
   const seconds = await timed(page, "profile", () =>
-    page.getByRole("button", { name: `Profile of ${column}` }).click(),
+    page.getByRole("button", { name: `Profile of ${column}:` }).click(),
   );
   const top = await page
     .locator(".values")

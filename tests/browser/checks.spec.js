@@ -5,9 +5,9 @@ const SALES = `id,colour,size,day\n${lines(100, (n) => `${n},${n % 4 ? "red" : "
 
 test("profiles fill in, facets combine, and a selection becomes a step", async ({ app, page }) => {
   await app.open(file("t.csv", SALES));
-  await expect(app.button("Profile of size")).toContainText("10% gaps");
-  await app.button("Profile of colour").click();
-  await app.button("Profile of id").click();
+  await expect(app.button(/^Profile of size:/)).toContainText("10% gaps");
+  await app.button(/^Profile of colour:/).click();
+  await app.button(/^Profile of id:/).click();
   const [colour, id] = ["colour", "id"].map((name) => page.getByRole("region", { name: `Profile of ${name}` }));
   await expect(id.locator(".facts")).toContainText("Median50.5");
   await id

@@ -2,9 +2,9 @@
 
 import type { Assignment, Failure, Input, Progress, ReadOptions } from "../types";
 import { removeTemporary } from "../workers/temporary";
-import { ask, finishLoad, isEngineReady, sendChunk, unlessAborted } from "./engine";
+import { ask, engineDeaths, finishLoad, isEngineReady, sendChunk, unlessAborted } from "./engine";
 import { planner, runTask, SLOTS } from "./readers";
-import { tab } from "./remote";
+import { tab, WorkerDied } from "./remote";
 
 export interface LoadOptions {
   signal: AbortSignal;
@@ -25,7 +25,8 @@ const WAITING_CHUNKS = { starting: 200, ready: 12 };
 let nextKey = 0;
 
 export function inputOf(file: File, options: ReadOptions): Input {
-  return { name: file.name, size: file.size, options };
+  // A form leaves `undefined` in the options that it clears, which Rust would not take for absent.
+  return { name: file.name, size: file.size, options: JSON.parse(JSON.stringify(options)) };
 }
 
 export async function load(
@@ -34,7 +35,7 @@ export async function load(
   { signal, peek = false, onProgress }: LoadOptions,
 ): Promise<Loaded> {
   const key = nextKey++;
-  const plan = planner();
+  const [plan, deaths] = [planner(), engineDeaths.value];
   const blobs = new Map<number, Blob>(files.entries());
   const running = new Set<Promise<void>>();
   const sending: Promise<unknown>[] = [];
@@ -78,6 +79,8 @@ export async function load(
     } while (running.size > 0 || results.length > 0);
     const loaded = await plan.call((reader) => reader.end(key));
     await Promise.all(sending);
+    if (engineDeaths.value !== deaths)
+      throw new WorkerDied("The engine stopped while the file was read. Open it again.");
     const [failures, hasTables] = await finishLoad(key, loaded, blobs, { signal });
     return { key, failures, hasTables };
   } catch (error) {

@@ -107,7 +107,11 @@ export function Menu(): JSX.Element | null {
                   }}
                 >
                   {item.label}
-                  {item.keys && <kbd>{item.keys}</kbd>}
+                  {item.keys && (
+                    <small aria-hidden="true" class="keys">
+                      {item.keys}
+                    </small>
+                  )}
                 </button>
               ))}
           </fieldset>

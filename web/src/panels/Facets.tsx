@@ -34,10 +34,10 @@ export function HeaderProfile({ own, column }: { own: TableInfo; column: ColumnI
       type="button"
       class="grid-profile"
       tabIndex={-1}
-      aria-label={`Profile of ${column.name}`}
       title="Profile and filter"
       onClick={() => openFacet(column.name)}
     >
+      <span class="unseen">Profile of {column.name}:</span>
       <span class="grid-type">
         {column.type}
         {sketch && sketch.gaps > 0 && <span class="warning">{percent(sketch.gaps, own.rows)} gaps</span>}

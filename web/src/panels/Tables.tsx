@@ -30,7 +30,6 @@ export function Tables(): JSX.Element {
               <button
                 type="button"
                 title={own.name}
-                aria-label={`${own.name}, ${count(own.rows)} rows`}
                 aria-current={own.name === table.value?.name}
                 style={pixels({ paddingLeft: 10 + 14 * depth })}
                 onClick={() => choose(own.name)}

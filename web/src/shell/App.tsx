@@ -54,13 +54,15 @@ function TopBar({ hasWork }: { hasWork: boolean }): JSX.Element {
         )}
         {offline.value === "update" && "An update will start once you close every Unsnarl tab"}
       </span>
-      <button type="button" class="quiet commands" aria-label="Commands" onClick={showPalette}>
+      <button type="button" class="quiet commands" aria-keyshortcuts="Control+K" onClick={showPalette}>
         <Icon name="search" />
         <span>Commands</span>
-        <kbd>Ctrl+K</kbd>
+        <small aria-hidden="true" class="keys">
+          Ctrl+K
+        </small>
       </button>
       {table.value && (
-        <button type="button" class="primary" aria-label="Export" onClick={showExport}>
+        <button type="button" class="primary" onClick={showExport}>
           <Icon name="save" />
           <span>Export</span>
         </button>

@@ -188,6 +188,11 @@ function enqueue(label: string, make: Maker, after: (before: Work) => void): Pro
   return done;
 }
 
+/** Resolves once the changes that are under way, such as a restart of the engine, are done. */
+export function settled(): Promise<unknown> {
+  return queue;
+}
+
 /** Returns whether the change was made. */
 export function change(label: string, make: Maker): Promise<boolean> {
   return enqueue(label, make, (before) => {

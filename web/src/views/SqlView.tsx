@@ -9,7 +9,7 @@ import { counted, messageOf, quoted } from "../format";
 import { watch } from "../state/activity";
 import { shown } from "../state/steps";
 import { dialog, table } from "../state/ui";
-import { changeRecipe, work } from "../state/work";
+import { changeRecipe, settled, work } from "../state/work";
 import type { TableInfo } from "../types";
 import { Result } from "./Result";
 
@@ -41,6 +41,7 @@ function history(latest?: string): string[] {
 }
 
 async function run(sql: string, request: "query" | "explain"): Promise<void> {
+  await settled();
   const at = table.value?.at;
   if (!at || isRunning.value) return;
   const started = performance.now();
