@@ -1,11 +1,11 @@
 import { render } from "preact";
-import { startEngine } from "./client/engine";
-import { fillPool, planner } from "./client/readers";
+import { fillPool, planner, warmUp } from "./client/readers";
 import { Empty } from "./controls/inputs";
 import { App } from "./shell/App";
 import { listenForKeys } from "./shell/commands";
 import { listenForFiles } from "./shell/intake";
 import { missingFeature } from "./shell/support";
+import { learnVocabulary } from "./state/work";
 import "./shell/offline";
 import "./styles/base.css";
 import "./styles/controls.css";
@@ -30,5 +30,6 @@ if (lacking) {
   listenForFiles();
   listenForKeys();
   // The engine is large. A file that is opened at once shows its first rows before it is fetched.
-  setTimeout(() => startEngine().catch(() => {}), 1500);
+  setTimeout(() => learnVocabulary().catch(() => {}), 1500);
+  setTimeout(warmUp, 500);
 }

@@ -22,7 +22,7 @@ pub struct Context {
 
 impl Context {
     pub fn new(store: Arc<Store>, query_memory: usize) -> Self {
-        Self { store, query_memory, files: Mutex::default(), distinct: Mutex::new(Recent::new(query_memory / 10)) }
+        Self { store, query_memory, files: Mutex::default(), distinct: Mutex::new(Recent::new(query_memory / 7)) }
     }
 
     /// The origin of line 0 of a file.

@@ -1,12 +1,14 @@
 //! Steps that the data itself calls for.
 
 use arrow::array::{Array, AsArray};
+use arrow::datatypes::DataType;
 use serde::Serialize;
 use serde_json::{Value, json};
 use tsify::Tsify;
 
 use crate::context::Context;
 use crate::error::Result;
+use crate::field::integers;
 use crate::groups;
 use crate::recipe::Recipe;
 use crate::steps::{self, rows};
@@ -34,7 +36,10 @@ pub async fn steps(context: &Context, workspace: &Workspace, table: &Table) -> R
         if is_unnamed(column) && unnamed * 2 <= table.columns.len() {
             let may_be_id = column.data_type().is_integer() && table.position("id").is_err();
             found.push(
-                match may_be_id && groups::distinct(context, table, column).await?.groups.len() == table.rows() {
+                match may_be_id
+                    && (rises(column).await?
+                        || groups::distinct(context, table, column).await?.groups.len() == table.rows())
+                {
                     true => (format!("Rename {name} to id"), json!({ "step": "rename", "column": name, "to": "id" })),
                     false => (format!("Name {name}…"), json!({ "step": "rename", "column": name })),
                 },
@@ -44,14 +49,20 @@ pub async fn steps(context: &Context, workspace: &Workspace, table: &Table) -> R
             && let Ok(distinct) = groups::distinct(context, table, column).await
         {
             found.extend(for_text(table, name, &distinct));
-let has_spaces = distinct.values.as_string::<i32>().iter().flatten().any(|text| text.trim().len() < text.len());
-spaced.extend(has_spaces.then(|| name.clone()));
-} }
-if !spaced.is_empty() {
-let which = if spaced.len() > 2 { format!("{} columns", spaced.len()) } else { spaced.join(" and ") };
-found.push((format!("Trim the spaces in {which}"), json!({ "step": "trim", "columns": spaced })));
-}
-    if table.parent.is_none() && table.rows().saturating_mul(table.columns.len()) <= REPEATS_UP_TO_CELLS {
+            let has_spaces =
+                distinct.values.as_string::<i32>().iter().flatten().any(|text| text.trim().len() < text.len());
+            spaced.extend(has_spaces.then(|| name.clone()));
+        }
+    }
+    if !spaced.is_empty() {
+        let which = if spaced.len() > 2 { format!("{} columns", spaced.len()) } else { spaced.join(" and ") };
+        found.push((format!("Trim the spaces in {which}"), json!({ "step": "trim", "columns": spaced })));
+    }
+    let first = steps::dedupe::compared(table, false).into_iter().next();
+    if let Some(first) = first.filter(|_| table.parent.is_none())
+        && table.rows().saturating_mul(table.columns.len()) <= REPEATS_UP_TO_CELLS
+        && !rises(first).await?
+    {
         let repeats =
             table.rows().saturating_sub(steps::dedupe::whole_rows(context, workspace, table, false).await?.len());
         found
@@ -66,6 +77,21 @@ found.push((format!("Trim the spaces in {which}"), json!({ "step": "trim", "colu
     Ok(found.into_iter().map(suggestion).collect())
 }
 
+/// Whether a column holds integers that only go up, as ids do. That shows them distinct with no hashing.
+async fn rises(column: &Column) -> Result<bool> {
+    if *column.data_type() != DataType::Int64 {
+        return Ok(false);
+    }
+    let (mut rises, mut last) = (true, None);
+    column
+        .each(|array, _| {
+            rises = rises && integers(&array)?.iter().all(|id| std::mem::replace(&mut last, id) < id);
+            Ok(())
+        })
+        .await?;
+    Ok(rises)
+}
+
 fn for_text(table: &Table, name: &str, distinct: &groups::Distinct) -> Option<(String, Value)> {
     let texts = distinct.values.as_string::<i32>();
     let (all, count) = (|| texts.iter().flatten(), texts.len() - texts.null_count());
@@ -76,7 +102,7 @@ fn for_text(table: &Table, name: &str, distinct: &groups::Distinct) -> Option<(S
             json!({ "step": "convert", "column": name, "to": "boolean" }),
         ));
     }
-    
+
     let halves: Vec<(&str, &str)> = all()
         .filter(|text| text.len() < 70 && text.matches(',').count() == 1)
         .filter_map(|text| text.split_once(", "))

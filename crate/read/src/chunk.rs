@@ -17,6 +17,7 @@ use crate::options::{ColumnOptions, ColumnType};
 use crate::plan::Plan;
 use crate::reading::{self, Habit, Reading};
 use crate::records::{self, EncodingEvidence, Records};
+use crate::scan::Cell;
 use crate::{ReadError, names};
 
 /// How many lines of each kind that was set aside a notice names.
@@ -124,14 +125,14 @@ fn type_columns(
         Typing::Final(_) => &[],
     };
     let habit = Habit::new(&plan.dialect.delimiter, known.iter());
-    let mut arrays = Vec::new();
+    let (mut arrays, mut columns) = (Vec::new(), by_column(&records.cells, plan.width()));
     for (index, options) in column_options(plan).iter().enumerate() {
         let field = index + usize::from(plan.is_json());
         let is_tail = field == plan.width();
         let item_lines = if is_tail { tail_lines(records) } else { Vec::new() };
         let (cells, lines) = match is_tail {
             true => (records.tail.clone(), &item_lines),
-            false => (records.cells.iter().skip(field).step_by(plan.width()).copied().collect(), &records.lines),
+            false => (std::mem::take(&mut columns[field]), &records.lines),
         };
         let mut column = Column::new(&records.text, cells, gaps);
         let evidence = column.observe(lines, options.insisted(), known.get(index).is_some_and(Evidence::is_text));
@@ -163,6 +164,18 @@ fn type_columns(
         summary.readings.push(reading);
     }
     arrays
+}
+
+/// Goes a few rows at a time, so that the rows are fetched from memory once, not once for each column.
+#[inline(never)]
+fn by_column(cells: &[Cell], width: usize) -> Vec<Vec<Cell>> {
+    let mut columns: Vec<Vec<Cell>> = (0..width).map(|_| Vec::with_capacity(cells.len() / width)).collect();
+    for rows in cells.chunks(128 * width.max(1)) {
+        for (field, column) in columns.iter_mut().enumerate() {
+            column.extend(rows.chunks_exact(width).map(|row| row[field]));
+        }
+    }
+    columns
 }
 
 fn tail_lines(records: &Records) -> Vec<u32> {

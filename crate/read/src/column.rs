@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use arrow_array::cast::AsArray;
 use arrow_array::types::{
     ArrowPrimitiveType, Date32Type, Decimal128Type, Float64Type, Int64Type, Time64MicrosecondType,
     TimestampMicrosecondType, TimestampNanosecondType,
@@ -10,7 +11,7 @@ use arrow_array::{Array, ArrayRef, BooleanArray, NullArray, PrimitiveArray, Stri
 use arrow_buffer::NullBufferBuilder;
 
 use crate::ReadError;
-use crate::evidence::{Evidence, FEW};
+use crate::evidence::{Class, Evidence, FEW};
 use crate::literal::{Builder, Tag, Tape};
 use crate::log::{Action, Kind};
 use crate::notice::Notice;
@@ -42,6 +43,8 @@ pub struct Column<'a> {
     tape: Tape<'a>,
     /// The row and first token of each literal.
     literals: Vec<(usize, u32)>,
+    /// The column as text, if observing it has made that already.
+    packed: Option<ArrayRef>,
 }
 
 /// A row whose value is a problem.
@@ -49,14 +52,14 @@ pub type Fault = (usize, Kind, Action);
 
 impl<'a> Column<'a> {
     pub fn new(text: &'a [u8], cells: Vec<Cell>, gaps: Gaps<'a>) -> Self {
-        Self { text, cells, gaps, plains: None, tape: Tape::new(text), literals: Vec::new() }
+        Self { text, cells, gaps, plains: None, tape: Tape::new(text), literals: Vec::new(), packed: None }
     }
 
     pub fn raw(&self, row: usize) -> &'a [u8] {
         &self.text[self.cells[row].range()]
     }
 
-    #[inline]
+    #[inline(always)]
     fn is_null_word(&self, cell: Cell, text: &[u8]) -> bool {
         match self.gaps.words {
             Some(words) => words.iter().any(|word| word.as_bytes() == text),
@@ -70,18 +73,57 @@ impl<'a> Column<'a> {
         Some(value::trim(&self.text[cell.range()])).filter(|text| !text.is_empty() && !self.is_null_word(cell, text))
     }
 
+    /// The evidence of a column that is known to be text, going by its distinct values, which spares
+    /// a pass over the cells. `None` if one of them could be a gap or a literal.
+    fn observe_text(&mut self) -> Option<Evidence> {
+        let first = self.cells.iter().find_map(|&cell| self.value(cell));
+        if first.is_some_and(Tape::may_open) {
+            return None;
+        }
+        let packed = self.packed.insert(self.text()).clone();
+        let distinct = packed.as_any_dictionary_opt().map_or(&packed, |own| own.values()).as_string::<i32>();
+        let is_ordinary = |text: &str| {
+            let text = value::trim(text.as_bytes());
+            !text.is_empty() && !self.is_null_word(Cell::default(), text) && !Tape::may_open(text)
+        };
+        let values = (packed.len() - packed.null_count()) as u64;
+        distinct.iter().flatten().all(is_ordinary).then(|| Evidence {
+            values,
+            null_words: self.filled() - values,
+            ..Evidence::default()
+        })
+    }
+
+    fn filled(&self) -> u64 {
+        self.cells.iter().filter(|cell| !cell.range().is_empty()).count() as u64
+    }
+
     /// `known_text` says that other rows have already ruled out every plain type.
+    #[inline(never)]
     pub fn observe(&mut self, lines: &[u32], declared: Option<ColumnType>, known_text: bool) -> Evidence {
         let mut evidence = Evidence::default();
         if declared == Some(ColumnType::Text) {
-            evidence.values = self.cells.iter().filter(|cell| !cell.range().is_empty()).count() as u64;
-            return evidence;
+            return Evidence { values: self.filled(), ..evidence };
         }
         let mut is_text = known_text && declared.is_none();
+        if is_text && let Some(evidence) = self.observe_text() {
+            return evidence;
+        }
         let mut plains =
             (!is_text).then(|| (Vec::with_capacity(self.cells.len()), NullBufferBuilder::new(self.cells.len())));
         let mut class = (u32::MAX, 0);
-        for (row, &cell) in self.cells.iter().enumerate() {
+        let takes_runs =
+            self.gaps.words.is_none() && !self.gaps.quoted_is_string && declared != Some(ColumnType::Decimal);
+        let mut next = 0;
+        while next < self.cells.len() {
+            if let Some((values, valid)) = plains.as_mut().filter(|_| takes_runs && next > 0) {
+                let run = plain_run(self.text, &self.cells[next..], values, &mut evidence.classes);
+                valid.append_n_non_nulls(run);
+                (evidence.values, next) = (evidence.values + run as u64, next + run);
+            }
+            let Some(&cell) = self.cells.get(next) else { break };
+            let row = next;
+            next += 1;
             let whole = &self.text[cell.range()];
             let text = value::trim(whole);
             let is_string = self.gaps.quoted_is_string && cell.is_quoted() && declared.is_none();
@@ -148,7 +190,7 @@ impl<'a> Column<'a> {
         let data_type = reading.data_type();
         match (reading, self.plains.take()) {
             (Reading::Empty, _) => Arc::new(NullArray::new(self.cells.len())),
-            (Reading::Text, _) => self.text(),
+            (Reading::Text, _) => self.packed.take().unwrap_or_else(|| self.text()),
             (Reading::Integer(Mark::Point), Some((values, mut valid)))
                 if values.iter().all(|value| value.scale == 0) =>
             {
@@ -189,16 +231,20 @@ impl<'a> Column<'a> {
 
     fn text(&self) -> ArrayRef {
         let Gaps { words, bare_words, quoted_is_string } = self.gaps;
-        pack_text(self.cells.iter().map(|&cell| {
-            let text = &self.text[cell.range()];
-            let is_gap = match text {
-                [] => !(quoted_is_string && cell.is_quoted()),
-                _ => {
-                    (words.is_some() || (bare_words && !cell.is_quoted())) && self.is_null_word(cell, value::trim(text))
-                }
-            };
-            (!is_gap).then_some(text)
-        }))
+        pack_text(self.cells.iter().map(
+            #[inline(always)]
+            |&cell| {
+                let text = &self.text[cell.range()];
+                let is_gap = match text {
+                    [] => !(quoted_is_string && cell.is_quoted()),
+                    _ => {
+                        (words.is_some() || (bare_words && !cell.is_quoted()))
+                            && self.is_null_word(cell, value::trim(text))
+                    }
+                };
+                (!is_gap).then_some(text)
+            },
+        ))
     }
 
     fn parsed<T>(
@@ -238,6 +284,21 @@ impl<'a> Column<'a> {
         }
         builder.finish()
     }
+}
+
+/// Takes cells for as long as they are plain numbers of a class that is past keeping examples, which
+/// is nearly all the cells of a column of numbers. Returns how many it took.
+#[inline(never)]
+fn plain_run(text: &[u8], cells: &[Cell], values: &mut Vec<Plain>, classes: &mut [Class]) -> usize {
+    let before = values.len();
+    for cell in cells {
+        let Some(plain) = number::plain_within(text, cell.range()) else { break };
+        let bits = value::classify_plain(plain);
+        let Some(class) = classes.iter_mut().find(|class| class.bits == bits && class.count > FEW) else { break };
+        class.count += 1;
+        values.push(plain);
+    }
+    values.len() - before
 }
 
 /// `nanos` in larger units, if it is a whole number of them.

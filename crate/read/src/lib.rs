@@ -11,6 +11,8 @@
 mod bytes;
 mod error;
 pub mod limits;
+#[cfg(any(test, target_family = "wasm"))]
+mod memcmp;
 pub mod names;
 mod options;
 

@@ -4,6 +4,8 @@
 
 use std::ops::Range;
 
+use wide::u8x16;
+
 use crate::bytes::{self, Bytes};
 use crate::log::{Action, Kind, Log, spelled};
 use crate::plan::{Origin, Plan};
@@ -337,7 +339,7 @@ impl Reader<'_> {
 }
 
 /// Whether a well-formed record of the right width needs no closer look.
-#[inline]
+#[inline(always)]
 fn is_plain_row(plan: &Plan, text: &[u8], raw: &[u8], cells: &[Cell]) -> bool {
     let mark = plan.comments.mark().as_bytes();
     let is_fragment = || plan.is_fragment(cells.iter().map(|cell| (&text[cell.range()], cell.is_quoted())));
@@ -354,5 +356,9 @@ fn source_line(digits: &[u8]) -> u32 {
 
 fn count_non_ascii(text: &[u8]) -> u64 {
     let firsts = |block: &[u8]| u64::from(block.iter().fold(0u8, |count, &byte| count + u8::from(byte >= 0xc0)));
-    text.chunks(128).filter(|block| !block.is_ascii()).map(firsts).sum()
+    let (blocks, rest) = text.as_chunks::<128>();
+    let has_any = |block: &&[u8; 128]| {
+        block.as_chunks().0.iter().fold(u8x16::ZERO, |all, lane| all | u8x16::from_array(*lane)).to_bitmask() != 0
+    };
+    blocks.iter().filter(has_any).map(|block| firsts(block)).sum::<u64>() + firsts(rest)
 }

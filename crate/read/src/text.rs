@@ -1,6 +1,6 @@
 //! Builds text columns, as dictionaries where values repeat.
 
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hasher};
 use std::sync::Arc;
 
 use arrow_array::types::{UInt8Type, UInt16Type};
@@ -22,7 +22,7 @@ impl TextBuilder {
     }
 
     /// `text` must be UTF-8, as every cell is once its record has been checked.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, text: Option<&[u8]>) {
         self.bytes.extend_from_slice(text.unwrap_or_default());
         self.ends.push(self.bytes.len() as i32);
@@ -51,6 +51,7 @@ pub fn pack_text<'a>(values: impl ExactSizeIterator<Item = Option<&'a [u8]>> + C
     })
 }
 
+#[inline(never)]
 fn dictionary<'a>(values: impl ExactSizeIterator<Item = Option<&'a [u8]>>) -> Option<ArrayRef> {
     let rows = values.len();
     if rows < 64 {
@@ -69,7 +70,9 @@ fn dictionary<'a>(values: impl ExactSizeIterator<Item = Option<&'a [u8]>>) -> Op
             keys.push(0);
             continue;
         };
-        let hash = FixedState::default().hash_one(value);
+        let mut hasher = FixedState::default().build_hasher();
+        hasher.write(value);
+        let hash = hasher.finish();
         let (mut at, check) = (hash as usize & mask, (hash >> 16) as u32 & 0xffff_0000);
         keys.push(loop {
             let slot = slots[at];

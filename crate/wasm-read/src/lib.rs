@@ -3,7 +3,7 @@
 
 use std::io;
 
-use js_sys::{Object, Reflect, Uint8Array};
+use js_sys::{ArrayBuffer, Object, Reflect, Uint8Array};
 use serde::Serialize;
 use unsnarl_read::{Bytes, Input, ReadError, Sink, Task, wire};
 use wasm_bindgen::prelude::*;
@@ -70,16 +70,30 @@ pub fn passed_over_as(path: &str) -> Option<String> {
     kinds.into_iter().find(|(applies, _)| *applies).map(|(_, kind)| kind.into())
 }
 
+/// The rows are written to `spare` if they fit. New memory is slow to touch, so buffers go round.
 #[wasm_bindgen(js_name = runTask, unchecked_return_type = "Ran")]
-pub fn run_task(task: &str, bytes: &HostBytes, mut sink: HostSink) -> Result<Object, JsError> {
+pub fn run_task(
+    task: &str,
+    bytes: &HostBytes,
+    mut sink: HostSink,
+    spare: Option<ArrayBuffer>,
+) -> Result<Object, JsError> {
     let (done, chunk) = serde_json::from_str::<Task>(task)?.run(bytes, &mut sink);
     let ran = Object::new();
     let set = |key: &str, value: JsValue| {
         Reflect::set(&ran, &key.into(), &value).map_err(|_| JsError::new("a plain object took no field"))
     };
     set("done", serde_json::to_string(&done)?.into())?;
-    for (key, batch) in chunk.iter().flat_map(|chunk| [("rows", &chunk.rows), ("log", &chunk.log)]) {
-        set(key, Uint8Array::from(&wire::encode(batch)?[..]).into())?;
+    if let Some(chunk) = chunk {
+        let encoded = wire::encode(&chunk.rows)?;
+        let length = encoded.len() as u32;
+        let buffer = spare
+            .filter(|spare| spare.byte_length() >= length)
+            .unwrap_or_else(|| ArrayBuffer::new(length + length / 8));
+        let rows = Uint8Array::new_with_byte_offset_and_length(&buffer, 0, length);
+        rows.copy_from(&encoded);
+        set("rows", rows.into())?;
+        set("log", Uint8Array::from(&wire::encode(&chunk.log)?[..]).into())?;
     }
     Ok(ran)
 }

@@ -129,16 +129,19 @@ export async function ask<N extends Name>(name: N, takes: Takes<N>, options: Ask
   return (await askForFile(name, takes, options)).value;
 }
 
+/** Gives back the buffer of `rows`. */
 export async function sendChunk(
   load: number,
   id: number,
   rows: Uint8Array,
   log: Uint8Array,
   signal: AbortSignal,
-): Promise<void> {
-  await job((engine) => engine.receive(load, id, transfer(rows, [rows.buffer]), transfer(log, [log.buffer])), {
-    signal,
-  });
+): Promise<ArrayBuffer> {
+  const { value } = await job(
+    (engine) => engine.receive(load, id, transfer(rows, [rows.buffer]), transfer(log, [log.buffer])),
+    { signal },
+  );
+  return value as ArrayBuffer;
 }
 
 export async function finishLoad(

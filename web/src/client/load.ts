@@ -3,7 +3,7 @@
 import type { Assignment, Failure, Input, Progress, ReadOptions } from "../types";
 import { removeTemporary } from "../workers/temporary";
 import { ask, engineDeaths, finishLoad, isEngineReady, sendChunk, unlessAborted } from "./engine";
-import { planner, runTask, SLOTS } from "./readers";
+import { planner, runTask, SLOTS, spares } from "./readers";
 import { tab, WorkerDied } from "./remote";
 
 export interface LoadOptions {
@@ -51,7 +51,10 @@ export async function load(
       onProgress?.(progress, share),
     );
     if (task.writes !== null && ran.written) blobs.set(task.writes, ran.written);
-    if (ran.rows && ran.log) send(sendChunk(key, task.id, ran.rows, ran.log, signal));
+    if (ran.rows && ran.log)
+      send(
+        sendChunk(key, task.id, ran.rows, ran.log, signal).then((spare) => spares.length < SLOTS && spares.push(spare)),
+      );
     results.push(ran.done);
   };
 

@@ -1,6 +1,6 @@
 // The pool of parse workers, and the one worker that plans their tasks.
 
-import { proxy, type Remote } from "comlink";
+import { proxy, type Remote, transfer } from "comlink";
 import type { Assignment } from "../types";
 import moduleUrl from "../wasm/read_bg.wasm?url";
 import type { Reader } from "../workers/read.worker";
@@ -43,7 +43,11 @@ class ReadWorker {
 }
 
 let ownPlanner: ReadWorker | undefined;
+/** Buffers that have carried rows to the engine, and can carry more. */
+export const spares: ArrayBuffer[] = [];
+
 let pool: ReadWorker[] = [];
+let hasRun = false;
 let retirement: ReturnType<typeof setTimeout> | undefined;
 
 export function planner(): ReadWorker {
@@ -56,6 +60,11 @@ export function fillPool(): void {
   while (pool.length < WORKERS) pool.push(new ReadWorker());
 }
 
+/** Does nothing once a file has been opened. */
+export function warmUp(): void {
+  if (!hasRun) pool[0]?.call((reader) => reader.warmUp()).catch(() => {});
+}
+
 /** Runs a task. If its worker dies, another gets one try before the task counts as failed. */
 export async function runTask(
   task: Assignment,
@@ -64,6 +73,7 @@ export async function runTask(
   onProgress: (share: number) => void,
   tries = 2,
 ): Promise<Awaited<ReturnType<Reader["run"]>>> {
+  hasRun = true;
   clearTimeout(retirement);
   fillPool();
   const chosen = pool.reduce((least, next) => (next.tasks < least.tasks ? next : least));
@@ -74,7 +84,8 @@ export async function runTask(
   try {
     if (task.writes !== null) await hasFolder;
     const report = task.writes !== null && blob.size > 1 << 20 ? proxy(onProgress) : undefined;
-    return await chosen.call((reader) => reader.run(task, blob, tab, report));
+    const spare = task.prefetch ? spares.pop() : undefined;
+    return await chosen.call((reader) => reader.run(task, blob, tab, spare && transfer(spare, [spare]), report));
   } catch {
     chosen.worker.stop();
     signal.throwIfAborted();
@@ -88,6 +99,7 @@ export async function runTask(
       clearTimeout(retirement);
       retirement = setTimeout(() => {
         for (const { worker } of pool) worker.stop();
+        spares.length = 0;
       }, 10_000);
     }
   }

@@ -34,7 +34,11 @@ export async function watch<T>(
   const timer = setTimeout(() => {
     activities.value = [...activities.value, activity];
   }, 200);
+  let drawnAt = 0;
   const onProgress = (share: number, now = label): void => {
+    // Each redraw takes time from the work itself.
+    if (performance.now() - drawnAt < 200) return;
+    drawnAt = performance.now();
     activity.share.value = share;
     activity.label.value = now;
   };

@@ -43,6 +43,11 @@ const fileNumbers = new WeakMap<File, number>();
 let fileCount = 0;
 let queue: Promise<unknown> = Promise.resolve();
 
+/** Starts the engine, if it is not running yet. */
+export async function learnVocabulary(): Promise<void> {
+  if (vocabulary.value.forms.length === 0) vocabulary.value = await ask("vocabulary", {});
+}
+
 function signature({ files, isReplay }: Opened, options: ReadOptions): string {
   for (const file of files) if (!fileNumbers.has(file)) fileNumbers.set(file, fileCount++);
   return JSON.stringify([files.map((file) => fileNumbers.get(file)), isReplay, options]);
@@ -147,7 +152,7 @@ async function settle(wanted: Work, watching: Watching): Promise<boolean> {
     );
     if (indexes.length > 0) recipe = await ask("adopt", { recipe, keys: nextKeys, indexes }, watching);
     const nextInfo = await ask("run", { recipe, keys: nextKeys, pin: true }, watching);
-    if (vocabulary.value.forms.length === 0) vocabulary.value = await ask("vocabulary", {});
+    await learnVocabulary();
     batch(() => {
       [work.value, keys.value, info.value, firstRows.value] = [{ recipe, opened }, nextKeys, nextInfo, undefined];
     });

@@ -7,7 +7,36 @@ declare class FileReaderSync {
 /** A part of a blob that has been read already. */
 export interface Fetched {
   start: number;
-  bytes: Uint8Array;
+  bytes: Uint8Array<ArrayBuffer>;
+}
+
+/** Reading into memory that is in use already is a third quicker than into new memory. */
+const spares: ArrayBuffer[] = [];
+
+async function readInto(spare: ArrayBuffer, blob: Blob): Promise<Uint8Array<ArrayBuffer>> {
+  const reader = blob.stream().getReader({ mode: "byob" });
+  let [buffer, filled] = [spare, 0];
+  while (filled < blob.size) {
+    const { value } = await reader.read(new Uint8Array(buffer, filled, blob.size - filled));
+    if (!value?.length) throw new Error("it is shorter than it was");
+    [buffer, filled] = [value.buffer, filled + value.length];
+  }
+  return new Uint8Array(buffer, 0, filled);
+}
+
+/** If this fails, as it does where blobs have no byte streams, the reader fetches the bytes itself. */
+export async function prefetch(blob: Blob, range: [number, number] | null): Promise<Fetched | undefined> {
+  if (!range) return undefined;
+  const [part, spare] = [blob.slice(...range), spares.pop()];
+  const buffer = spare && spare.byteLength >= part.size ? spare : new ArrayBuffer(part.size + 4096);
+  return readInto(buffer, part).then(
+    (bytes) => ({ start: range[0], bytes }),
+    () => undefined,
+  );
+}
+
+export function recycle(fetched: Fetched | undefined): void {
+  if (fetched) spares.push(fetched.bytes.buffer);
 }
 
 /** A blob as Rust reads it: at any offset, and without waiting. */

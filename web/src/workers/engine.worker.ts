@@ -1,7 +1,7 @@
 // The engine. Jobs run in short slices, in turns, so that a long one can be watched and cancelled
 // and does not hold up the grid.
 
-import { expose } from "comlink";
+import { expose, transfer } from "comlink";
 import type { HostFile } from "../types";
 import init, { Engine, type Job } from "../wasm/engine";
 import { holdLock } from "./alive";
@@ -113,7 +113,8 @@ const api = {
 
   receive(load: number, id: number, rows: Uint8Array, log: Uint8Array): Outcome {
     try {
-      return { value: engine.receive(load, id, rows, log) };
+      engine.receive(load, id, rows, log);
+      return transfer({ value: rows.buffer }, [rows.buffer]);
     } catch (error) {
       return refused(error);
     }

@@ -4,8 +4,9 @@ import { expose, transfer } from "comlink";
 import type { Assignment, Input, Preview, Progress, Ran } from "../types";
 import init, { crashedTask, Load, passedOverAs, preview, runTask } from "../wasm/read";
 import { holdLock } from "./alive";
-import { bytesOf, type Fetched } from "./blobs";
+import { bytesOf, prefetch, recycle } from "./blobs";
 import { Spool } from "./temporary";
+import { warmUp } from "./warm";
 
 const loads = new Map<number, Load>();
 
@@ -13,16 +14,6 @@ function loadOf(key: number): Load {
   const load = loads.get(key);
   if (!load) throw new Error("The reading was stopped.");
   return load;
-}
-
-async function prefetch(blob: Blob, range: [number, number] | null): Promise<Fetched | undefined> {
-  if (!range) return undefined;
-  // If this fails, the reader's own attempt fails too, and it words the error.
-  const buffer = await blob
-    .slice(...range)
-    .arrayBuffer()
-    .catch(() => undefined);
-  return buffer && { start: range[0], bytes: new Uint8Array(buffer) };
 }
 
 const reader = {
@@ -57,6 +48,8 @@ const reader = {
     return { dropped, tasks, progress: load.progress() };
   },
 
+  warmUp,
+
   crashed: (task: string): string => crashedTask(task),
 
   end(key: number): string {
@@ -69,18 +62,25 @@ const reader = {
     task: Assignment,
     blob: Blob,
     tab: string,
+    spare: ArrayBuffer | undefined,
     onProgress?: (share: number) => void,
   ): Promise<Ran & { written?: Blob }> {
     const [fetched, spool] = await Promise.all([
       prefetch(blob, task.prefetch),
       Spool.open(tab, task.writes !== null && blob.size > 4 << 20),
     ]);
-    const ran = runTask(task.task, bytesOf(blob, fetched), {
-      push(bytes, consumed) {
-        spool.push(bytes);
-        if (consumed < 1) onProgress?.(consumed);
+    const ran = runTask(
+      task.task,
+      bytesOf(blob, fetched),
+      {
+        push(bytes, consumed) {
+          spool.push(bytes);
+          if (consumed < 1) onProgress?.(consumed);
+        },
       },
-    });
+      spare,
+    );
+    recycle(fetched);
     const written = task.writes === null ? undefined : await spool.finish();
     return transfer(
       { ...ran, written },

@@ -9,6 +9,8 @@ use crate::pace::tick;
 
 const LONGEST: usize = 40;
 const COMMON: usize = 6;
+/// The share of rows that the common patterns must have between them.
+const COVERED: f64 = 0.6;
 
 #[derive(Debug, Serialize, Tsify)]
 pub struct Pattern {
@@ -46,12 +48,22 @@ fn regex_of(pattern: &str) -> String {
 /// The commonest patterns, then the rarest. Free text, which has no few patterns, gives none.
 pub async fn find(values: &StringArray, counts: &[u32]) -> Vec<Pattern> {
     let mut found: HashMap<String, (u32, usize)> = HashMap::default();
-    let (mut pattern, mut total) = (String::new(), 0u64);
-    for id in (0..values.len()).filter(|&id| counts[id] > 0 && values.is_valid(id)) {
-        if id % 50_000 == 0 {
+    let present = || (0..values.len()).filter(|&id| counts[id] > 0 && values.is_valid(id));
+    let total: u64 = present().map(|id| u64::from(counts[id])).sum();
+    let (mut pattern, mut left) = (String::new(), total);
+    for (done, id) in present().enumerate() {
+        if done % 8192 == 0 {
             tick(id, values.len()).await;
         }
-        total += u64::from(counts[id]);
+        // Free text shows itself early: not even all the rows that are left could make a few patterns common.
+        if done >= 4096 && done.is_power_of_two() {
+            let mut rows: Vec<u64> = found.values().map(|(rows, _)| u64::from(*rows)).collect();
+            rows.sort_unstable();
+            if ((rows.iter().rev().take(COMMON).sum::<u64>() + left) as f64) < COVERED * total as f64 {
+                return Vec::new();
+            }
+        }
+        left -= u64::from(counts[id]);
         pattern.clear();
         pattern.extend(values.value(id).chars().take(LONGEST + 1).map(class));
         match found.get_mut(&pattern) {
@@ -64,7 +76,7 @@ pub async fn find(values: &StringArray, counts: &[u32]) -> Vec<Pattern> {
     all.sort_unstable_by_key(|(_, (rows, id))| (std::cmp::Reverse(*rows), *id));
     let share = |rows: u32| f64::from(rows) / total as f64;
     let covered = |count: usize| all.iter().take(count).map(|(_, (rows, _))| share(*rows)).sum::<f64>();
-    if covered(COMMON) < 0.6 {
+    if covered(COMMON) < COVERED {
         return Vec::new();
     }
     // A pattern is rare only beside a few that nearly all values have.

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod errors;
 mod functions;
+mod numbered;
 pub(crate) mod parse;
 mod provider;
 pub(crate) mod rewrite;
@@ -17,6 +18,7 @@ use datafusion::execution::disk_manager::{DiskManagerBuilder, DiskManagerMode};
 use datafusion::execution::runtime_env::RuntimeEnvBuilder;
 use datafusion::execution::{SessionState, SessionStateBuilder, SessionStateDefaults};
 use datafusion::logical_expr::LogicalPlan;
+use datafusion::physical_plan::ExecutionPlan;
 use datafusion::prelude::{SQLOptions, SessionConfig, SessionContext};
 use datafusion::sql::parser::Statement;
 use futures::StreamExt;
@@ -110,13 +112,19 @@ impl Query<'_> {
         Ok((session, plan))
     }
 
+    async fn physical_plan(&self, seed: u64) -> datafusion::error::Result<(SessionContext, Arc<dyn ExecutionPlan>)> {
+        let (session, plan) = self.plan(seed).await?;
+        let state = session.state();
+        let plan = numbered::rewrite(self.context, state.optimize(&plan)?).await?;
+        Ok((session, state.query_planner().create_physical_plan(&plan, &state).await?))
+    }
+
     fn failed(&self) -> impl Fn(datafusion::error::DataFusionError) -> Error {
         |error| errors::explain(&error, &self.parsed, self.workspace)
     }
 
     async fn run(&self, seed: u64) -> Result<Table> {
-        let (session, plan) = self.plan(seed).await.map_err(self.failed())?;
-        let physical = session.state().create_physical_plan(&plan).await.map_err(self.failed())?;
+        let (session, physical) = self.physical_plan(seed).await.map_err(self.failed())?;
         let mut stream =
             datafusion::physical_plan::execute_stream(physical, session.task_ctx()).map_err(self.failed())?;
         let schema = stream.schema();
@@ -184,8 +192,7 @@ pub(crate) async fn query(context: &Context, workspace: &Workspace, sql: &str, s
 
 pub(crate) async fn explain(context: &Context, workspace: &Workspace, sql: &str) -> Result<String> {
     let query = Query { context, workspace, parsed: Parsed::query(sql, workspace)?.rewritten() };
-    let (session, plan) = query.plan(0).await.map_err(query.failed())?;
-    let physical = session.state().create_physical_plan(&plan).await.map_err(query.failed())?;
+    let (_, physical) = query.physical_plan(0).await.map_err(query.failed())?;
     Ok(datafusion::physical_plan::displayable(&*physical).indent(false).to_string())
 }
 

@@ -1,9 +1,11 @@
 //! A table as DataFusion sees it. Chunks are unpacked, or read back from disk, one at a time.
 
+use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
 
-use arrow::datatypes::SchemaRef;
+use arrow::array::UInt32Array;
+use arrow::datatypes::{DataType, SchemaRef};
 use async_trait::async_trait;
 use datafusion::catalog::{Session, TableProvider};
 use datafusion::common::Statistics;
@@ -20,29 +22,57 @@ use datafusion::physical_plan::{
 };
 use futures::StreamExt;
 
+use crate::groups::Distinct;
 use crate::pace::tick;
-use crate::table::Table;
+use crate::store::Piece;
+use crate::table::{Column, Table, starts};
 
 /// With its column names in lower case.
-pub struct Provider(Arc<Table>);
+pub struct Provider {
+    pub table: Arc<Table>,
+    /// How many distinct values a column has, where that is known.
+    distinct: HashMap<String, usize>,
+}
 
 impl Provider {
     pub fn new(table: Arc<Table>) -> Self {
         let columns = table.columns.iter().map(|column| column.named(&column.name.to_lowercase())).collect();
-        Self(Arc::new(Table::new(&table.name, columns, table.lengths.clone())))
+        Self { table: Arc::new(Table::new(&table.name, columns, table.lengths.clone())), distinct: HashMap::new() }
+    }
+
+    /// With the numbers of their values in place of some columns.
+    pub fn numbered(table: &Table, keys: &HashMap<String, Arc<Distinct>>) -> Self {
+        let column = |column: &Column| {
+            let Some(distinct) = keys.get(&column.name) else { return column.clone() };
+            let piece = |ends: &[usize]| {
+                let (groups, rows) = (distinct.groups.clone(), ends[0]..ends[1]);
+                Piece::derived(move || Ok(Arc::new(UInt32Array::from(groups.ids[rows.clone()].to_vec()))))
+            };
+            Column::new(&column.name, DataType::UInt32, starts(&table.lengths).windows(2).map(piece).collect())
+        };
+        Self {
+            table: Arc::new(Table::new(&table.name, table.columns.iter().map(column).collect(), table.lengths.clone())),
+            distinct: keys.iter().map(|(name, own)| (name.clone(), own.groups.len())).collect(),
+        }
     }
 }
 
 impl fmt::Debug for Provider {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "Scan of {}: {} rows, columns [{}]", self.0.name, self.0.rows(), self.0.names().join(", "))
+        write!(
+            out,
+            "Scan of {}: {} rows, columns [{}]",
+            self.table.name,
+            self.table.rows(),
+            self.table.names().join(", ")
+        )
     }
 }
 
 #[async_trait]
 impl TableProvider for Provider {
     fn schema(&self) -> SchemaRef {
-        self.0.schema()
+        self.table.schema()
     }
 
     fn table_type(&self) -> TableType {
@@ -57,10 +87,10 @@ impl TableProvider for Provider {
         _: Option<usize>,
     ) -> Result<Arc<dyn ExecutionPlan>> {
         let columns = projection.map_or_else(
-            || self.0.columns.clone(),
-            |wanted| wanted.iter().map(|&index| self.0.columns[index].clone()).collect(),
+            || self.table.columns.clone(),
+            |wanted| wanted.iter().map(|&index| self.table.columns[index].clone()).collect(),
         );
-        let table = Table::new(&self.0.name, columns, self.0.lengths.clone());
+        let table = Table::new(&self.table.name, columns, self.table.lengths.clone());
         let partitions = Partitioning::UnknownPartitioning(1);
         let properties = PlanProperties::new(
             EquivalenceProperties::new(table.schema()),
@@ -68,19 +98,22 @@ impl TableProvider for Provider {
             EmissionType::Incremental,
             Boundedness::Bounded,
         );
-        Ok(Arc::new(Scan { table: Self(Arc::new(table)), properties: Arc::new(properties) }))
+        Ok(Arc::new(Scan {
+            provider: Self { table: Arc::new(table), distinct: self.distinct.clone() },
+            properties: Arc::new(properties),
+        }))
     }
 }
 
 #[derive(Debug)]
 struct Scan {
-    table: Provider,
+    provider: Provider,
     properties: Arc<PlanProperties>,
 }
 
 impl DisplayAs for Scan {
     fn fmt_as(&self, _: DisplayFormatType, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "{:?}", self.table)
+        write!(out, "{:?}", self.provider)
     }
 }
 
@@ -109,7 +142,7 @@ impl ExecutionPlan for Scan {
     }
 
     fn execute(&self, _: usize, _: Arc<TaskContext>) -> Result<SendableRecordBatchStream> {
-        let (table, schema) = (self.table.0.clone(), self.schema());
+        let (table, schema) = (self.provider.table.clone(), self.schema());
         let chunks = table.lengths.len();
         let batches = futures::stream::iter(0..chunks).then(move |chunk| {
             let (table, schema) = (table.clone(), schema.clone());
@@ -121,8 +154,14 @@ impl ExecutionPlan for Scan {
         Ok(Box::pin(RecordBatchStreamAdapter::new(self.schema(), batches)))
     }
 
-    /// The number of rows lets a join hash its smaller side.
+    /// The numbers of rows and of groups let a join hash its smaller side.
     fn statistics_from_inputs(&self, _: &[Arc<Statistics>], _: &StatisticsArgs) -> Result<Arc<Statistics>> {
-        Ok(Arc::new(Statistics::new_unknown(&self.schema()).with_num_rows(Precision::Exact(self.table.0.rows()))))
+        let Provider { table, distinct } = &self.provider;
+        let mut statistics = Statistics::new_unknown(&self.schema()).with_num_rows(Precision::Exact(table.rows()));
+        for (own, column) in statistics.column_statistics.iter_mut().zip(&table.columns) {
+            own.distinct_count =
+                distinct.get(&column.name).map_or(Precision::Absent, |&count| Precision::Inexact(count));
+        }
+        Ok(Arc::new(statistics))
     }
 }

@@ -33,7 +33,11 @@ proptest! {
         let result = wait(opened.session.summarise(opened.table.at, &from(summary))).unwrap();
         let keys = keys.join(", ");
         let sql = format!("SELECT {keys}, count(x), count(DISTINCT many), sum(n), sum(x), avg(x), median(n), min(many), max(x) FROM t GROUP BY {keys} ORDER BY min(id)");
-        prop_assert_eq!(opened.rows(&result, json!({})), opened.query(&sql));
+        // Over a sort, DataFusion groups the texts themselves.
+let plain = sql.replace("FROM t", "FROM (SELECT * FROM t ORDER BY id LIMIT 999)");
+prop_assert!(!wait(opened.session.explain(opened.table.at, &plain)).unwrap().contains("text_of"));
+prop_assert_eq!(opened.rows(&result, json!({})), opened.query(&plain));
+prop_assert_eq!(opened.query(&sql), opened.query(&plain));
     }
 
     #[test]
@@ -53,6 +57,28 @@ proptest! {
         ]));
         let sql = "SELECT t.*, u.id FROM t LEFT JOIN (SELECT * FROM t WHERE id < 15) u ON t.few = u.few AND t.n = u.n ORDER BY t.id, u.id";
         prop_assert_eq!(opened.rows(&info.tables[0], json!({})), opened.query(sql));
+    }
+}
+
+#[test]
+fn sql_groups_on_numbers_only_where_the_text_is_not_needed() {
+    let opened = open("k,j,n\na,x,1\nb,x,2\n,y,3\na,y,4\n");
+    let cases = [
+        ("SELECT u.k, sum(n) FROM t u WHERE j = 'x' GROUP BY k HAVING sum(n) > 1", true, &["b|2"][..]),
+        ("SELECT DISTINCT k FROM t ORDER BY k", true, &["a", "b", "null"]),
+        ("SELECT count(DISTINCT k) FROM t", true, &["2"]),
+        ("SELECT n FROM t WHERE k IN (SELECT k FROM t GROUP BY k HAVING count(*) > 1) ORDER BY n", true, &["1", "4"]),
+        ("SELECT k, max(k) FROM t WHERE n < 2 GROUP BY k", false, &["a|a"]),
+        ("SELECT k, count(*) FROM t WHERE k LIKE 'a%' GROUP BY k", false, &["a|2"]),
+        ("SELECT j, count(*) FROM t GROUP BY ROLLUP (j) ORDER BY j", false, &["x|2", "y|2", "null|4"]),
+    ];
+    for (sql, is_numbered, rows) in cases {
+        assert_eq!(
+            wait(opened.session.explain(opened.table.at, sql)).unwrap().contains("text_of"),
+            is_numbered,
+            "{sql}"
+        );
+        assert_eq!(opened.query(sql), rows, "{sql}");
     }
 }
 

@@ -7,7 +7,7 @@ use arrow_array::{ArrayRef, ListArray, StructArray};
 use arrow_buffer::{NullBufferBuilder, OffsetBuffer};
 use arrow_schema::Field;
 
-use super::shape::fields;
+use super::shape::{fields, same};
 use super::{Nesting, Tag, Tape};
 use crate::options::Mark;
 use crate::text::TextBuilder;
@@ -65,6 +65,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Adds a value whose shape the nesting covers. Sets `repeated` if a dict in it has a key twice.
+    #[inline(always)]
     pub fn push(&mut self, tape: &Tape, index: Option<u32>, repeated: &mut bool) {
         let index = index.filter(|&index| tape.tokens[index as usize].tag != Tag::Null);
         let token = index.map(|index| tape.tokens[index as usize]);
@@ -110,6 +111,7 @@ fn record(parts: Vec<(&str, ArrayRef)>, valid: Option<arrow_buffer::NullBuffer>)
 }
 
 impl List<'_> {
+    #[inline(never)]
     fn push(&mut self, tape: &Tape, index: Option<u32>, repeated: &mut bool) {
         match (index, &mut self.keys) {
             (None, _) => {}
@@ -133,9 +135,10 @@ impl List<'_> {
 }
 
 impl Record<'_> {
+    #[inline(never)]
     fn push(&mut self, tape: &Tape, index: Option<u32>, repeated: &mut bool) {
         for (place, (name, value)) in index.into_iter().flat_map(|dict| tape.entries(dict)).enumerate() {
-            let known = |(key, _): &(&str, Builder)| key.as_bytes() == name;
+            let known = |(key, _): &(&str, Builder)| same(key.as_bytes(), name);
             let found = self
                 .keys
                 .get(place)

@@ -39,13 +39,35 @@ pub struct Key {
     place: u32,
 }
 
+/// Whether two keys are equal. They are short, so this beats a call to `memcmp`.
+#[inline(always)]
+pub(super) fn same(left: &[u8], right: &[u8]) -> bool {
+    #[inline(always)]
+    fn ends<const N: usize>(text: &[u8]) -> Option<([u8; N], [u8; N])> {
+        Some((*text.first_chunk()?, *text.last_chunk()?))
+    }
+    left.len() == right.len()
+        && match left.len() {
+            2..4 => ends::<2>(left) == ends::<2>(right),
+            4..8 => ends::<4>(left) == ends::<4>(right),
+            8..=16 => ends::<8>(left) == ends::<8>(right),
+            _ => left == right,
+        }
+}
+
 impl Shape {
+    /// Whether a value of this kind would change nothing.
+    #[inline(always)]
+    fn covers(&self, tag: Tag) -> bool {
+        matches!(
+            (self, tag),
+            (Self::Text, _) | (_, Tag::Null) | (Self::Integer | Self::Float, Tag::Integer) | (Self::Float, Tag::Float)
+        )
+    }
+
     pub fn observe(&mut self, tape: &Tape, token: u32) {
         match (&mut *self, tape.tokens[token as usize].tag) {
-            (Self::Text, _)
-            | (_, Tag::Null)
-            | (Self::Integer | Self::Float, Tag::Integer)
-            | (Self::Float, Tag::Float) => {}
+            (own, tag) if own.covers(tag) => {}
             (Self::List(items), Tag::List) => tape.items(token).for_each(|item| items.observe(tape, item)),
             (Self::Map(values), Tag::Dict) => tape.entries(token).for_each(|(_, value)| values.observe(tape, value)),
             (Self::Record { dicts, keys }, Tag::Dict) => {
@@ -53,7 +75,7 @@ impl Shape {
                 let mut entries = tape.entries(token).enumerate();
                 for (place, (name, value)) in entries.by_ref() {
                     // Most dicts have their keys in the order of the one before.
-                    let known = |key: &Key| key.name.as_bytes() == name;
+                    let known = |key: &Key| same(key.name.as_bytes(), name);
                     let found =
                         keys.get(place).filter(|key| known(key)).map(|_| place).or_else(|| keys.iter().position(known));
                     let index = found.unwrap_or_else(|| {
@@ -63,7 +85,9 @@ impl Shape {
                     });
                     let key = &mut keys[index];
                     (key.uses, key.place) = (key.uses + 1, key.place.min(place as u32));
-                    key.shape.observe(tape, value);
+                    if !key.shape.covers(tape.tokens[value as usize].tag) {
+                        key.shape.observe(tape, value);
+                    }
                     if keys.len() > MOST_KEYS {
                         break;
                     }

@@ -237,7 +237,7 @@ impl<'a> Tape<'a> {
         Some(close + width)
     }
 
-    #[inline]
+    #[inline(always)]
     fn number(&mut self, start: usize) -> Option<usize> {
         let mut end = start + 1;
         while self.byte(end).is_ascii_digit() {

@@ -57,6 +57,7 @@ fn running_xor(mut bits: u64) -> u64 {
 
 /// Takes records from `start` until one starts at or after `stop`, is not well formed, has
 /// another width, or is turned down by `accept`. Returns where that record starts.
+#[inline(never)]
 pub fn scan(
     text: &[u8],
     start: usize,

@@ -10,7 +10,7 @@ use number::Number;
 pub const NULL_WORDS: [&str; 15] =
     ["NA", "N/A", "n/a", "#N/A", "<NA>", "NULL", "null", "Null", "None", "nan", "NaN", "NAN", "NaT", "\\N", "-"];
 
-#[inline]
+#[inline(always)]
 pub(crate) fn is_null_word(text: &[u8]) -> bool {
     text.len() <= 4
         && matches!(text.first(), Some(b'N' | b'n' | b'#' | b'<' | b'\\' | b'-'))
@@ -18,18 +18,20 @@ pub(crate) fn is_null_word(text: &[u8]) -> bool {
 }
 
 /// Drops white space and no-break spaces from both ends.
-#[inline]
+#[inline(always)]
 pub(crate) fn trim(text: &[u8]) -> &[u8] {
+    #[inline(never)]
+    fn slowly(text: &[u8]) -> &[u8] {
+        const NO_BREAK: &[u8] = "\u{a0}".as_bytes();
+        let mut text = text.trim_ascii();
+        while let Some(rest) = text.strip_prefix(NO_BREAK).or(text.strip_suffix(NO_BREAK)) {
+            text = rest.trim_ascii();
+        }
+        text
+    }
     match text {
         [b'!'..=b'~', .., b'!'..=b'~'] | [b'!'..=b'~'] | [] => text,
-        _ => {
-            let mut text = text.trim_ascii();
-            const NO_BREAK: &[u8] = "\u{a0}".as_bytes();
-            while let Some(rest) = text.strip_prefix(NO_BREAK).or(text.strip_suffix(NO_BREAK)) {
-                text = rest.trim_ascii();
-            }
-            text
-        }
+        _ => slowly(text),
     }
 }
 
@@ -90,7 +92,7 @@ pub(crate) mod fits {
 }
 
 /// The bits of a [`number::Plain`], without reading its text again.
-#[inline]
+#[inline(always)]
 pub(crate) fn classify_plain(plain: number::Plain) -> u32 {
     let size = plain.digits.unsigned_abs();
     match plain.scale {
