@@ -135,7 +135,7 @@ fn type_columns(
             false => (std::mem::take(&mut columns[field]), &records.lines),
         };
         let mut column = Column::new(&records.text, cells, gaps);
-        let evidence = column.observe(lines, options.insisted(), known.get(index).is_some_and(Evidence::is_text));
+        let evidence = column.observe(lines, options.insisted(), known.get(index).unwrap_or(&Evidence::default()));
         let reading = match typing {
             _ if evidence.values + evidence.null_words == 0 && options.declared.is_none() && !is_tail => Reading::Empty,
             Typing::Final(readings) => readings[index].clone(),

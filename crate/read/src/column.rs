@@ -7,19 +7,17 @@ use arrow_array::types::{
     ArrowPrimitiveType, Date32Type, Decimal128Type, Float64Type, Int64Type, Time64MicrosecondType,
     TimestampMicrosecondType, TimestampNanosecondType,
 };
-use arrow_array::{Array, ArrayRef, BooleanArray, NullArray, PrimitiveArray, StringArray};
+use arrow_array::{Array, ArrayRef, BooleanArray, NullArray, PrimitiveArray};
 use arrow_buffer::NullBufferBuilder;
 
-use crate::ReadError;
 use crate::evidence::{Class, Evidence, FEW};
 use crate::literal::{Builder, Tag, Tape};
 use crate::log::{Action, Kind};
-use crate::notice::Notice;
-use crate::options::{ColumnOptions, ColumnType, Mark};
-use crate::reading::{self, Habit, Reading};
+use crate::options::{ColumnType, Mark};
+use crate::reading::Reading;
 use crate::scan::Cell;
 use crate::text::pack_text;
-use crate::value::date::{self, DAY_NANOS, DateFormat};
+use crate::value::date::{self, DAY_NANOS};
 use crate::value::number::{self, Number, Plain};
 use crate::value::{self, fits};
 
@@ -73,9 +71,9 @@ impl<'a> Column<'a> {
         Some(value::trim(&self.text[cell.range()])).filter(|text| !text.is_empty() && !self.is_null_word(cell, text))
     }
 
-    /// The evidence of a column that is known to be text, going by its distinct values, which spares
-    /// a pass over the cells. `None` if one of them could be a gap or a literal.
-    fn observe_text(&mut self) -> Option<Evidence> {
+    /// The evidence of a column of text, going by its distinct values, which spares a pass over the cells.
+    /// `None` if one of them could be a gap or a literal, or does not have just `bits`, where those are given.
+    fn observe_text(&mut self, bits: Option<u32>) -> Option<Evidence> {
         let first = self.cells.iter().find_map(|&cell| self.value(cell));
         if first.is_some_and(Tape::may_open) {
             return None;
@@ -84,12 +82,17 @@ impl<'a> Column<'a> {
         let distinct = packed.as_any_dictionary_opt().map_or(&packed, |own| own.values()).as_string::<i32>();
         let is_ordinary = |text: &str| {
             let text = value::trim(text.as_bytes());
-            !text.is_empty() && !self.is_null_word(Cell::default(), text) && !Tape::may_open(text)
+            !text.is_empty()
+                && !self.is_null_word(Cell::default(), text)
+                && !Tape::may_open(text)
+                && bits.is_none_or(|bits| value::classify(text) == bits)
         };
         let values = (packed.len() - packed.null_count()) as u64;
-        distinct.iter().flatten().all(is_ordinary).then(|| Evidence {
+        let classes = Vec::from_iter(bits.map(|bits| Class { bits, count: values, examples: Vec::new() }));
+        (values > FEW && distinct.iter().flatten().all(is_ordinary)).then(|| Evidence {
             values,
             null_words: self.filled() - values,
+            classes,
             ..Evidence::default()
         })
     }
@@ -98,15 +101,18 @@ impl<'a> Column<'a> {
         self.cells.iter().filter(|cell| !cell.range().is_empty()).count() as u64
     }
 
-    /// `known_text` says that other rows have already ruled out every plain type.
+    /// `known` is the evidence of other rows, which may have ruled out every plain type already.
     #[inline(never)]
-    pub fn observe(&mut self, lines: &[u32], declared: Option<ColumnType>, known_text: bool) -> Evidence {
+    pub fn observe(&mut self, lines: &[u32], declared: Option<ColumnType>, known: &Evidence) -> Evidence {
         let mut evidence = Evidence::default();
         if declared == Some(ColumnType::Text) {
             return Evidence { values: self.filled(), ..evidence };
         }
-        let mut is_text = known_text && declared.is_none();
-        if is_text && let Some(evidence) = self.observe_text() {
+        let mut is_text = known.is_text() && declared.is_none();
+        let is_yes_no = known.values > 0 && known.all(fits::YES_NO) && declared.is_none();
+        if (is_text || is_yes_no)
+            && let Some(evidence) = self.observe_text(is_yes_no.then_some(fits::YES_NO))
+        {
             return evidence;
         }
         let mut plains =
@@ -292,7 +298,7 @@ impl<'a> Column<'a> {
 fn plain_run(text: &[u8], cells: &[Cell], values: &mut Vec<Plain>, classes: &mut [Class]) -> usize {
     let before = values.len();
     for cell in cells {
-        let Some(plain) = number::plain_within(text, cell.range()) else { break };
+        let Some(plain) = number::plain(&text[cell.range()]) else { break };
         let bits = value::classify_plain(plain);
         let Some(class) = classes.iter_mut().find(|class| class.bits == bits && class.count > FEW) else { break };
         class.count += 1;
@@ -304,59 +310,4 @@ fn plain_run(text: &[u8], cells: &[Cell], values: &mut Vec<Plain>, classes: &mut
 /// `nanos` in larger units, if it is a whole number of them.
 fn whole<T: TryFrom<i128>>(nanos: i128, unit: i128) -> Option<T> {
     (nanos % unit == 0).then(|| (nanos / unit).try_into().ok())?
-}
-
-/// Text read as another type, by the rules for a column of a file.
-pub struct Converted {
-    reading: Reading,
-    options: ColumnOptions,
-    /// Why the text was left as it is, or what was assumed.
-    pub notice: Option<String>,
-}
-
-/// Looks at all of a text column, to convert it piece by piece with [`Converted::apply`].
-pub fn convert<E: From<ReadError>>(
-    name: &str,
-    pieces: impl Iterator<Item = Result<StringArray, E>>,
-    options: &ColumnOptions,
-) -> Result<Converted, E> {
-    options.date_format.as_deref().map(DateFormat::parse).transpose()?;
-    let mut evidence = Evidence::default();
-    for piece in pieces {
-        let piece = piece?;
-        evidence.merge(&of_strings(&piece).observe(&vec![0; piece.len()], options.declared, evidence.is_text()), 0);
-    }
-    let (reading, cause) = reading::decide(&evidence, options, Habit::new(",", std::iter::empty()));
-    let reading = if reading == Reading::Empty { Reading::Text } else { reading };
-    Ok(Converted { reading, options: options.clone(), notice: cause.map(|cause| Notice::describe(&cause, name)) })
-}
-
-fn of_strings(strings: &StringArray) -> Column<'_> {
-    let ends = strings.value_offsets();
-    let cell = |row: usize| {
-        if strings.is_valid(row) { Cell::new(ends[row] as usize, ends[row + 1] as usize, 0) } else { Cell::default() }
-    };
-    Column::new(strings.value_data(), (0..strings.len()).map(cell).collect(), Gaps::default())
-}
-
-impl Converted {
-    pub fn data_type(&self) -> arrow_schema::DataType {
-        self.reading.data_type()
-    }
-
-    /// The decimal mark and date format that were given or found.
-    pub fn conventions(&self) -> (Option<Mark>, Option<&DateFormat>) {
-        (self.reading.mark(), self.reading.date_format())
-    }
-
-    /// The converted piece, and the rows of it that are problems.
-    pub fn apply(&self, piece: &StringArray) -> (ArrayRef, Vec<Fault>) {
-        let mut faults = Vec::new();
-        if self.reading == Reading::Text {
-            return (Arc::new(piece.clone()), faults);
-        }
-        let mut column = of_strings(piece);
-        column.observe(&vec![0; piece.len()], self.options.declared, false);
-        (column.build(&self.reading, &mut faults), faults)
-    }
 }

@@ -28,6 +28,7 @@ mod repair;
 mod scan;
 
 mod column;
+mod convert;
 mod evidence;
 mod literal;
 mod reading;
@@ -44,7 +45,7 @@ pub mod wire;
 
 pub use bytes::{Bytes, Sink};
 pub use chunk::Chunk;
-pub use column::{Converted, convert};
+pub use convert::{Converted, convert};
 pub use dialect::Escape;
 pub use error::{Failure, ReadError};
 pub use load::{

@@ -58,9 +58,9 @@ fn dictionary<'a>(values: impl ExactSizeIterator<Item = Option<&'a [u8]>>) -> Op
         return None;
     }
     // Open addressing. A slot holds 16 bits of the hash and the key, or all ones when it is free.
-    let mut slots = vec![u32::MAX; (rows.min(1 << 16) * 2).next_power_of_two()];
+    let mut slots = vec![u32::MAX; (rows.min(1 << 16) * 5 / 4).next_power_of_two()];
     let mask = slots.len() - 1;
-    let mut distinct = TextBuilder::new(0, 0);
+    let mut distinct = TextBuilder::new(rows / 4, rows * 8);
     let mut keys: Vec<u16> = Vec::with_capacity(rows);
     let mut valid = NullBufferBuilder::new(rows);
     let mut count = 0;
@@ -91,6 +91,8 @@ fn dictionary<'a>(values: impl ExactSizeIterator<Item = Option<&'a [u8]>>) -> Op
             at = (at + 1) & mask;
         });
     }
+    distinct.bytes.shrink_to_fit();
+    distinct.ends.shrink_to_fit();
     let (distinct, valid) = (Arc::new(distinct.finish()), valid.finish());
     match usize::from(count) {
         count if count == 0 || count * 10 > rows * 9 => None,

@@ -1,14 +1,12 @@
 //! Numbers, with either decimal mark, thousands groups, currency and percent signs.
 
-use std::ops::Range;
-
 use crate::options::Mark;
 
 /// No longer text is tried as a number or date.
 pub const LONGEST: usize = 96;
 
 /// The common case: at most 15 digits, an optional minus and point, and nothing else.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Plain {
     pub digits: i64,
     /// How many of the digits follow the point.
@@ -54,44 +52,6 @@ pub(crate) fn plain(text: &[u8]) -> Option<Plain> {
     }
     // Negative zero has no place in an integer.
     (!negative || digits != 0).then_some(Plain { digits: if negative { -digits } else { digits }, scale })
-}
-
-/// The digits that `word` starts with, `most` at most: how many they are, and their value.
-#[inline(always)]
-fn leading_digits(word: [u8; 8], most: usize) -> (usize, i64) {
-    const EACH: u64 = 0x0101_0101_0101_0101;
-    let digits = u64::from_le_bytes(word) ^ (EACH * 0x30);
-    let others = (digits.wrapping_add(EACH * 0x76) | digits) & (EACH * 0x80);
-    let count = most.min(others.trailing_zeros() as usize / 8);
-    // Neighbours merge into pairs, fours, then all eight.
-    let digits = digits.wrapping_shl(64 - 8 * count as u32);
-    let pairs = digits.wrapping_mul(10).wrapping_add(digits >> 8) & 0x00ff_00ff_00ff_00ff;
-    let fours = pairs.wrapping_mul(100).wrapping_add(pairs >> 16) & 0x0000_ffff_0000_ffff;
-    (count, (fours.wrapping_mul(10_000).wrapping_add(fours >> 32) & 0xffff_ffff) as i64)
-}
-
-/// The same as [`plain`] of a part of `text`, but eight digits at a time, for which it looks past the part.
-#[inline(always)]
-pub(crate) fn plain_within(text: &[u8], part: Range<usize>) -> Option<Plain> {
-    const POWERS: [i64; 9] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
-    let quickly = || {
-        let window: &[u8; 18] = text.get(part.start..)?.first_chunk()?;
-        let sign = usize::from(window[0] == b'-');
-        let length = part.len().checked_sub(sign)?;
-        let (whole, mut digits) = leading_digits(*window[sign..].first_chunk()?, length);
-        let mut scale = 0;
-        if whole < length {
-            let (count, fraction) = leading_digits(*window.get(sign + whole + 1..)?.first_chunk()?, length - whole - 1);
-            (window[sign + whole] == b'.' && count > 0 && whole + 1 + count == length && length <= 16).then_some(())?;
-            (digits, scale) = (digits * POWERS[count] + fraction, count as u8);
-        }
-        let is_sound = whole > 0 && (whole == 1 || window[sign] != b'0') && (sign == 0 || digits != 0);
-        is_sound.then_some(Plain { digits: if sign == 1 { -digits } else { digits }, scale })
-    };
-    match quickly() {
-        None => plain(&text[part]),
-        found => found,
-    }
 }
 
 pub(crate) fn infinity(text: &[u8]) -> Option<f64> {
@@ -289,20 +249,4 @@ fn significant(digits: &[u8]) -> &[u8] {
     let start = digits.iter().position(|&digit| digit != b'0').unwrap_or(digits.len());
     let end = digits.iter().rposition(|&digit| digit != b'0').map_or(start, |last| last + 1);
     &digits[start..end]
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
-
-    proptest! {
-        #![proptest_config(ProptestConfig { cases: 20_000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
-
-        #[test]
-        fn eight_digits_at_a_time_agree_with_one(cell in "-?[0-9]{0,10}(\\.[0-9]{0,10})?|[-0-9./:é]{0,6}", after in "[0-9,.-]{0,20}") {
-            let text = format!("{cell}{after}");
-            prop_assert_eq!(super::plain_within(text.as_bytes(), 0..cell.len()), super::plain(cell.as_bytes()));
-        }
-    }
 }
