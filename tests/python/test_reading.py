@@ -166,3 +166,9 @@ def test_a_point_that_may_group_thousands_among_semicolons_is_mentioned():
 def test_a_first_table_whose_header_ends_in_a_separator_is_no_title():
     upper, lower = "run,a,b,c,\n" + "1,x,y,z\n" * 5, "run,total\n" + "1,2\n" * 30
     assert [table["rows"] for table in inspect(write("t.csv", upper + lower))["tables"]] == [5, 30]
+
+
+def test_a_header_in_two_rows_apart_that_comes_again_below():
+    section = "day,town,fares,,total\n,,,,\n,,bus,rail,\n" + "".join(f"d{n},t{n},{n},2,{n + 2}\n" for n in range(30))
+    columns = inspect(write("t.csv", section + section.replace("total", "sum")))["tables"][0]["columns"]
+    assert [column["name"] for column in columns] == ["day", "town", "fares bus", "fares rail", "total"]

@@ -39,12 +39,11 @@ export function previewRows({ name, columns, rows }: Preview): Rows {
     name,
     columns: columns.map((own, id) => ({ id, name: own, type: "", fields: [] })),
     count: rows.length,
-    fetch: async (from, across) => ({
-      total: rows.length,
-      rows: [...rows.keys()].slice(...from),
-      cells: cells(from, across),
-      changed: [],
-    }),
+    async fetch(from, across) {
+      // In a task of their own: with the grid's first layout, the cells would block the page noticeably.
+      await new Promise((resolve) => setTimeout(resolve));
+      return { total: rows.length, rows: [...rows.keys()].slice(...from), cells: cells(from, across), changed: [] };
+    },
   };
 }
 

@@ -7,6 +7,7 @@ mod numbered;
 pub(crate) mod parse;
 mod provider;
 pub(crate) mod rewrite;
+mod sort;
 
 use std::sync::{Arc, LazyLock};
 
@@ -116,7 +117,7 @@ impl Query<'_> {
         let (session, plan) = self.plan(seed).await?;
         let state = session.state();
         let plan = numbered::rewrite(self.context, state.optimize(&plan)?).await?;
-        Ok((session, state.query_planner().create_physical_plan(&plan, &state).await?))
+        Ok((session, sort::rewrite(state.query_planner().create_physical_plan(&plan, &state).await?)?))
     }
 
     fn failed(&self) -> impl Fn(datafusion::error::DataFusionError) -> Error {

@@ -24,11 +24,19 @@ use crate::table::{Column, Table};
 
 type Numbers = HashMap<u64, Arc<Distinct>>;
 
+/// The name of the column that a key is, under whatever alias.
+fn name_of(key: &Expr) -> Option<&String> {
+    match key {
+        Expr::Alias(alias) => name_of(&alias.expr),
+        other => other.try_as_col().map(|column| &column.name),
+    }
+}
+
 /// The table below an aggregate, and those of its text columns that serve only as keys of the groups.
 fn keys_of(aggregate: &Aggregate) -> Option<(Arc<Table>, Vec<Column>)> {
     let is_column = |expression: &Expr| matches!(expression, Expr::Column(_));
     let mut uses: Vec<&Expr> =
-        aggregate.group_expr.iter().filter(|key| !is_column(key)).chain(&aggregate.aggr_expr).collect();
+        aggregate.group_expr.iter().filter(|key| name_of(key).is_none()).chain(&aggregate.aggr_expr).collect();
     let mut input = &*aggregate.input;
     let scan = loop {
         input = match input {
@@ -50,8 +58,7 @@ fn keys_of(aggregate: &Aggregate) -> Option<(Arc<Table>, Vec<Column>)> {
     let provider = source_as_provider(&scan.source).ok().filter(|_| !uses.iter().any(has_subquery))?;
     let table = (&*provider as &dyn std::any::Any).downcast_ref::<Provider>()?.table.clone();
     let is_used = |name: &String| uses.iter().flat_map(|own| own.column_refs()).any(|column| column.name == *name);
-    let names =
-        aggregate.group_expr.iter().filter_map(Expr::try_as_col).map(|key| &key.name).filter(|name| !is_used(name));
+    let names = aggregate.group_expr.iter().filter_map(name_of).filter(|name| !is_used(name));
     let keys = names.filter_map(|name| table.column(name).ok()).filter(|column| column.is_text()).cloned().collect();
     Some((table, keys))
 }
@@ -89,7 +96,7 @@ fn on_numbers(aggregate: &Aggregate, numbers: &Numbers) -> Option<Result<Logical
     let keys: HashMap<String, Arc<Distinct>> =
         keys.iter().filter_map(|key| Some((key.name.clone(), numbers.get(&key.id())?.clone()))).collect();
     let output = |(place, column): (usize, datafusion::common::Column)| {
-        let key = aggregate.group_expr.get(place).and_then(Expr::try_as_col).and_then(|key| keys.get(&key.name));
+        let key = aggregate.group_expr.get(place).and_then(name_of).and_then(|name| keys.get(name));
         let Some(values) = key.map(|distinct| distinct.values.clone()) else { return Expr::Column(column) };
         let text_of = move |arguments: &[ColumnarValue]| {
             Ok(ColumnarValue::Array(take(&values, &arguments[0].to_array(1)?, None)?))

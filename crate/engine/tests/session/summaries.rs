@@ -60,6 +60,25 @@ prop_assert_eq!(opened.query(&sql), opened.query(&plain));
     }
 }
 
+/// With a limit, a sort stays with DataFusion.
+#[test]
+fn sorts_on_bytes_agree_with_datafusion() {
+    let line = |id: usize| {
+        let text = ["", "a", "ab", "é", "a shared start that is longer than any one block"][id * 7 % 5];
+        let x =
+            if id.is_multiple_of(11) { String::new() } else { format!("{:.2}", (id * 31 % 997) as f64 / 4.0 - 99.0) };
+        format!("{id},{text}{},{x}\n", "z".repeat(id % 3))
+    };
+    let opened = open(&("id,s,x\n".to_owned() + &(0..5000).map(line).collect::<String>()));
+    for by in ["x", "s DESC", "s NULLS FIRST, x DESC", "x > 0, [length(s), id % 2]", "x DESC NULLS FIRST, s"] {
+        let [ours, theirs] = ["", ", id LIMIT 4999"].map(|rest| format!("SELECT id FROM t ORDER BY {by}{rest}"));
+        let is_ours = |sql| wait(opened.session.explain(opened.table.at, sql)).unwrap().contains("Sort on bytes");
+        assert!(is_ours(&ours) && !is_ours(&theirs), "{by}");
+        assert_eq!(opened.query(&ours)[..4999], opened.query(&theirs), "{by}");
+    }
+    assert!(opened.query("SELECT id FROM t WHERE x > 1000 ORDER BY s").is_empty());
+}
+
 #[test]
 fn sql_groups_on_numbers_only_where_the_text_is_not_needed() {
     let opened = open("k,j,n\na,x,1\nb,x,2\n,y,3\na,y,4\n");

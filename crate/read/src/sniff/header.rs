@@ -133,6 +133,10 @@ impl Table<'_> {
             let apart = rows[header..next].iter().any(|row| filled(&row.fields) == 0);
             let votes = self.votes(next);
             let names_columns = !next_is_data && votes.labels > 0;
+            if names_columns && are_halves(above, below) {
+                is_data = false;
+                break;
+            }
             let is_detail = above[0].trimmed().ends_with(b":")
                 || above[0].text.starts_with(b"#") && above.iter().any(|field| Look::of(&field.text).is_typed());
             let is_prose = above[1..].iter().any(|field| field.text.starts_with(b" "))
@@ -271,13 +275,25 @@ impl Table<'_> {
                 && (varied || bracketed || fills_gaps || only_units);
             let under_groups =
                 fills_gaps && votes.typed + votes.familiar == 0 && filled(above) > 1 && row.fields[0].is_blank();
-            if !(same || under_groups || (continues && (next == last + 1 || fills_gaps))) {
+            if !(same
+                || under_groups
+                || (votes.labels > 0 && are_halves(above, &row.fields))
+                || (continues && (next == last + 1 || fills_gaps)))
+            {
                 break;
             }
             last = next;
         }
         last
     }
+}
+
+/// Whether two rows of labels name every column between them, though neither does alone.
+fn are_halves(above: &[Field], below: &[Field]) -> bool {
+    below[0].is_blank()
+        && filled(above) < above.len()
+        && above.iter().zip(below).all(|(above, below)| !above.is_blank() || !below.is_blank())
+        && !above.iter().chain(below).any(|field| Look::of(&field.text).is_typed())
 }
 
 /// One label for each column. The rows of a header are joined with a space, and the name of a
