@@ -29,7 +29,8 @@ function temporaryFiles(page) {
     const tabs = await Array.fromAsync(
       (await (await navigator.storage.getDirectory()).getDirectoryHandle("unsnarl-temporary")).values(),
     );
-    return (await Promise.all(tabs.map((tab) => Array.fromAsync(tab.keys())))).flat();
+    // A folder may be removed while it is listed.
+    return (await Promise.all(tabs.map((tab) => Array.fromAsync(tab.keys()).catch(() => [])))).flat();
   });
 }
 

@@ -5,11 +5,11 @@ export default defineConfig({
   reporter: "list",
   workers: 1,
   timeout: 180_000,
-  expect: { timeout: Number(process.env.WAIT ?? 30_000) },
+  expect: { timeout: 30_000 },
   use: {
     launchOptions: { executablePath: process.env.CHROMIUM },
     viewport: { width: 1440, height: 900 },
-    actionTimeout: Number(process.env.WAIT ?? 30_000),
+    actionTimeout: 30_000,
     serviceWorkers: "block",
     screenshot: "only-on-failure",
   },

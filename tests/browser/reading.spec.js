@@ -4,7 +4,7 @@ import { expect, file, lines, python, test } from "./app.js";
 test("each guess can be changed, over a live preview", async ({ app }) => {
   await app.open(file("t.csv", "code;size\n1;1.234\n2;2.500\n"));
   await app.button("Reading options").click();
-  await expect(app.dialog.getByLabel("Separator", { exact: true })).toContainText("Detected: semicolon");
+  await expect(app.dialog.getByLabel("Separator", { exact: true })).toContainText("semicolon (detected)");
   await app.fill({ "Type of size": "float", "Decimal mark of size": "comma: 1.234,5" });
   await app.expectRows(["1|1234.0", "2|2500.0"]);
   await app.fill({ "Lines to skip at the end": "1" });

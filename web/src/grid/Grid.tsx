@@ -12,6 +12,7 @@ import { copyCells } from "./copy";
 import { Header, type HeaderActions, nextSort } from "./Header";
 import { type Cell, type Rows, type Span, useBlocks } from "./rows";
 import { ROW_HEIGHT, useScroll } from "./scroll";
+import { fittedWidth, widthKey, widths } from "./widths";
 
 export interface Cursor {
   column: ColumnInfo;
@@ -38,11 +39,6 @@ interface GridProps extends HeaderActions {
 
 type Place = { row: number; column: number };
 const START = { from: { row: 0, column: 0 }, to: { row: 0, column: 0 } };
-const LETTER_WIDTH = 7.4;
-
-/** By the name and type of the column, so that a width outlasts steps and changes of view. */
-const widths = new Map<string, number>();
-const widthKey = ({ name, type }: ColumnInfo): string => `${type}:${name}`;
 
 function between(a: number, b: number): Span {
   return [Math.min(a, b), Math.max(a, b) + 1];
@@ -71,9 +67,9 @@ export function Grid({
   const gutter = 22 + count(source.count).length * 7;
   const edges = useMemo(() => {
     const all = [gutter];
-    for (const column of columns) all.push((all.at(-1) ?? 0) + (widths.get(widthKey(column)) ?? 140));
+    for (const column of columns) all.push((all.at(-1) ?? 0) + (widths.get(widthKey(label, column)) ?? 140));
     return all;
-  }, [columns, resized, gutter]);
+  }, [label, columns, resized, gutter]);
   const edge = (column: number): number => edges[column] ?? 0;
   const past = edges.findIndex((left) => left >= scroll.left + scroll.width);
   const across: Span = [
@@ -97,17 +93,12 @@ export function Grid({
 
   useLayoutEffect(() => {
     const unsized = visibleColumns.filter(
-      (index) => blocks.cell(scroll.top, index) && !widths.has(widthKey(columns[index] as ColumnInfo)),
+      (index) => blocks.cell(scroll.top, index) && !widths.has(widthKey(label, columns[index] as ColumnInfo)),
     );
     for (const index of unsized) {
       const column = columns[index] as ColumnInfo;
-      const longest = Math.max(...visibleRows.map((row) => textOf(column, blocks.cell(row, index)?.text ?? "").length));
-      widths.set(
-        widthKey(column),
-        Math.round(
-          Math.min(340, Math.max(header.details ? 112 : 84, column.name.length * 8 + 52, longest * LETTER_WIDTH + 20)),
-        ),
-      );
+      const texts = visibleRows.map((row) => textOf(column, blocks.cell(row, index)?.text ?? ""));
+      widths.set(widthKey(label, column), fittedWidth(column.name, texts, header.details ? 112 : 84));
     }
     if (unsized.length > 0 || lastTotal.current !== total) setResized({});
     lastTotal.current = total;
@@ -163,7 +154,7 @@ export function Grid({
     if (cursor) dialog.value = <CellDialog source={source} {...at} />;
   };
   const resize = (own: ColumnInfo, width: number): void => {
-    widths.set(widthKey(own), Math.max(56, width));
+    widths.set(widthKey(label, own), Math.max(56, width));
     setResized({});
   };
   const openMenu = (): void => {

@@ -38,7 +38,7 @@ function Radios({
         <label key={own} class="check">
           <input type="radio" name={label} checked={own === value} onChange={() => onChange(own)} />
           <span>
-            {text} <span class="muted">{hint}</span>
+            <b>{text}</b> <span class="muted">{hint}</span>
           </span>
         </label>
       ))}
@@ -94,7 +94,9 @@ export function ExportDialog({
           {counted(failed, "step")} did not fit, so the export is without {failed === 1 ? "it" : "them"}.
         </Note>
       )}
-      {heldOut > 0 && <Note tone="warning">No table has the {counted(heldOut, "row")} held out. See Problems.</Note>}
+      {heldOut > 0 && (
+        <Note tone="warning">The export lacks {counted(heldOut, "row")} that could not be read. See Problems.</Note>
+      )}
       {(point.value !== undefined || draft.value) && (
         <Note tone="warning">This exports what is on screen, which is not the end of the recipe.</Note>
       )}

@@ -88,7 +88,7 @@ function Layout({
   const [isOther, setOther] = useState(false);
   const [words, setWords] = useState(own.null_words?.join(", ") ?? "");
   const guess = (value: unknown, text: string | number): string =>
-    value === undefined ? `Detected: ${text}` : "Detect";
+    value === undefined ? `${text} (detected)` : "Detect";
   const number = (label: string, key: "header" | "skip" | "skip_end", detected: number): JSX.Element => (
     <Field label={label}>
       <NumberInput
@@ -239,7 +239,7 @@ function ColumnRow({
         <Select
           label={`Type of ${name}`}
           value={own.type}
-          blank={own.type ? "Detect" : `Detected: ${column.type}`}
+          blank={own.type ? "Detect" : `${column.type} (detected)`}
           choices={TYPES}
           onChange={(next) => set({ required: own.required, type: next as ColumnType | undefined })}
         />
@@ -258,7 +258,7 @@ function ColumnRow({
           <Select
             label={`Decimal mark of ${name}`}
             value={own.decimal_mark}
-            blank={own.decimal_mark ? "Detect" : `Detected: ${column.decimal_mark === "," ? "comma" : "point"}`}
+            blank={own.decimal_mark ? "Detect" : `${column.decimal_mark === "," ? "comma" : "point"} (detected)`}
             choices={marks}
             onChange={(mark) => set({ ...own, decimal_mark: mark as Mark | undefined })}
           />

@@ -162,7 +162,7 @@ export function ChecksView(): JSX.Element {
                   <Icon name={fails ? "warning" : "check"} />
                 </span>
                 <span class="grow">
-                  {report?.text ?? "Checking…"} <small>{rule.table}</small>
+                  {report?.text ?? "Checking…"} <small>({rule.table})</small>
                 </span>
                 {report && !report.by_row && (
                   <span class={fails ? "error" : "muted"}>{report.error ?? report.detail ?? "passes"}</span>

@@ -142,7 +142,10 @@ impl Rule {
             Check::Range { column, min, max } => format!("{column} is {}", bounds(min, max)),
             Check::Length { column, min, max } => format!("The length of {column} is {}", bounds(min, max)),
             Check::Pattern { column, pattern } => format!("{column} matches {pattern}"),
-            Check::Allowed { column, values } => format!("{column} is one of {}", listed(values)),
+            Check::Allowed { column, values } => format!(
+                "{column} is one of {}",
+                listed(&values.iter().map(|value| format!("\"{value}\"")).collect::<Vec<_>>())
+            ),
             Check::PrimaryKey { columns } => format!("{} is a primary key", listed(columns)),
             Check::Lookup { other, .. } => format!("{} is found in {other}", listed(&self.columns())),
             Check::Sql { expression } => expression.clone(),
