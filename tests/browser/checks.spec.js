@@ -23,6 +23,19 @@ test("profiles fill in, facets combine, and a selection becomes a step", async (
   await app.expectTables({ t: "5" });
 });
 
+test("a range is typed one end at a time, and a wrong end can be put right", async ({ app, page }) => {
+  await app.open(file("t.csv", "k,n\na,1\nb,5\nc,50\nd,90\n"));
+  await app.button(/^Profile of n:/).click();
+  await page.getByLabel("From", { exact: true }).pressSequentially("2");
+  await page.keyboard.press("Tab");
+  await app.expectRows(["b|5", "c|50", "d|90"]);
+  await page.keyboard.type("60x\n");
+  await expect(page.getByRole("region", { name: "Profile of n" })).toContainText("60x");
+  await page.keyboard.press("Backspace");
+  await page.keyboard.press("Enter");
+  await app.expectRows(["b|5", "c|50"]);
+});
+
 test("the chosen clusters are merged by a step", async ({ app }) => {
   await app.open(
     file(

@@ -150,6 +150,28 @@ CASES = {
     "replace_values": case(
         NUMBERS, step("replace_values", column="k", values=[["a", "b"], ["b", ""]]), "k,n\nb,2\n,\nb,2\n,5\n"
     ),
+    "filter_by_whole_days": case(
+        "k,at\na,2024-01-31 10:00:00\nb,2024-02-01 00:00:00\nc,\n",
+        [
+            step("filter", conditions=[{"column": "at", "test": "at_most", "values": ["2024-01-31"]}]),
+            step("keep", columns=["k"]),
+        ],
+        "k\na\n",
+    ),
+    "filter_text_by_a_number": case(
+        "k,v\n1,9\n2,100\n3,none yet\n",
+        step("filter", conditions=[{"column": "v", "test": "less", "values": ["50"]}]),
+        "k,v\n2,100\n",
+        ["v is text, so 9 comes after 50. To compare numbers, convert it first."],
+    ),
+    "compute_from_the_end": case(
+        TEXTS,
+        [
+            step("compute", into="c", expression="concat(substr(s, -4, 3), id % (id - 1))"),
+            step("keep", columns=["id", "c"]),
+        ],
+        "id,c\n1,LEE\n2,0\n3,Ken1\n",
+    ),
     "edit_cell": case(NUMBERS, step("edit_cell", column="n", row=2, was=None, value="9"), "k,n\na,2\nb,9\na,2\n,5\n"),
     "explode": case(
         RECORDS, EXPLODE, "_id,id\n1,1\n2,2\n3,3\n", t_crew="_parent,_index,job,name\n1,0,dir,Ann\n1,1,cut,Bo\n"

@@ -172,3 +172,32 @@ def test_a_header_in_two_rows_apart_that_comes_again_below():
     section = "day,town,fares,,total\n,,,,\n,,bus,rail,\n" + "".join(f"d{n},t{n},{n},2,{n + 2}\n" for n in range(30))
     columns = inspect(write("t.csv", section + section.replace("total", "sum")))["tables"][0]["columns"]
     assert [column["name"] for column in columns] == ["day", "town", "fares bus", "fares rail", "total"]
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("a\tb\ng1\t1\t2\ng2\t3\t4\ng3\t5\t6\n", ["column_1", "a", "b"]),
+        ("name,amount\na,1,200\nb,2,300\n", ["name", "amount", "column_3"]),
+    ],
+)
+def test_a_header_that_is_one_name_short_is_mentioned(text, names):
+    report = inspect(write("t.csv", text))
+    assert [column["name"] for column in report["tables"][0]["columns"]] == names
+    assert any("more fields than the header has names" in notice["message"] for notice in report["notices"])
+
+
+def test_pound_signs_before_numbers_are_no_polish_letters():
+    source = write("t.csv", "name,price\nCafé,£5\nTea,£3\n".encode("cp1252"))
+    assert values(tables(source)["t"]) == [["Café", "£5"], ["Tea", "£3"]]
+
+
+def test_a_server_log_is_split_at_spaces():
+    line = '10.0.0.{0} - - [10/Oct/2023:13:55:{0} -0700] "GET /a HTTP/1.0" 200 2326\n'
+    assert inspect(write("t.log", "".join(map(line.format, range(10, 60)))))["files"][0]["delimiter"] == " "
+
+
+def test_details_above_a_short_table_do_not_outvote_it():
+    details = "Konto:;Giro;\n\nVon:;01.01.2024;\nBis:;31.01.2024;\nStand:;5 EUR;\n\n"
+    source = write("t.csv", details + "Text;Betrag;Saldo;Ort;\nMiete;-12,5;1;Ulm;\nLohn;25,5;2;Aue;\n")
+    assert values(tables(source)["t"]) == [["Miete", -12.5, 1, "Ulm"], ["Lohn", 25.5, 2, "Aue"]]

@@ -52,3 +52,14 @@ def test_a_cell_edit_never_lands_on_another_value():
     source = write("t.csv", "n,name\n1,Bo\n")
     edit = {"step": "edit_cell", "table": "t", "column": "name", "row": 1, "was": "Ann", "value": "Anne"}
     assert 'now holds "Bo", not "Ann"' in run("inspect", source, "--recipe", recipe([source], [edit]), status=1).err
+
+
+def test_a_cell_edit_follows_its_row_when_a_sort_before_it_is_gone():
+    source = write("t.csv", "name,n\ncy,0\nann,0\nbo,5\n")
+    edit = {"step": "edit_cell", "table": "t", "column": "n", "row": 1, "line": 3, "was": "0", "value": "99"}
+    assert (
+        run("convert", source, "--to", "csv", "--recipe", recipe([source], [edit])).out
+        == "name,n\ncy,0\nann,99\nbo,5\n"
+    )
+    gone = recipe([source], [{**edit, "line": 9}])
+    assert "the row from line 9 is gone" in run("inspect", source, "--recipe", gone, status=1).err

@@ -26,6 +26,24 @@ def tables(in_a_fresh_folder):
             "SELECT split(name, ' ')[1], list_last(split(name, ' ')), array_join(slice(split(name, ' '), 2, 5), '-') FROM talks",
             [["Ann", "Lee", "Lee"], ["Bo", "Bo", ""]],
         ),
+        (
+            "SELECT substr(name, -2), substr(name, 2, 3), substr(name, -9, 4), count % 0 FROM talks",
+            [["ee", "nn ", "An", None], ["Bo", "o", "", None]],
+        ),
+        (
+            "SELECT date_format(day, 'yyyy-MM'), to_char(day, 'd MMM YYYY'), to_date('1.3.2024', 'd.M.yyyy') FROM talks LIMIT 1",
+            [["2024-02", "29 Feb 2024", "2024-03-01"]],
+        ),
+        (
+            "SELECT dayofweek(day), dayname(day), weekofyear(day), last_day(date_add(day, INTERVAL 1 DAY)), date_diff('day', DATE '2024-02-01', day) FROM talks LIMIT 1",
+            [[5, "Thursday", 9, "2024-03-31", 28]],
+        ),
+        (
+            "SELECT count_if(name RLIKE '^B'), max_by(name, order), size(collect_list(day)), size(collect_set(order > 0)), first(name) FROM talks",
+            [[1, "Bo", 1, 1, "Ann Lee"]],
+        ),
+        ("SELECT explode(split(name, ' ')) FROM talks", [["Ann"], ["Lee"], ["Bo"]]),
+        ("FROM (SELECT name, order FROM talks)", [["Ann Lee", 1], ["Bo", 2]]),
         ("SELECT regexp_extract(name, '(\\w+) '), median(count) OVER () FROM talks", [["Ann", 4.5], ["", 4.5]]),
         (
             "WITH a AS (SELECT count FROM talks) SELECT (SELECT max(count) FROM a), rank() OVER (ORDER BY count) FROM a",
@@ -49,6 +67,8 @@ def test_results_keep_the_spelling_of_names():
     [
         ('SELECT * FROM talks WHERE name = "Inspiring"', "write 'Inspiring' in single quotes"),
         ("SELECT nmae FROM talks", "Did you mean Name?\n    SELECT nmae FROM talks\n           ^^^^"),
+        ("SELECT date_format(day, 'yyyy-mm') FROM talks", "pattern 'yyyy-mm' is not known"),
+        ("SELECT datediff('week', day, day) FROM talks", "datediff cannot be called with these"),
         ("SELECT * FROM tlaks", "Did you mean Talks?"),
         ("SELECT `run time` + 1 FROM talks", "overflow"),
         ("SELECT `run time` * 2 FROM talks", "overflow"),

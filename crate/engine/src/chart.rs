@@ -1,10 +1,13 @@
 //! Boils a table down to the points of a chart.
 
+use arrow::array::Date32Array;
+use arrow::datatypes::{DataType, Date32Type};
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 use tsify::Tsify;
 
 use crate::cells;
+use crate::condition::texts_where;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::groups;
@@ -124,6 +127,7 @@ fn choose<'a>(
     let x = x.or_else(|| match kind {
         ChartKind::Histogram => measurable().next_back(),
         ChartKind::Scatter => measurable().next(),
+        ChartKind::Line => data().find(|column| is_period(column)),
         _ => data().find(|column| !column.data_type().is_numeric() && !is_period(first) && table.columns.len() > 3),
     });
     let x = x.unwrap_or(first);
@@ -139,8 +143,20 @@ fn choose<'a>(
     Ok((kind, x, y.filter(|_| kind != ChartKind::Histogram), series.filter(|_| kind != ChartKind::Histogram)))
 }
 
+/// A summary by month has text such as `2024-01`, which belongs on an axis of time.
+async fn months_as_dates(column: &Column) -> Result<Column> {
+    let day = |month: &str| Some(Date32Type::from_naive_date(format!("{month}-01").parse().ok()?));
+    if !column.is_text() || texts_where(column, false, |text| day(text).is_none()).await?.count_set_bits() > 0 {
+        return Ok(column.clone());
+    }
+    Ok(column.derive(&column.name, DataType::Date32, move |months| {
+        Ok(std::sync::Arc::new(cells::texts(&months)?.iter().map(|month| day(month?)).collect::<Date32Array>()))
+    }))
+}
+
 pub async fn chart(context: &Context, table: &Table, spec: &ChartSpec) -> Result<ChartData> {
     let (kind, x, y, series) = choose(table, spec)?;
+    let x = &if kind == ChartKind::Line { months_as_dates(x).await? } else { x.clone() };
     let lacks = |what: &str| {
         Err(Error::setting("Chart", format!("this kind needs {what}. Choose another kind, or other columns")))
     };

@@ -36,18 +36,22 @@ pub struct Clusters {
     pub clusters: Vec<Vec<(String, u32)>>,
 }
 
-/// In lower case, without accents and punctuation, and with one space between words.
+/// In lower case, without accents and punctuation, and with one space between words. Signs that
+/// tell values apart stay, as in `1.5`, `-5` and `C++`.
 fn folded(text: &str) -> String {
-    let letters = text
-        .nfkd()
-        .filter(|&letter| !is_combining_mark(letter) && !matches!(letter, '.' | '\'' | '’'))
-        .flat_map(char::to_lowercase);
-    letters
-        .collect::<String>()
-        .split(|letter: char| !letter.is_alphanumeric())
-        .filter(|word| !word.is_empty())
-        .collect::<Vec<_>>()
-        .join(" ")
+    let letters: Vec<char> =
+        text.nfkd().filter(|&letter| !is_combining_mark(letter)).flat_map(char::to_lowercase).collect();
+    let kept = letters.iter().enumerate().filter_map(|(at, &letter)| {
+        let [before, after] = [at.wrapping_sub(1), at + 1].map(|at| letters.get(at).copied().unwrap_or(' '));
+        match letter {
+            '.' | ',' if before.is_numeric() && after.is_numeric() => Some(letter),
+            '-' if before == ' ' && after.is_numeric() => Some(letter),
+            '+' | '#' if before != ' ' && !after.is_alphanumeric() => Some(letter),
+            '.' | '\'' | '’' => None,
+            _ => Some(if letter.is_alphanumeric() { letter } else { ' ' }),
+        }
+    });
+    kept.collect::<String>().split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 fn key(folded: &str, method: Method) -> String {

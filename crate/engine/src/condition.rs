@@ -14,7 +14,7 @@ use tsify::Tsify;
 use crate::cells;
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::field::{Bucket, Field};
+use crate::field::{Bucket, Field, bucketed};
 use crate::table::{Column, Table, Texts};
 use crate::workspace::Workspace;
 
@@ -150,7 +150,28 @@ impl Condition {
         value.ok_or_else(|| Error::setting("Condition", format!("the one on {} needs a value", self.column)))
     }
 
+    /// Whether it compares timestamps with bare dates, each of which then stands for its whole day.
+    pub(crate) fn is_by_day(&self, column: &Column) -> bool {
+        use Test::*;
+        let is_date = |value: &String| value.trim().parse::<chrono::NaiveDate>().is_ok();
+        matches!(column.data_type(), DataType::Timestamp(..))
+            && matches!(self.test, Is | IsNot | Less | AtMost | Greater | AtLeast | Between)
+            && self.values.iter().flatten().all(is_date)
+    }
+
+    /// A warning if it orders text by a number, which is seldom what is meant.
+    pub(crate) fn caution(&self, table: &Table) -> Option<String> {
+        use Test::*;
+        let is_number = |value: &String| value.trim().parse::<f64>().is_ok();
+        (matches!(self.test, Less | AtMost | Greater | AtLeast | Between)
+            && self.values.iter().flatten().all(is_number)
+            && self.up == 0
+            && table.column(&self.column).is_ok_and(Column::is_text))
+        .then(|| format!("{} is text, so 9 comes after 50. To compare numbers, convert it first.", self.column))
+    }
+
     pub(crate) async fn mask(&self, column: &Column) -> Result<BooleanBuffer> {
+        let column = &if self.is_by_day(column) { bucketed(column, Bucket::Day)? } else { column.clone() };
         let literal =
             |before: &str, after: &str| regex(&format!("{before}{}{after}", regex::escape(self.value(0)?)), true);
         let pattern = match self.test {

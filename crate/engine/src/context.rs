@@ -11,6 +11,10 @@ use crate::store::Store;
 /// An origin is a file's number in its top bits and a line in the rest.
 const LINE_BITS: u32 = 40;
 
+pub(crate) fn line_of(origin: i64) -> i64 {
+    origin & ((1 << LINE_BITS) - 1)
+}
+
 pub struct Context {
     pub store: Arc<Store>,
     /// How much memory one query may take.
@@ -34,6 +38,6 @@ impl Context {
 
     /// The file and line of an origin. Rows of a Parquet file are numbered instead.
     pub(crate) fn place(&self, origin: i64) -> (String, i64) {
-        (self.files.lock()[(origin >> LINE_BITS) as usize].clone(), origin & ((1 << LINE_BITS) - 1))
+        (self.files.lock()[(origin >> LINE_BITS) as usize].clone(), line_of(origin))
     }
 }

@@ -107,7 +107,7 @@ pub(crate) async fn parent_rows(child: &Table, parent: &Table) -> Result<Vec<u32
     Ok(rows)
 }
 
-fn bucketed(column: &Column, bucket: Bucket) -> Result<Column> {
+pub(crate) fn bucketed(column: &Column, bucket: Bucket) -> Result<Column> {
     if !matches!(column.data_type(), DataType::Date32 | DataType::Timestamp(..)) {
         return Err(column.wrong_type("a date or timestamp"));
     }

@@ -18,6 +18,7 @@ pub enum Cause {
     TableBelow { line: u64, table: String, above: String },
     NoHeader,
     HeaderRows { rows: u32 },
+    HeaderShort { columns: Vec<String> },
     Renamed { names: Vec<(String, String)> },
     PaddingDropped { columns: usize },
     TotalsRow,
@@ -120,7 +121,9 @@ impl Notice {
             }
             Cause::NotATable { error } => format!("Passed over: {error}."),
             Cause::EncodingGuessed { encoding } => {
-                format!("The text is not UTF-8. Its encoding was guessed as {encoding}: check the accented letters.")
+                format!(
+                    "The text is not UTF-8. Its encoding was guessed as {encoding}: check accented letters and currency signs."
+                )
             }
             Cause::TableBelow { line, table, above } => {
                 format!("A second table starts at line {line}, below {above}. It was opened as {table}.")
@@ -129,6 +132,10 @@ impl Notice {
             Cause::HeaderRows { rows } => {
                 format!("The header has {rows} rows. They were joined into one name for each column.")
             }
+            Cause::HeaderShort { columns } => format!(
+                "The rows have more fields than the header has names, so {} got none. Check that the other names are over the right values.",
+                listed(columns, columns.len() as u64)
+            ),
             Cause::Renamed { names } => {
                 format!(
                     "Repeated column names were made unique: {}.",
@@ -173,17 +180,19 @@ impl Notice {
                     listed(values.iter().map(|(line, text)| format!("{text:?} on line {line}")), values.len() as u64);
                 stays(&format!("it holds {} but for {named}", plural(*wanted)))
             }
-            Cause::DigitsKept => stays("a number type would lose its leading zeros, plus signs or last digits"),
+            Cause::DigitsKept => {
+                stays("a number type would lose its leading zeros, plus signs, letters or last digits")
+            }
             Cause::MarkUnknown => stays("no value shows whether its points or commas mark decimals or thousands"),
             Cause::MarkAssumed { mark: Mark::Point } => {
                 format!(
-                    "In column {column}, points were read as decimal marks and commas as thousands marks: 1,234 is 1234."
+                    "In column {column}, the decimal mark was taken to be a point: 1.234 is below 2, and 1,234 is 1234."
                 )
             }
             Cause::MarkAssumed { mark: Mark::Comma } => {
                 format!("In column {column}, points were read as thousands marks: 1.234 is 1234.")
             }
-            Cause::OrderUnknown => stays("no date shows whether the day or the month comes first"),
+            Cause::OrderUnknown => stays("its dates do not settle whether the day or the month comes first"),
             Cause::OrderMixed => stays("some of its dates put the day first, and others the month"),
             Cause::SomeZoned => stays("only some of its times have a UTC offset"),
             Cause::ShortYears => format!(
@@ -212,6 +221,9 @@ fn fixes(cause: &Cause, column: &str) -> Vec<Fix> {
         with(label, ColumnOptions { date_format: Some(format.into()), ..ColumnOptions::default() })
     };
     match cause {
+        Cause::EncodingGuessed { encoding } if encoding != "windows-1252" && !encoding.starts_with("UTF") => {
+            vec![file("Read as Western European", ReadOptions { encoding: Some("windows-1252".into()), ..none() })]
+        }
         Cause::NoHeader => vec![file("Use the first row as the header", ReadOptions { header: Some(1), ..none() })],
         Cause::HeaderRows { .. } => vec![file("Use only the first row", ReadOptions { header: Some(1), ..none() })],
         Cause::TotalsRow => vec![file("Set the last row aside", ReadOptions { skip_end: Some(1), ..none() })],

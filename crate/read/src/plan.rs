@@ -73,6 +73,8 @@ pub struct Plan {
     /// and the later lines of a cell may stand alone.
     pub distrust_quotes: bool,
     pub short_rows_are_common: bool,
+    /// The columns that only the rows have, since the header has fewer fields.
+    pub unnamed: std::ops::Range<usize>,
     /// Whether the last row seems to sum up the others.
     pub totals_row: bool,
     pub options: ReadOptions,

@@ -273,11 +273,15 @@ fn declare(
     mark: Option<Mark>,
     habit: Habit,
 ) -> Decision {
+    let mut assumed = None;
     let mark = mark.or_else(|| match evidence.count(fits::POINT_LOOSE).cmp(&evidence.count(fits::COMMA_LOOSE)) {
         std::cmp::Ordering::Greater => Some(Mark::Point),
         std::cmp::Ordering::Less => Some(Mark::Comma),
         std::cmp::Ordering::Equal if !evidence.any(fits::NUMBER) => Some(Mark::Point),
-        std::cmp::Ordering::Equal => choose_mark(evidence, habit).map(|(mark, _)| mark),
+        std::cmp::Ordering::Equal => choose_mark(evidence, habit).map(|(mark, cause)| {
+            assumed = cause.filter(|cause| matches!(cause, Cause::MarkAssumed { .. }));
+            mark
+        }),
     });
     let reading = match (declared, mark, format.or_else(|| date_order(evidence))) {
         (ColumnType::Text, ..) => Reading::Text,
@@ -292,5 +296,6 @@ fn declare(
         (ColumnType::Date | ColumnType::Timestamp, _, None) => return (Reading::Text, Some(Cause::OrderUnknown)),
         (_, None, _) => return (Reading::Text, Some(Cause::MarkUnknown)),
     };
-    (reading, None)
+    let assumed = assumed.filter(|_| reading.mark().is_some());
+    (reading, assumed)
 }

@@ -72,6 +72,7 @@ requests! {
         session.page(at, &view, rows.0..rows.1, columns.0..columns.1, letters, before).await?
     }
     find(at: TableRef, condition: Condition) -> "number | null" { session.find(at, &condition).await? }
+    line(at: TableRef, row: Row) -> "number | null" { session.line(at, row)? }
     locate(log: TableRef, row: Row) -> "[string, number] | null" { session.locate(log, row).await? }
     changedCells(before: TableRef, after: TableRef) -> "number" { session.changed_cells(before, after).await? }
 

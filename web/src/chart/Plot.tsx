@@ -19,16 +19,21 @@ function draw(data: ChartData, width: number, height: number): ReturnType<typeof
   svg.setAttribute("role", "img");
   // Plot labels its groups, which a picture's parts may not be.
   for (const group of svg.querySelectorAll("g[aria-label]")) group.setAttribute("role", "group");
-  const colours = data.kind === "heat_map" ? undefined : svg.scale("color");
+  const colours = svg.scale("color");
+  const domain = [...(colours?.domain ?? [])];
+  const shades = (): number[] =>
+    [0, 1, 2, 3, 4].map((step) => Number((domain[0] + (step * (domain.at(-1) - domain[0])) / 4).toPrecision(3)));
+  const keys: (string | number)[] = colours?.type === "ordinal" ? domain : data.kind === "heat_map" ? shades() : [];
   let [left, top] = [8, Number(svg.getAttribute("height"))];
-  for (const name of (colours?.type === "ordinal" ? (colours.domain ?? []) : []) as Iterable<string>) {
+  for (const own of new Set(keys)) {
+    const name = own.toLocaleString("en-US");
     const size = 30 + 6.6 * Math.min(name.length, 30);
     [left, top] = left + size > width ? [8, top + 18] : [left, top];
     const text = svg.appendChild(document.createElementNS(SVG, "text"));
     const dot = text.appendChild(document.createElementNS(SVG, "tspan"));
     for (const [key, value] of Object.entries({ x: left, y: top + 12, "text-anchor": "start" }))
       text.setAttribute(key, String(value));
-    dot.setAttribute("fill", colours?.apply(name));
+    dot.setAttribute("fill", colours?.apply(own));
     dot.textContent = "■ ";
     text.append(name.slice(0, 30));
     left += size;

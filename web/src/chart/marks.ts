@@ -62,12 +62,13 @@ export function optionsFor(data: ChartData, width: number, height: number): Plot
             points.every((point) => Number.isInteger(point.x)) ? new Set(points.map((point) => point.x)).size : 99,
           ),
         };
+  across.labelOffset = 38;
   const up = { label: data.y ?? "rows", grid: true, tickFormat: tick };
   const base = {
     width,
     height,
     marginLeft: 56,
-    marginBottom: 42,
+    marginBottom: 46,
     marginRight: 28,
     marginTop: 28,
     color: series.length > 0 ? { domain: series } : undefined,
@@ -92,7 +93,7 @@ export function optionsFor(data: ChartData, width: number, height: number): Plot
         height: 76 + labels.length * 24,
         marginLeft: room(labels),
         marginRight: room(points.map((point) => number(point.y))),
-        x: { ...up, ticks: width / 140 },
+        x: { ...up, ticks: width / 140, labelOffset: 38 },
         y: { label: null, domain: labels, tickFormat: short, tickSize: 0 },
         marks,
       };
@@ -142,13 +143,21 @@ export function optionsFor(data: ChartData, width: number, height: number): Plot
         : [];
       const marks = [Plot.cell(points, { x: "series", y: "label", fill: "y", inset: 0.5, ...tips }), ...values];
       const top = 24 + room(series) * 0.6;
+      const every = Math.ceil((series.length * 22) / Math.max(22, width - room(labels) - top));
       return {
         width,
         height: top + 20 + labels.length * 24,
         marginLeft: room(labels),
         marginTop: top,
         marginRight: top,
-        x: { axis: "top", label: null, domain: series, tickRotate: -35, tickFormat: short },
+        x: {
+          axis: "top",
+          label: null,
+          domain: series,
+          ticks: series.filter((_, index) => index % every === 0),
+          tickRotate: -35,
+          tickFormat: short,
+        },
         y: { label: null, domain: labels, tickFormat: short },
         color: { scheme: "gnbu", zero: true },
         marks,

@@ -1,7 +1,7 @@
 // Profiles of columns, whose values and ranges filter the grid.
 
 import type { JSX, TargetedPointerEvent } from "preact";
-import { useEffect, useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import { useAnswer } from "../client/useAnswer";
 import { IconButton } from "../controls/Icon";
 import { Note, named, Select, TextInput } from "../controls/inputs";
@@ -54,12 +54,14 @@ function Histogram({
 }: {
   bins: Bin[];
   range?: Condition;
-  onRange(values: [string, string] | undefined): void;
+  onRange(from: string, to: string): void;
 }): JSX.Element {
   const [drag, setDrag] = useState<[number, number]>();
-  const [from = "", to = ""] = range?.values?.map((value) => value ?? "") ?? [];
+  const bounds = range?.values?.map((value) => value ?? "") ?? [];
+  const [from = "", to = ""] = range?.test === "at_most" ? ["", ...bounds] : bounds;
   const [typed, setTyped] = useState([from, to]);
-  useEffect(() => setTyped([from, to]), [from, to]);
+  useEffect(() => setTyped((now) => now.with(0, from)), [from]);
+  useEffect(() => setTyped((now) => now.with(1, to)), [to]);
   const filled = bins.filter((bin) => bin.least !== null);
   const [least, most] = [filled[0]?.least ?? "", filled.at(-1)?.most ?? ""];
   const binAt = ({ clientX, currentTarget }: TargetedPointerEvent<HTMLElement>): number => {
@@ -73,12 +75,12 @@ function Histogram({
   const finish = (): void => {
     const inside = drag ? bins.slice(Math.min(...drag), Math.max(...drag) + 1).filter((bin) => bin.least !== null) : [];
     setDrag(undefined);
-    if (inside.length > 0) onRange([inside[0]?.least ?? "", inside.at(-1)?.most ?? ""]);
+    if (inside.length > 0) onRange(inside[0]?.least ?? "", inside.at(-1)?.most ?? "");
   };
   const peak = Math.max(1, ...bins.map((bin) => bin.count));
   const isPicked = (bin: Bin, index: number): boolean =>
     drag ? index >= Math.min(...drag) && index <= Math.max(...drag) : !range || bin.picked > 0;
-  const commit = (): void => onRange(typed.some(Boolean) ? [typed[0] || least, typed[1] || most] : undefined);
+  const commit = (): void => onRange(typed[0] ?? "", typed[1] ?? "");
   return (
     <>
       <div
@@ -99,7 +101,7 @@ function Histogram({
           </span>
         ))}
       </div>
-      <div class="range">
+      <div class={least.length > 12 ? "range long" : "range"}>
         {["From", "To"].map((label, end) => (
           <input
             key={label}
@@ -140,15 +142,15 @@ function Facet({ own, column }: { own: TableInfo; column: string }): JSX.Element
   const { filters = [] } = view.value;
   const isOwn = (filter: Condition): boolean => filter.column === column && !filter.up && !filter.bucket;
   const mine = filters.find(isOwn);
-  const {
-    value: profile,
-    error,
-    isPending,
-  } = useAnswer(
+  const { value, error, isPending } = useAnswer(
     "profile",
     { at: own.at, column, view: { ...view.value, sort: [] }, search, limit },
     { label: `Profiling ${column}`, delay: 40 },
   );
+  // A bound that is refused must stay on screen, to be put right.
+  const last = useRef(value);
+  last.current = value ?? last.current;
+  const profile = last.current;
   const set = (test: Condition["test"], values: Condition["values"]): void =>
     setView({
       filters: [...filters.filter((filter) => !isOwn(filter)), ...(values?.length ? [{ column, test, values }] : [])],
@@ -195,8 +197,10 @@ function Facet({ own, column }: { own: TableInfo; column: string }): JSX.Element
           {profile.bins.length > 0 && (
             <Histogram
               bins={profile.bins}
-              range={mine?.test === "between" ? mine : undefined}
-              onRange={(values) => set("between", values)}
+              range={mine && ["between", "at_least", "at_most"].includes(mine.test) ? mine : undefined}
+              onRange={(from, to) =>
+                set(from && to ? "between" : from ? "at_least" : "at_most", [from, to].filter(Boolean))
+              }
             />
           )}
           <Facts profile={profile} />

@@ -116,7 +116,12 @@ function EditCell({
   was: string | null;
 }): JSX.Element {
   const [value, setValue] = useState(was);
-  const apply = (): unknown => addStep({ step: "edit_cell", table: own.name, column, row: row + 1, was, value });
+  const apply = (): unknown =>
+    ask("line", { at: own.at, row }).then(
+      (line) =>
+        addStep({ step: "edit_cell", table: own.name, column, row: row + 1, ...(line ? { line } : {}), was, value }),
+      tellError,
+    );
   return (
     <Dialog title={`Edit ${column}, row ${row + 1}`} action={{ label: "Apply", disabled: value === was, run: apply }}>
       {was?.includes("\n") ? (
@@ -154,7 +159,7 @@ function Toolbar({ own }: { own: TableInfo }): JSX.Element {
       <MenuButton label="Add a step" items={() => stepItems(own)} />
       {filters.map((filter, index) => (
         <span class="chip" key={index}>
-          <span>{describeCondition(filter)}</span>
+          <span title={describeCondition(filter)}>{describeCondition(filter)}</span>
           <IconButton
             name="close"
             label={`Remove the filter on ${filter.column}`}

@@ -72,6 +72,14 @@ impl Session {
         Ok(condition.mask(table.column(&condition.column)?).await?.set_indices().next())
     }
 
+    /// The line of its file that a row came from, if it still has one.
+    pub fn line(&self, at: TableRef, row: u32) -> Result<Option<f64>> {
+        let (_, table) = self.table(at)?;
+        let Some(origins) = &table.origin else { return Ok(None) };
+        let origin = integers(&table.values_at(origins, &[row])?)?.iter().next().flatten();
+        Ok(origin.map(|origin| crate::context::line_of(origin) as f64))
+    }
+
     /// The table and row that a row of a table of problems is about, if that row is still there.
     pub async fn locate(&self, log: TableRef, row: u32) -> Result<Option<(String, usize)>> {
         let (stage, log) = self.table(log)?;

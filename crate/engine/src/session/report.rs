@@ -19,7 +19,7 @@ const HEAD: &str = r#"<!doctype html><html lang="en"><meta charset="utf-8"><meta
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'"><title>Unsnarl report</title>
 <style>:root{color-scheme:light dark}body{max-width:1100px;margin:32px auto;padding:0 16px;font:14px/1.5 system-ui,sans-serif}
 h2{margin-top:36px;border-bottom:2px solid #1a8f8f}table{width:100%;margin:8px 0;border-collapse:collapse}
-th,td{padding:4px 12px 4px 0;border-bottom:1px solid #8884;text-align:left;vertical-align:top;white-space:pre-wrap;overflow-wrap:break-word;max-width:420px}</style>
+th,td{padding:4px 12px 4px 0;border-bottom:1px solid #8884;text-align:left;vertical-align:top;white-space:pre-wrap;overflow-wrap:break-word;max-width:420px}td:last-child{overflow-wrap:anywhere}</style>
 "#;
 
 /// Every piece of text goes in through these methods, which escape it.
@@ -144,9 +144,9 @@ impl Session {
                     own.figures.iter().map(|(label, figure)| format!("{label}: {}", view::shortened(figure, 40)));
                 let top = own.top.iter().map(|(value, count)| {
                     format!(
-                        "{} × {}",
-                        grouped(*count as usize),
-                        view::shortened(value.as_deref().unwrap_or("null"), 40)
+                        "{} ({})",
+                        view::shortened(value.as_deref().unwrap_or("null"), 40),
+                        crate::steps::rows(*count as usize)
                     )
                 });
                 let shape = bars(&profile::sketch(context, table, column).await?.bars);

@@ -30,6 +30,12 @@ const SAME: &[&str] = &[
     "date_sub",
     "datediff",
     "day",
+    "dayofmonth",
+    "dayofweek",
+    "dayofyear",
+    "weekofyear",
+    "last_day",
+    "count_if",
     "dense_rank",
     "exp",
     "greatest",
@@ -162,6 +168,9 @@ impl Translator<'_> {
         }
         let template = match (name.as_str(), &own[..]) {
             ("length" | "len" | "size", [value]) => if self.is_list(value) { "size($1)" } else { "length($1)" }.into(),
+            ("datediff", [_, _, _]) | ("date_add" | "date_sub", [_, Expr::Interval(_)]) => {
+                return ControlFlow::Break(format!("this form of {name}"));
+            }
             // Ours leaves out nulls.
             ("concat", all) => format!("concat_ws('', {})", commas((1..=all.len()).map(|place| format!("${place}")))),
             (name, _) if SAME.contains(&name) => return ControlFlow::Continue(None),
@@ -205,8 +214,9 @@ impl VisitorMut for Translator<'_> {
             Expr::BinaryOp { left, op: Divide, right } => {
                 of("try_divide(CAST($1 AS DOUBLE), CAST($2 AS DOUBLE))", &[left, right])
             }
+            Expr::BinaryOp { left, op: Modulo, right } => of("try_mod($1, $2)", &[left, right]),
             Expr::BinaryOp {
-                op: Plus | Minus | Multiply | Modulo | StringConcat | Gt | Lt | GtEq | LtEq | Eq | NotEq | And | Or,
+                op: Plus | Minus | Multiply | StringConcat | Gt | Lt | GtEq | LtEq | Eq | NotEq | And | Or,
                 ..
             } => None,
             Expr::Cast { kind, expr, data_type, .. } => {
@@ -238,10 +248,10 @@ impl VisitorMut for Translator<'_> {
                 }
                 _ => return ControlFlow::Break(format!("the subscripts in {expression}")),
             },
-            // Before the first character, ours counts empty places and Spark counts from the end.
+
             Expr::Substring { expr, substring_from: Some(from), substring_for, .. } => match substring_for {
-                Some(count) => of("substr($1, greatest($2, 1), ($3) + least($2, 1) - 1)", &[expr, from, count]),
-                None => of("substr($1, greatest($2, 1))", &[expr, from]),
+                Some(count) => of("substr($1, $2, $3)", &[expr, from, count]),
+                None => of("substr($1, $2)", &[expr, from]),
             },
             Expr::Extract {
                 field:

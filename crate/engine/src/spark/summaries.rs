@@ -156,7 +156,10 @@ pub fn aggregate(aggregate: Aggregate, of: Option<&Column>, only: Option<&str>) 
 }
 
 pub fn condition(condition: &Condition, column: &Column) -> Result<String> {
-    let own = col(&column.name);
+    let (own, column) = &match condition.is_by_day(column) {
+        true => (format!("{}.cast(\"date\")", col(&column.name)), crate::field::bucketed(column, Bucket::Day)?),
+        false => (col(&column.name), column.clone()),
+    };
     let bound = |index: usize| {
         let given = condition.value(index)?;
         let fraction =

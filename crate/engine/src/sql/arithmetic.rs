@@ -1,4 +1,4 @@
-//! `/` is true division, and integers that overflow are an error.
+//! `/` is true division, dividing by zero gives null, and integers that overflow are an error.
 
 use arrow::datatypes::DataType;
 use datafusion::common::DFSchema;
@@ -20,6 +20,9 @@ impl ExprPlanner for Planner {
             BinaryOperator::Minus => Some(Function::Subtract),
             BinaryOperator::Multiply => Some(Function::Multiply),
             BinaryOperator::Divide => None,
+            BinaryOperator::Modulo if raw.right.get_type(schema).is_ok_and(|own| own.is_numeric()) => {
+                return Ok(PlannerResult::Planned(raw.left % nullif(raw.right, lit(0i64))));
+            }
             _ => return Ok(PlannerResult::Original(raw)),
         };
         let is = |side: &Expr, kind: fn(&DataType) -> bool| side.get_type(schema).is_ok_and(|own| kind(&own));

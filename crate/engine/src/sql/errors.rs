@@ -55,6 +55,11 @@ pub fn explain(error: &DataFusionError, parsed: &Parsed, workspace: &Workspace) 
         return about(name, &|name| format!("There is no table {name}.{}", suggestion(name, &known)));
     }
     if let Some(name) = quoted("Invalid function '") {
+        if super::rewrite::names().any(|known| known == name) {
+            return about(name, &|name| {
+                format!("The function {name} cannot be called with these arguments or clauses.")
+            });
+        }
         return about(name, &|name| {
             format!("There is no function {name}.{}", suggestion(name, &super::function_names()))
         });
@@ -73,6 +78,7 @@ pub fn explain(error: &DataFusionError, parsed: &Parsed, workspace: &Workspace) 
         .map(|span| range(parsed.sql, place(span.start), place(span.end)));
     let message = text
         .split("\nThis issue was likely caused")
+        .flat_map(|text| text.split("\n\tCandidate functions"))
         .next()
         .unwrap_or(&text)
         .replace("Utf8", "text")

@@ -30,12 +30,22 @@ pub enum Function {
     /// At a regular expression, as in Spark.
     Split,
     RegexpExtract,
+    /// A negative start counts from the end, as in Spark.
+    Substr,
 }
 
 pub fn all() -> impl Iterator<Item = Arc<ScalarUDF>> {
-    [Function::Negate, Function::Widen, Function::Narrow, Function::Length, Function::Split, Function::RegexpExtract]
-        .into_iter()
-        .map(|function| Arc::new(function.udf()))
+    [
+        Function::Negate,
+        Function::Widen,
+        Function::Narrow,
+        Function::Length,
+        Function::Split,
+        Function::RegexpExtract,
+        Function::Substr,
+    ]
+    .into_iter()
+    .map(|function| Arc::new(function.udf()))
 }
 
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -59,6 +69,7 @@ impl ScalarUDFImpl for Udf {
             Function::Length => "unsnarl_length",
             Function::Split => "unsnarl_split",
             Function::RegexpExtract => "unsnarl_regexp_extract",
+            Function::Substr => "unsnarl_substr",
         }
     }
 
@@ -74,7 +85,7 @@ impl ScalarUDFImpl for Udf {
             | (Function::Add | Function::Subtract | Function::Multiply, [_, _]) => DataType::Int64,
             (Function::Negate | Function::Widen | Function::Narrow, [own]) => own.clone(),
             (Function::Split, [_, _]) => DataType::new_list(DataType::Utf8, true),
-            (Function::RegexpExtract, [_, _, _]) => DataType::Utf8,
+            (Function::RegexpExtract | Function::Substr, [_, _, _]) => DataType::Utf8,
             _ => {
                 return plan_err!(
                     "{} does not take {} arguments",
@@ -109,6 +120,14 @@ impl ScalarUDFImpl for Udf {
             Function::Length => Arc::new(
                 texts(first)?.iter().map(|text| text.map(|text| text.chars().count() as i64)).collect::<Int64Array>(),
             ),
+            Function::Substr => {
+                let number = |array| cast_with_options(array, &DataType::Int64, &strict);
+                let (texts, starts, counts) = (texts(first)?, number(&arrays[1])?, number(last)?);
+                let rows = texts.iter().zip(starts.as_primitive::<Int64Type>()).zip(counts.as_primitive::<Int64Type>());
+                Arc::new(
+                    rows.map(|((text, start), count)| Some(substr(text?, start?, count?))).collect::<StringArray>(),
+                )
+            }
             Function::Split => {
                 let mut lists = ListBuilder::new(StringBuilder::new());
                 each_match(&arrays, |_, found| {
@@ -137,6 +156,15 @@ impl ScalarUDFImpl for Udf {
         }
         Ok(ColumnarValue::Array(result))
     }
+}
+
+fn substr(text: &str, start: i64, count: i64) -> &str {
+    let first = if start < 0 { text.chars().count() as i64 + start } else { (start - 1).max(0) };
+    let offset = |place: i64| {
+        let found = usize::try_from(place.max(0)).ok().and_then(|place| text.char_indices().nth(place));
+        found.map_or(text.len(), |(offset, _)| offset)
+    };
+    &text[offset(first)..offset(first.saturating_add(count.max(0)))]
 }
 
 fn texts(array: &ArrayRef) -> Result<StringArray> {

@@ -1,6 +1,7 @@
 //! SQL on the workspace, by DataFusion, in the dialect that Spark and DuckDB users expect.
 
 mod arithmetic;
+mod date_patterns;
 mod errors;
 mod functions;
 mod numbered;

@@ -241,7 +241,9 @@ impl<'a> Parsed<'a> {
             .map_err(|error| if is_command { refused(ONLY_QUERIES) } else { syntax_error(sql, &tokens, error) })?
         {
             mut statement @ Statement::Query(_) => {
-                rewrite::check_depth(&mut statement).map(|()| Self { sql, statement, words, spellings })
+                rewrite::check_depth(&mut statement)?;
+                super::date_patterns::translate(&mut statement)?;
+                Ok(Self { sql, statement, words, spellings })
             }
             _ => Err(refused(ONLY_QUERIES)),
         }

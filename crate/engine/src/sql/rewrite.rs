@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 
 use datafusion::sql::sqlparser::ast::{
-    Expr, Function, FunctionArg, FunctionArgExpr, FunctionArguments, Ident, Select, SelectItem, SetExpr, Statement,
-    UnaryOperator, Value, VisitMut, VisitorMut, visit_expressions_mut,
+    DuplicateTreatment, Expr, Function, FunctionArg, FunctionArgExpr, FunctionArguments, Ident, NullTreatment, Select,
+    SelectFlavor, SelectItem, SetExpr, Statement, UnaryOperator, Value, VisitMut, VisitorMut, visit_expressions_mut,
 };
 use datafusion::sql::sqlparser::dialect::GenericDialect;
 use datafusion::sql::sqlparser::parser::Parser;
@@ -41,6 +41,18 @@ const MACROS: &[(&str, usize, &str)] = &[
     ("hour", 1, "date_part('hour', $1)"),
     ("minute", 1, "date_part('minute', $1)"),
     ("second", 1, "date_part('second', $1)"),
+    ("dayofmonth", 1, "date_part('day', $1)"),
+    ("dayofweek", 1, "date_part('dow', $1) + 1"),
+    ("dayofyear", 1, "date_part('doy', $1)"),
+    ("week", 1, "date_part('week', $1)"),
+    ("weekofyear", 1, "date_part('week', $1)"),
+    ("dayname", 1, "to_char($1, '%A')"),
+    ("monthname", 1, "to_char($1, '%B')"),
+    ("last_day", 1, "CAST(date_trunc('month', $1) + INTERVAL '1 month' - INTERVAL '1 day' AS DATE)"),
+    ("regexp_matches", 2, "regexp_like($1, $2)"),
+    ("explode", 1, "unnest($1)"),
+    ("max_by", 2, "first_value($1 ORDER BY $2 DESC NULLS LAST)"),
+    ("min_by", 2, "first_value($1 ORDER BY $2 NULLS LAST)"),
     ("strftime", 2, "to_char($1, $2)"),
     ("strptime", 2, "to_timestamp($1, $2)"),
     ("datediff", 2, "CAST(CAST($1 AS DATE) AS INT) - CAST(CAST($2 AS DATE) AS INT)"),
@@ -49,7 +61,15 @@ const MACROS: &[(&str, usize, &str)] = &[
 ];
 
 pub fn names() -> impl Iterator<Item = &'static str> {
-    MACROS.iter().map(|(name, ..)| *name).chain(["rand", "collect_list", "list"])
+    MACROS.iter().map(|(name, ..)| *name).chain([
+        "rand",
+        "collect_list",
+        "collect_set",
+        "list",
+        "count_if",
+        "first",
+        "last",
+    ])
 }
 
 fn parsed(template: &str) -> Expr {
@@ -88,13 +108,17 @@ pub fn select(expression: Expr, also: &str, table: &str) -> Statement {
     statement
 }
 
-/// Names each unnamed result after its text, before that text is rewritten.
+/// Names each unnamed result after its text, before that text is rewritten. `FROM t` alone selects all.
 pub fn label(statement: &mut Statement) {
     struct Labeller;
     impl VisitorMut for Labeller {
         type Break = ();
 
         fn pre_visit_select(&mut self, select: &mut Select) -> ControlFlow<()> {
+            if select.projection.is_empty() {
+                select.projection.push(SelectItem::Wildcard(Default::default()));
+                select.flavor = SelectFlavor::Standard;
+            }
             let mut names = Names::default();
             for item in &mut select.projection {
                 let SelectItem::UnnamedExpr(expr) = item else { continue };
@@ -146,17 +170,35 @@ pub(crate) fn arguments(function: &mut Function) -> Vec<&mut Expr> {
         .collect()
 }
 
+/// What stands for an operator or a form that DataFusion lacks, or means otherwise.
+fn expand_syntax(expression: &Expr) -> Option<Expr> {
+    let of =
+        |template: &str, parts: &[&Expr]| Some(filled(template, &parts.iter().copied().cloned().collect::<Vec<_>>()));
+    match expression {
+        // Its minus wraps round at the least integer.
+        Expr::UnaryOp { op: UnaryOperator::Minus, expr } if !matches!(**expr, Expr::Value(_)) => {
+            of("unsnarl_negate($1)", &[expr])
+        }
+        Expr::Substring { expr, substring_from: Some(from), substring_for, .. } => match substring_for {
+            Some(count) => of("unsnarl_substr($1, $2, $3)", &[expr, from, count]),
+            None => of("unsnarl_substr($1, $2, 2147483647)", &[expr, from]),
+        },
+        Expr::RLike { negated, expr, pattern, .. } => {
+            of(if *negated { "(NOT regexp_like($1, $2))" } else { "regexp_like($1, $2)" }, &[expr, pattern])
+        }
+        _ => None,
+    }
+}
+
 pub fn expand(statement: &mut Statement) {
     let mut streams = 0;
     let _: ControlFlow<()> = visit_expressions_mut(statement, |expression| {
-        // DataFusion's own minus wraps round at the least integer.
-        if let Expr::UnaryOp { op: UnaryOperator::Minus, expr } = expression
-            && !matches!(**expr, Expr::Value(_))
-        {
-            *expression = filled("unsnarl_negate($1)", std::slice::from_ref(expr));
+        if let Some(replaced) = expand_syntax(expression) {
+            *expression = replaced;
         }
         let Expr::Function(function) = expression else { return ControlFlow::Continue(()) };
         let name = function.name.to_string();
+        let is_plain = function.over.is_none() && function.filter.is_none();
         let mut arguments = arguments(function);
         let own: Vec<Expr> = arguments.iter().map(|argument| (**argument).clone()).collect();
         match (name.as_str(), &mut arguments[..]) {
@@ -167,7 +209,26 @@ pub fn expand(statement: &mut Statement) {
             }
             // Its median of integers drops the half.
             ("median", [value]) => **value = filled("CAST($1 AS DOUBLE)", &own),
-            ("collect_list" | "list", [_]) => function.name = vec![Ident::new("array_agg")].into(),
+            ("list", [_]) => function.name = vec![Ident::new("array_agg")].into(),
+            ("collect_list" | "collect_set", [_]) => {
+                function.name = vec![Ident::new("array_agg")].into();
+                function.null_treatment = Some(NullTreatment::IgnoreNulls);
+                if let ("collect_set", FunctionArguments::List(list)) = (name.as_str(), &mut function.args) {
+                    list.duplicate_treatment = Some(DuplicateTreatment::Distinct);
+                }
+            }
+            ("count_if", [value]) => {
+                **value = filled("CASE WHEN $1 THEN 1 END", &own);
+                function.name = vec![Ident::new("count")].into();
+            }
+            ("first" | "last", [_]) => function.name = vec![Ident::new(format!("{name}_value"))].into(),
+            ("date_add", [_, Expr::Interval(_)]) => *expression = filled("($1 + $2)", &own),
+            ("date_sub", [_, Expr::Interval(_)]) => *expression = filled("($1 - $2)", &own),
+            ("datediff" | "date_diff", [unit, _, _])
+                if unit.to_string().trim_matches(['\'', '"']).eq_ignore_ascii_case("day") =>
+            {
+                *expression = filled("(CAST(CAST($3 AS DATE) AS INT) - CAST(CAST($2 AS DATE) AS INT))", &own);
+            }
             // Each call draws from a stream of its own, so that how rows are batched cannot matter.
             ("random" | "rand", [] | [_]) => {
                 streams += 1;
@@ -176,7 +237,7 @@ pub fn expand(statement: &mut Statement) {
             }
             _ => {
                 if let Some((.., template)) =
-                    MACROS.iter().find(|(known, count, _)| *known == name && *count == own.len())
+                    MACROS.iter().find(|(known, count, _)| is_plain && *known == name && *count == own.len())
                 {
                     *expression = Expr::Nested(Box::new(filled(template, &own)));
                 }

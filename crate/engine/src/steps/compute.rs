@@ -41,7 +41,10 @@ impl Verb for Compute {
     async fn apply(&self, mut table: Table, run: &mut Run<'_>) -> Result<Table> {
         let values = sql::evaluate(run.context, &run.workspace, &table, &self.expression, self.seed).await?;
         match table.position(self.into.trim()) {
-            Ok(index) => table.put(index, values, &None)?,
+            Ok(index) => {
+                run.notes.push(format!("This replaces the values of {}.", table.columns[index].name));
+                table.put(index, values, &None)?
+            }
             Err(_) => table.insert(table.columns.len(), values.named(&self.into))?,
         }
         Ok(table)

@@ -6,10 +6,11 @@ use serde::{Deserialize, Serialize};
 use super::form::{COLUMN, Control, Form, Offered, Setting};
 use super::{Run, Verb};
 use crate::cells;
-use crate::condition::typed;
+use crate::condition::{rows_where, typed};
+use crate::context::line_of;
 use crate::error::{Error, Result};
-use crate::table::{Column, Table};
-use crate::table::{pack, starts};
+use crate::field::integers;
+use crate::table::{Column, Table, pack, starts};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -17,6 +18,9 @@ pub struct EditCell {
     pub column: String,
     /// From 1.
     pub row: usize,
+    /// The line that the row came from, by which it is found again when earlier steps move it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub line: Option<i64>,
     /// What the cell must hold, so that on another file the edit cannot land on the wrong row.
     #[serde(default)]
     pub was: Option<String>,
@@ -33,6 +37,7 @@ impl Verb for EditCell {
         settings: &[
             COLUMN,
             Setting::new("row", "Row", Control::Number),
+            Setting::new("line", "Line in the file", Control::Number).optional(),
             Setting::new("was", "Old value", Control::Value).optional(),
             Setting::new("value", "New value", Control::Value).optional(),
         ],
@@ -45,12 +50,10 @@ impl Verb for EditCell {
     async fn apply(&self, mut table: Table, run: &mut Run<'_>) -> Result<Table> {
         let index = table.position(&self.column)?;
         let column = &table.columns[index];
-        if !(1..=table.rows()).contains(&self.row) {
-            return Err(Error::setting("Row", format!("the table has no row {}", self.row)));
-        }
+        let row = self.find(&table).await?;
         let starts = starts(&table.lengths);
-        let chunk = starts.partition_point(|&start| start < self.row) - 1;
-        let (array, at) = (column.pieces()[chunk].array()?, self.row - 1 - starts[chunk]);
+        let chunk = starts.partition_point(|&start| start <= row) - 1;
+        let (array, at) = (column.pieces()[chunk].array()?, row - starts[chunk]);
         let now = cells::strings(&array.slice(at, 1))?.remove(0);
         if now != self.was {
             let [now, was] =
@@ -66,5 +69,23 @@ impl Verb for EditCell {
         pieces[chunk] = run.context.store.keep(pack(edited))?;
         table.columns[index] = Column::new(&column.name, column.data_type().clone(), pieces);
         Ok(table)
+    }
+}
+
+impl EditCell {
+    /// The row, from 0.
+    async fn find(&self, table: &Table) -> Result<usize> {
+        let row = self.row.checked_sub(1).filter(|&row| row < table.rows());
+        let Some((origins, line)) = table.origin.as_ref().zip(self.line) else {
+            return row.ok_or_else(|| Error::setting("Row", format!("the table has no row {}", self.row)));
+        };
+        let found = rows_where(origins, false, |own| {
+            Ok(integers(own)?.values().iter().map(|&own| line_of(own) == line).collect())
+        })
+        .await?;
+        let only = found.set_indices().next().filter(|_| found.count_set_bits() == 1);
+        row.filter(|&row| found.value(row)).or(only).ok_or_else(|| {
+            Error::setting("Row", format!("the row from line {line} is gone, or cannot be told from others"))
+        })
     }
 }

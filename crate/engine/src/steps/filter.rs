@@ -51,6 +51,7 @@ impl Verb for Filter {
         for other in self.conditions.chunks(1).skip(1).filter(|_| self.any) {
             mask = &mask | &condition::all(run.context, &run.workspace, &table, other).await?;
         }
+        run.notes.extend(self.conditions.iter().filter_map(|condition| condition.caution(&table)));
         table.filter(run.context, &if self.remove { !&mask } else { mask }).await
     }
 }

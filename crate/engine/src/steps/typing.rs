@@ -75,6 +75,7 @@ pub(super) async fn convert(
         None => {}
     }
     let converted = plan(column, options)?;
+    run.notes.extend(converted.notice.clone());
     let (mut pieces, mut gaps) = (Vec::new(), 0);
     for (chunk, piece) in column.pieces().iter().enumerate() {
         tick(chunk, column.pieces().len()).await;

@@ -38,3 +38,9 @@ fn a_heat_map_sums_each_cell_and_says_so() {
     );
     assert_eq!(data["note"], "Rows on one mark are summed. Not drawn: 1 row with no value.");
 }
+
+#[test]
+fn months_are_drawn_on_an_axis_of_time() {
+    let data = chart("month,count\n1970-01,1\n1970-03,2\n", json!({}));
+    assert_eq!((&data["is_time"], &data["points"][1]["x"]), (&json!(true), &json!(59.0 * 86_400_000.0)));
+}

@@ -38,3 +38,9 @@ fn by_edit_distance() {
         [["Casey Thomas", "Casey  Thomas", "casey thomas", "CaseyThomas", "Casey Tomas"]]
     );
 }
+
+#[test]
+fn signs_that_tell_values_apart_are_kept() {
+    let opened = open("n,name\n1,1.5 l\n1,15 l\n1,-5 kg\n1,5 kg\n1,A+\n1,A-\n1,C\n1,C++\n1,C#\n");
+    assert_eq!(wait(opened.session.clusters(opened.table.at, "name", Method::Fingerprint)).unwrap().total, 0);
+}

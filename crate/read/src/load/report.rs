@@ -256,6 +256,12 @@ fn causes<'a>(file: &File, chain: &Chain, member: &'a Member, report: &FileRepor
         .filter(|(label, name)| !label.is_empty() && label != name)
         .map(|(label, name)| (label.clone(), name.clone()))
         .collect();
+    let unnamed: Vec<String> = member
+        .kept
+        .iter()
+        .filter(|index| !plan.tail && plan.unnamed.contains(index))
+        .map(|&index| member.names[index].clone())
+        .collect();
     let unknown =
         options.columns.iter().filter(|(name, own)| !own.guessed && !file.has_siblings && !member.names.contains(name));
     let whole_file = [
@@ -268,6 +274,7 @@ fn causes<'a>(file: &File, chain: &Chain, member: &'a Member, report: &FileRepor
         }),
         (plan.header_rows == 0 && options.header.is_none() && !plan.is_json()).then_some(Cause::NoHeader),
         (plan.header_rows > 1 && options.header.is_none()).then_some(Cause::HeaderRows { rows: plan.header_rows }),
+        (!unnamed.is_empty()).then_some(Cause::HeaderShort { columns: unnamed }),
         (!renamed.is_empty()).then_some(Cause::Renamed { names: renamed }),
         (member.kept.len() < member.names.len())
             .then(|| Cause::PaddingDropped { columns: member.names.len() - member.kept.len() }),

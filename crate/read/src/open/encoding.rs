@@ -121,7 +121,15 @@ pub fn legacy(text: &[u8]) -> &'static Encoding {
     if odd <= 2 && !text.windows(2).any(|pair| pair[0] >= 0x80 && pair[1] >= 0x80) {
         return WINDOWS_1252;
     }
-    detector.guess(None, Utf8Detection::Deny)
+    let guessed = detector.guess(None, Utf8Detection::Deny);
+    // Other code pages have a letter in the pound sign's place, but a letter seldom stands before a number.
+    let pounds = || memchr::memchr_iter(0xa3, text);
+    let prices = pounds().filter(|&at| {
+        text.get(at + 1).is_some_and(u8::is_ascii_digit)
+            && !text[..at].last().is_some_and(|byte| !byte.is_ascii() || byte.is_ascii_alphabetic())
+    });
+    let has_pound = guessed.decode_without_bom_handling(&[0xa3]).0 == "£";
+    if prices.count() * 2 > pounds().count() && !has_pound { WINDOWS_1252 } else { guessed }
 }
 
 pub fn rewrite(bytes: &dyn Bytes, guess: &Guess, out: &mut Output) -> Result<(), ReadError> {

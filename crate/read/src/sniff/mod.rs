@@ -144,6 +144,7 @@ pub fn sniff(bytes: &dyn Bytes, text: Text, options: ReadOptions) -> Result<Plan
         carriage_returns: false,
         distrust_quotes: false,
         short_rows_are_common: false,
+        unnamed: 0..0,
         totals_row: false,
         options,
     };

@@ -183,6 +183,9 @@ fn score(all: &[Row], dialect: &Dialect, given: bool) -> f64 {
         };
         let typed = (0..width.min(40)).filter(|&column| typed_column(column)).count();
         let flawless = share(regular) >= 0.9 && (starts_table(first) || (typed >= 2 && has_header())) && regular > 1;
+        // A quoted phrase between spaces, as in a server's log, is a field of its own.
+        let has_phrase = |field: &&&Field| !field.quoted && field.text.windows(2).any(|pair| pair == b" \"");
+        let flawless = flawless && cells.iter().filter(has_phrase).count() * 2 < rows.len().div_ceil(step);
         if !quoted && !(flawless && (typed > 0 || (dialect.delimiter != " " && width > 2))) {
             return 0.0;
         }

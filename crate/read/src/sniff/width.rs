@@ -5,12 +5,21 @@ use std::collections::BTreeMap;
 use super::Row;
 use crate::pattern::{self, Fit, Look, Pattern};
 use crate::plan::Plan;
-use crate::scan::Field;
+use crate::scan::{Field, filled};
 
 /// The width that most of the fields are found in. Going by fields, not rows, keeps many short
 /// lines of titles or junk from outvoting the table.
 pub fn usual(rows: &[Row]) -> usize {
     let mut counts = BTreeMap::new();
+    // Lines such as `Account:;123` above a short table must not outvote it.
+    let is_detail = |row: &&Row| !row.counts() || (row.fields[0].trimmed().ends_with(b":") && filled(&row.fields) <= 2);
+    let top = rows.iter().take_while(is_detail).count();
+    let is_long = |rows: &[Row]| rows.iter().filter(|row| row.counts()).count() > 1;
+    let rows = if is_long(&rows[..top]) && is_long(&rows[top..]) && filled(&rows[top].fields) > 2 {
+        &rows[top..]
+    } else {
+        rows
+    };
     let counted = || rows.iter().filter(|row| row.counts());
     let any_well_formed = counted().any(|row| row.well_formed);
     for row in counted().filter(|row| row.well_formed || !any_well_formed) {
@@ -50,8 +59,11 @@ pub fn settle(plan: &mut Plan, body: &[&Row], usual: usize, header_is_quoted: bo
             .all(|row| row[usual - 1].is_blank() && (!row[usual - 1].quoted || row[usual - 1].text.is_empty()));
         if with(spelled).count() * 4 >= rows.len() && !last_is_empty {
             width = spelled;
-        } else if usual == spelled + 1 && !last_is_empty && has_row_names(&plan.labels, with(usual), header_is_quoted) {
+        } else if usual == spelled + 1 && !last_is_empty && has_row_names(plan, with(usual), header_is_quoted) {
             plan.labels.insert(0, String::new());
+            plan.unnamed = 0..1;
+        } else {
+            plan.unnamed = spelled..usual;
         }
     } else if with(spelled).next().is_some() {
         width = width.max(spelled);
@@ -76,18 +88,22 @@ pub fn settle(plan: &mut Plan, body: &[&Row], usual: usize, header_is_quoted: bo
 }
 
 /// Whether the header leaves out the first column's name, as R's `write.table` does.
-fn has_row_names<'a>(labels: &[String], rows: impl Iterator<Item = &'a [Field<'a>]>, header_is_quoted: bool) -> bool {
-    let firsts: Vec<&Field> = rows.map(|row| &row[0]).collect();
+fn has_row_names<'a>(plan: &Plan, rows: impl Iterator<Item = &'a [Field<'a>]> + Clone, header_is_quoted: bool) -> bool {
+    let firsts: Vec<&Field> = rows.clone().map(|row| &row[0]).collect();
+    let is_text = |field: &Field| Look::of(&field.text) == Look::Text;
+    // Among commas, one more number in each row may well be the two halves of 1,200.
+    let is_matrix =
+        plan.dialect.delimiter != "," && rows.clone().all(|row| is_text(&row[0]) && !row[1..].iter().any(is_text));
     let mut sorted: Vec<&[u8]> = firsts.iter().map(|field| &*field.text).collect();
     sorted.sort_unstable();
     let distinct = sorted.windows(2).all(|pair| pair[0] != pair[1]);
     let counted = firsts.iter().zip(1..).all(|(field, number)| *field.text == *format!("{number}").as_bytes());
-    let first_name = labels[0].to_lowercase();
+    let first_name = plan.labels[0].to_lowercase();
     let names_an_id =
         first_name.ends_with("id") || ["n", "no", "nr", "num", "number", "index", "row", "#"].contains(&&*first_name);
     firsts.len() > 1
         && distinct
-        && ((header_is_quoted && firsts.iter().all(|field| field.quoted)) || (counted && !names_an_id))
+        && ((header_is_quoted && firsts.iter().all(|field| field.quoted)) || ((counted || is_matrix) && !names_an_id))
 }
 
 /// Where the tail starts, if many rows go on past `width` with more values of one kind.
