@@ -1,3 +1,4 @@
+import duckdb
 import pytest
 from command import json_lines, run, values, write
 
@@ -53,6 +54,14 @@ def tables(in_a_fresh_folder):
 )
 def test_query(query, rows):
     assert values(json_lines(run("sql", query, "Talks.csv", "--to", "jsonl").out)) == rows
+
+
+def test_windows_over_many_rows_agree_with_duckdb():
+    source = write("t.csv", "id,k,x\n" + "".join(f"{n},k{n % 7},{n * 31 % 997 or ''}\n" for n in range(70_000)))
+    query = """SELECT id, rank() OVER w AS a, dense_rank() OVER w AS b, lag(id) OVER (ORDER BY x, id) AS c
+        FROM t WINDOW w AS (PARTITION BY k ORDER BY x DESC)"""
+    ours = values(json_lines(run("sql", query, source, "--to", "jsonl").out))
+    assert sorted(map(tuple, ours)) == sorted(duckdb.sql(query.replace("FROM t", "FROM 't.csv'")).fetchall())
 
 
 def test_results_keep_the_spelling_of_names():

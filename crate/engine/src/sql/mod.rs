@@ -12,8 +12,8 @@ mod sort;
 
 use std::sync::{Arc, LazyLock};
 
-use arrow::array::{ArrayRef, RecordBatch};
-use arrow::compute::{CastOptions, cast_with_options, concat_batches};
+use arrow::array::{ArrayRef, RecordBatch, UInt32Array};
+use arrow::compute::{CastOptions, cast_with_options, concat_batches, take_record_batch};
 use arrow::datatypes::{DataType, TimeUnit};
 use datafusion::common::TableReference;
 use datafusion::execution::disk_manager::{DiskManagerBuilder, DiskManagerMode};
@@ -23,7 +23,7 @@ use datafusion::logical_expr::LogicalPlan;
 use datafusion::physical_plan::ExecutionPlan;
 use datafusion::prelude::{SQLOptions, SessionConfig, SessionContext};
 use datafusion::sql::parser::Statement;
-use futures::StreamExt;
+use futures::{StreamExt, TryStreamExt};
 use unsnarl_read::names;
 
 use crate::context::Context;
@@ -127,9 +127,9 @@ impl Query<'_> {
 
     async fn run(&self, seed: u64) -> Result<Table> {
         let (session, physical) = self.physical_plan(seed).await.map_err(self.failed())?;
-        let mut stream =
-            datafusion::physical_plan::execute_stream(physical, session.task_ctx()).map_err(self.failed())?;
+        let stream = datafusion::physical_plan::execute_stream(physical, session.task_ctx()).map_err(self.failed())?;
         let schema = stream.schema();
+        let mut stream = stream.map_ok(|batch| futures::stream::iter(in_chunks(batch))).try_flatten();
         let (mut columns, mut lengths, mut waiting) =
             (vec![Vec::new(); schema.fields().len()], Vec::new(), Vec::<RecordBatch>::new());
         loop {
@@ -185,6 +185,16 @@ impl Query<'_> {
         };
         Ok(cast_with_options(&array, &wanted, &CastOptions { safe: false, ..CastOptions::default() })?)
     }
+}
+
+/// Some plans give their whole result as one batch. Its chunks are copies, so that each can be spilled alone.
+fn in_chunks(batch: RecordBatch) -> impl Iterator<Item = datafusion::error::Result<RecordBatch>> {
+    const ROWS: u32 = 65_536;
+    let rows = batch.num_rows() as u32;
+    (0..rows).step_by(ROWS as usize).map(move |first| match rows <= ROWS {
+        true => Ok(batch.clone()),
+        false => Ok(take_record_batch(&batch, &UInt32Array::from_iter_values(first..rows.min(first + ROWS)))?),
+    })
 }
 
 /// `seed` decides every random value.

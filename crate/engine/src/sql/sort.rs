@@ -15,11 +15,13 @@ use datafusion::common::utils::memory::get_record_batch_memory_size;
 use datafusion::error::Result;
 use datafusion::execution::memory_pool::MemoryConsumer;
 use datafusion::execution::{SendableRecordBatchStream, TaskContext};
+use datafusion::physical_expr::window::StandardWindowExpr;
 use datafusion::physical_expr::{LexOrdering, PhysicalExpr};
 use datafusion::physical_plan::sorts::sort::SortExec;
 use datafusion::physical_plan::stream::RecordBatchStreamAdapter;
+use datafusion::physical_plan::windows::{BoundedWindowAggExec, WindowAggExec};
 use datafusion::physical_plan::{
-    DisplayAs, DisplayFormatType, ExecutionPlan, PlanProperties, StatisticsArgs, StatisticsContext,
+    DisplayAs, DisplayFormatType, ExecutionPlan, InputOrderMode, PlanProperties, StatisticsArgs, StatisticsContext,
 };
 use futures::{Stream, StreamExt, TryStreamExt};
 
@@ -34,6 +36,15 @@ const ROW_BYTES: usize = 36;
 
 pub fn rewrite(plan: Arc<dyn ExecutionPlan>) -> Result<Arc<dyn ExecutionPlan>> {
     let replaced = plan.transform_up(|node| {
+        // DataFusion ranks a stream row by row. Rows that a sort holds anyway can be ranked all at once.
+        if let Some(window) = node.downcast_ref::<BoundedWindowAggExec>()
+            && window.input_order_mode == InputOrderMode::Sorted
+            && window.input().downcast_ref::<ByteSort>().is_some()
+            && window.window_expr().iter().all(|own| own.as_any().is::<StandardWindowExpr>())
+        {
+            let whole = WindowAggExec::try_new(window.window_expr().to_vec(), window.input().clone(), false)?;
+            return Ok(Transformed::yes(Arc::new(whole)));
+        }
         let Some(sort) = node.downcast_ref::<SortExec>().filter(|sort| sort.fetch().is_none()) else {
             return Ok(Transformed::no(node));
         };
