@@ -7,10 +7,12 @@ use serde_json::json;
 
 use crate::opened::{from, open, open_with, wait};
 
+type Row = (Option<String>, Option<String>, Option<i32>, Option<i32>);
+
 prop_compose! {
     fn table()(rows in prop::collection::vec((weighted(0.9, "[a-c]x"), weighted(0.9, "[a-é]{1,2}x"), weighted(0.9, -5..5i32), weighted(0.9, -40..40i32)), 20..500)) -> String {
         let number = |value: Option<f64>| value.map(|value| value.to_string()).unwrap_or_default();
-        let line = |(id, (few, many, n, x)): (usize, (Option<String>, Option<String>, Option<i32>, Option<i32>))| {
+        let line = |(id, (few, many, n, x)): (usize, Row)| {
             let many = many.unwrap_or_default().replace(|letter: char| !letter.is_alphabetic(), "_");
             format!("{id},{},{many},{},{}\n", few.unwrap_or_default(), number(n.map(f64::from)), number(x.map(|x| f64::from(x) / 4.0)))
         };
