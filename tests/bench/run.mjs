@@ -2,8 +2,9 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { existsSync, renameSync, statSync } from "node:fs";
+import { createReadStream, existsSync, renameSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { finished } from "node:stream/promises";
 import { parseArgs } from "node:util";
 import { serve } from "../../scripts/server.mjs";
 import { dist } from "../../scripts/site.mjs";
@@ -44,7 +45,11 @@ function note(row, program, figure, answer) {
   answers.set(row, text);
 }
 
-function ours(name, file, more) {
+/** Reads a file into the system's cache, or else whichever program came first would pay for the disk. */
+const warm = (file) => finished(createReadStream(file, { highWaterMark: 8 << 20 }).resume());
+
+async function ours(name, file, more) {
+  await warm(file);
   return inBrowser(async (page, watchMemory) => {
     const opened = await unsnarl.open(page, watchMemory, site.url, file);
     note(`Load ${name}`, "Unsnarl", opened.seconds, opened.answer);
@@ -57,7 +62,8 @@ function ours(name, file, more) {
   });
 }
 
-function withPeer(file, work) {
+async function withPeer(file, work) {
+  await warm(file);
   return inBrowser(async (page, watchMemory) => {
     await page.goto(peers.url);
     await page.locator("input").setInputFiles(file);

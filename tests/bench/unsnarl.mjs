@@ -176,7 +176,7 @@ export async function exportParquet(page) {
 /** Everything that is measured on an open visas table, by the name of its row in the results. */
 export async function explore(page) {
   const found = {
-    "Longest main-thread task": { seconds: await scroll(page) },
+    "Longest main-thread task, if over 50 ms": { seconds: await scroll(page) },
     "Jump to a row": { seconds: await jump(page) },
   };
   for (const [name, column] of Object.entries(GROUPS)) {
