@@ -41,6 +41,12 @@ pub enum Test {
     NotNull,
 }
 
+impl Test {
+    fn is_bound(self) -> bool {
+        matches!(self, Self::Less | Self::AtMost | Self::Greater | Self::AtLeast | Self::Between)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Tsify)]
 #[tsify(missing_as_null)]
 #[serde(deny_unknown_fields)]
@@ -152,18 +158,16 @@ impl Condition {
 
     /// Whether it compares timestamps with bare dates, each of which then stands for its whole day.
     pub(crate) fn is_by_day(&self, column: &Column) -> bool {
-        use Test::*;
         let is_date = |value: &String| value.trim().parse::<chrono::NaiveDate>().is_ok();
         matches!(column.data_type(), DataType::Timestamp(..))
-            && matches!(self.test, Is | IsNot | Less | AtMost | Greater | AtLeast | Between)
+            && (self.test.is_bound() || matches!(self.test, Test::Is | Test::IsNot))
             && self.values.iter().flatten().all(is_date)
     }
 
     /// A warning if it orders text by a number, which is seldom what is meant.
     pub(crate) fn caution(&self, table: &Table) -> Option<String> {
-        use Test::*;
         let is_number = |value: &String| value.trim().parse::<f64>().is_ok();
-        (matches!(self.test, Less | AtMost | Greater | AtLeast | Between)
+        (self.test.is_bound()
             && self.values.iter().flatten().all(is_number)
             && self.up == 0
             && table.column(&self.column).is_ok_and(Column::is_text))

@@ -10,6 +10,11 @@ use crate::field::integers;
 use crate::table::Table;
 use crate::view::{self, Page, View};
 
+fn origin_at(table: &Table, row: u32) -> Result<Option<i64>> {
+    let Some(origins) = &table.origin else { return Ok(None) };
+    Ok(integers(&table.values_at(origins, &[row])?)?.iter().next().flatten())
+}
+
 impl Session {
     pub(super) async fn order(&self, at: TableRef, view: &View) -> Result<Option<Arc<Vec<u32>>>> {
         let (stage, table) = self.table(at)?;
@@ -75,16 +80,13 @@ impl Session {
     /// The line of its file that a row came from, if it still has one.
     pub fn line(&self, at: TableRef, row: u32) -> Result<Option<f64>> {
         let (_, table) = self.table(at)?;
-        let Some(origins) = &table.origin else { return Ok(None) };
-        let origin = integers(&table.values_at(origins, &[row])?)?.iter().next().flatten();
-        Ok(origin.map(|origin| crate::context::line_of(origin) as f64))
+        Ok(origin_at(&table, row)?.map(|origin| crate::context::line_of(origin) as f64))
     }
 
     /// The table and row that a row of a table of problems is about, if that row is still there.
     pub async fn locate(&self, log: TableRef, row: u32) -> Result<Option<(String, usize)>> {
         let (stage, log) = self.table(log)?;
-        let Some(origins) = &log.origin else { return Ok(None) };
-        let Some(wanted) = integers(&log.values_at(origins, &[row])?)?.iter().next().flatten() else { return Ok(None) };
+        let Some(wanted) = origin_at(&log, row)? else { return Ok(None) };
         for table in &stage.workspace.tables {
             let Some(origins) = &table.origin else { continue };
             let found = rows_where(origins, false, |own| {

@@ -206,9 +206,7 @@ impl VisitorMut for Translator<'_> {
 
     fn post_visit_expr(&mut self, expression: &mut Expr) -> Flow {
         use BinaryOperator::*;
-        let of = |template: &str, parts: &[&Expr]| {
-            Some(filled(template, &parts.iter().copied().cloned().collect::<Vec<_>>()))
-        };
+        let of = |template: &str, parts: &[&Expr]| Some(filled(template, parts));
         let translated = match expression {
             Expr::Function(function) => self.function(function)?,
             Expr::BinaryOp { left, op: Divide, right } => {
@@ -248,7 +246,6 @@ impl VisitorMut for Translator<'_> {
                 }
                 _ => return ControlFlow::Break(format!("the subscripts in {expression}")),
             },
-
             Expr::Substring { expr, substring_from: Some(from), substring_for, .. } => match substring_for {
                 Some(count) => of("substr($1, $2, $3)", &[expr, from, count]),
                 None => of("substr($1, $2)", &[expr, from]),

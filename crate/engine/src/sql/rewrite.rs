@@ -1,5 +1,6 @@
 //! Changes to a query's syntax tree before it is planned.
 
+use std::borrow::Borrow;
 use std::ops::ControlFlow;
 
 use datafusion::sql::sqlparser::ast::{
@@ -80,14 +81,14 @@ fn parsed(template: &str) -> Expr {
 }
 
 /// `template` with each `$n` replaced by that argument.
-pub(crate) fn filled(template: &str, arguments: &[Expr]) -> Expr {
+pub(crate) fn filled(template: &str, arguments: &[impl Borrow<Expr>]) -> Expr {
     let mut expression = parsed(template);
     let _: ControlFlow<()> = visit_expressions_mut(&mut expression, |part| {
         if let Expr::Value(value) = part
             && let Value::Placeholder(mark) = &value.value
             && let Some(argument) = mark[1..].parse::<usize>().ok().and_then(|number| arguments.get(number - 1))
         {
-            *part = argument.clone();
+            *part = argument.borrow().clone();
         }
         ControlFlow::Continue(())
     });
@@ -172,8 +173,7 @@ pub(crate) fn arguments(function: &mut Function) -> Vec<&mut Expr> {
 
 /// What stands for an operator or a form that DataFusion lacks, or means otherwise.
 fn expand_syntax(expression: &Expr) -> Option<Expr> {
-    let of =
-        |template: &str, parts: &[&Expr]| Some(filled(template, &parts.iter().copied().cloned().collect::<Vec<_>>()));
+    let of = |template: &str, parts: &[&Expr]| Some(filled(template, parts));
     match expression {
         // Its minus wraps round at the least integer.
         Expr::UnaryOp { op: UnaryOperator::Minus, expr } if !matches!(**expr, Expr::Value(_)) => {
