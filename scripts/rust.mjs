@@ -1,4 +1,4 @@
-// Finds or installs the compilers, and builds the two WebAssembly modules.
+// Finds or installs the compilers, and builds the WebAssembly modules.
 
 import { existsSync, mkdirSync, readFileSync, utimesSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
@@ -94,7 +94,13 @@ export function buildWasm() {
   const out = join(root, "web", "src", "wasm");
   const shared = ["Cargo.toml", "Cargo.lock", "crate/bindgen", "crate/read/Cargo.toml", "crate/read/src"];
   const modules = [
-    { name: "read", profile: "small", inputs: [...shared, "crate/wasm-read"], first: "5 minutes" },
+    { name: "read", profile: "small", inputs: [...shared, "crate/wasm-host", "crate/wasm-read"], first: "5 minutes" },
+    {
+      name: "formats",
+      profile: "small",
+      inputs: [...shared, "crate/wasm-host", "crate/wasm-formats"],
+      first: "a minute",
+    },
     {
       name: "engine",
       profile: "release",

@@ -152,12 +152,24 @@ pub struct Reading {
     /// The quote; "" for none
     #[arg(long, value_name = "CHAR")]
     quote: Option<String>,
-    /// How a quote is written inside quotes
-    #[arg(long, value_name = "double|backslash", value_parser = named::<Escape>)]
+    /// How a quote is written inside quotes; with dump, a backslash escapes separators and line breaks too
+    #[arg(long, value_name = "double|backslash|dump", value_parser = named::<Escape>)]
     escape: Option<Escape>,
     /// Whether a space after a separator belongs to it
     #[arg(long, value_name = "true|false")]
     skip_space: Option<bool>,
+    /// Columns of fixed width: the characters in each but the last, such as 14,8
+    #[arg(long, value_name = "N,N", value_delimiter = ',', conflicts_with = "delimiter")]
+    widths: Option<Vec<u32>>,
+    /// Whether to take off a spreadsheet's quotes round whole lines, its separators after them, and ="…" round a cell
+    #[arg(long, value_name = "true|false")]
+    unwrap: Option<bool>,
+    /// Whether balanced brackets keep an unquoted list or dict in one cell
+    #[arg(long, value_name = "true|false")]
+    brackets: Option<bool>,
+    /// Mend text that was encoded twice, such as Ã© for é
+    #[arg(long)]
+    mend_text: bool,
     /// Lines that start with this are comments; "" for none
     #[arg(long, value_name = "MARK")]
     comment: Option<String>,
@@ -179,12 +191,15 @@ pub struct Reading {
     /// text, boolean, integer, float, decimal, date, time, timestamp or nested
     #[arg(long = "type", value_name = "COLUMN=TYPE", value_parser = named_pair::<ColumnType>)]
     types: Vec<(String, ColumnType)>,
-    /// dmy, mdy, ymd, epoch, epoch_ms, excel, or a pattern such as %d.%m.%Y
+    /// dmy, mdy, ymd, epoch, epoch_ms, excel, month, or a pattern such as %d.%m.%Y
     #[arg(long, value_name = "COLUMN=FORMAT", value_parser = pair)]
     date_format: Vec<(String, String)>,
     /// . or ,
     #[arg(long, value_name = "COLUMN=MARK", value_parser = named_pair::<Mark>)]
     decimal_mark: Vec<(String, Mark)>,
+    /// Two-digit years are of the hundred years that start with YEAR
+    #[arg(long, value_name = "COLUMN=YEAR", value_parser = year_pair)]
+    first_year: Vec<(String, u16)>,
     /// Each gap in this column is a problem
     #[arg(long, visible_alias = "not-null", value_name = "COLUMN")]
     required: Vec<String>,
@@ -200,6 +215,11 @@ fn pair(text: &str) -> Result<(String, String), String> {
     text.rsplit_once('=')
         .map(|(left, right)| (left.into(), right.into()))
         .ok_or_else(|| "it needs an = between its two parts".into())
+}
+
+fn year_pair(text: &str) -> Result<(String, u16), String> {
+    let (column, year) = pair(text)?;
+    Ok((column, year.parse().ok().filter(|year| (1..=9900).contains(year)).ok_or("it needs a year such as 1950")?))
 }
 
 /// A value by the name that it has in a recipe.
@@ -221,6 +241,10 @@ impl Reading {
             quote: self.quote.clone(),
             escape: self.escape,
             skip_space: self.skip_space,
+            widths: self.widths.clone(),
+            unwrap: self.unwrap,
+            brackets: self.brackets,
+            mend_text: self.mend_text,
             comment: self.comment.clone(),
             header: self.header.or(self.no_header.then_some(0)),
             skip: self.skip,
@@ -239,6 +263,7 @@ impl Reading {
             .iter()
             .for_each(|(name, format)| set(name, &|column| column.date_format = Some(format.clone())));
         self.decimal_mark.iter().for_each(|(name, mark)| set(name, &|column| column.decimal_mark = Some(*mark)));
+        self.first_year.iter().for_each(|(name, year)| set(name, &|column| column.first_year = Some(*year)));
         self.required.iter().for_each(|name| set(name, &|column| column.required = true));
         options
     }
@@ -251,15 +276,28 @@ pub fn flags(options: &ReadOptions) -> Vec<String> {
     let numbers = [("--header", options.header), ("--skip", options.skip), ("--skip-end", options.skip_end)];
     let mut pairs: Vec<(&str, Option<String>)> =
         numbers.into_iter().map(|(flag, number)| (flag, number.map(|number| number.to_string()))).collect();
-    pairs.push(("--comment", options.comment.clone()));
+    pairs.extend([
+        ("--encoding", options.encoding.clone()),
+        ("--delimiter", options.delimiter.as_ref().map(|own| if own == "\t" { "tab".into() } else { own.clone() })),
+        ("--escape", name(serde_json::to_value(options.escape))),
+        ("--unwrap", options.unwrap.map(|own| own.to_string())),
+        ("--brackets", options.brackets.map(|own| own.to_string())),
+        ("--comment", options.comment.clone()),
+    ]);
+    pairs.extend(options.null_words.iter().flatten().map(|word| ("--null", Some(word.clone()))));
     for (column, own) in &options.columns {
         let values = [
             ("--type", name(serde_json::to_value(own.declared))),
             ("--date-format", own.date_format.clone()),
             ("--decimal-mark", name(serde_json::to_value(own.decimal_mark))),
+            ("--first-year", own.first_year.map(|year| year.to_string())),
         ];
         pairs.extend(values.map(|(flag, value)| (flag, value.map(|value| format!("{column}={value}")))));
     }
     let own = pairs.into_iter().filter_map(|(flag, value)| Some([flag.to_owned(), value?])).flatten();
-    own.chain(options.parts.values().flat_map(flags)).collect()
+    own.chain(options.mend_text.then(|| "--mend-text".into())).chain(options.parts.values().flat_map(flags)).collect()
+}
+
+pub fn joined(widths: &[u32]) -> String {
+    widths.iter().map(u32::to_string).collect::<Vec<_>>().join(",")
 }

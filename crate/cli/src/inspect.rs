@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use unsnarl_engine::TableInfo;
 use unsnarl_read::{Account, FileReport};
 
-use crate::args::flags;
+use crate::args::{flags, joined};
 use crate::fault::Result;
 use crate::opened::Opened;
 use crate::report::{self, counted, printable};
@@ -31,13 +31,12 @@ fn dialect(file: &FileReport) -> String {
         return file.format.clone();
     }
     let quote = file.quote.as_ref().map_or("no quotes".into(), |quote| format!("quote {quote}"));
-    let escape = if file.escape == Some(unsnarl_read::Escape::Backslash) { ", backslash escapes" } else { "" };
-    format!(
-        "{}, separator {:?}, {quote}{escape}, {}",
-        file.encoding,
-        file.delimiter,
-        counted(file.header.into(), "header row")
-    )
+    let escape = if file.escape == Some(unsnarl_read::Escape::Double) { "" } else { ", backslash escapes" };
+    let fields = match &file.widths[..] {
+        [] => format!("separator {:?}, {quote}{escape}", file.delimiter),
+        widths => format!("fixed widths {}", joined(widths)),
+    };
+    format!("{}, {fields}, {}", file.encoding, counted(file.header.into(), "header row"))
 }
 
 fn account(account: &Account) -> Value {
@@ -58,7 +57,7 @@ pub async fn print_json(
         json!({
             "file": file.file, "table": file.table, "format": file.format, "encoding": file.encoding, "delimiter": file.delimiter,
             "quote": file.quote, "escape": file.escape, "comment": file.comment, "header": file.header, "skip": file.skip,
-            "lines": file.lines, "account": account(&file.account),
+            "widths": file.widths, "lines": file.lines, "account": account(&file.account),
         })
     });
     let tables = info.tables.iter().map(|table| {

@@ -46,7 +46,12 @@ pub async fn open(reading: &Reading, schema: Option<&TableSchema>) -> Result<Ope
         let options = source.replay_options();
         let inputs: Vec<Input> = files
             .iter()
-            .map(|file| Input { name: file.name.clone(), size: file.bytes.size(), options: options.clone() })
+            .map(|file| Input {
+                name: file.name.clone(),
+                path: Some(file.path.to_string_lossy().into_owned()),
+                size: file.bytes.size(),
+                options: options.clone(),
+            })
             .collect();
         let bar = Bar::new(format!("Reading {}", options.stack.as_ref().unwrap_or(&files[0].name)));
         let bytes = files.iter().map(|file| file.bytes.clone()).collect();

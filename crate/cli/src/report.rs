@@ -119,7 +119,7 @@ pub fn step_notes(info: &WorkspaceInfo) -> impl Iterator<Item = String> + '_ {
 /// The lines that sum up a run, with the first few problems.
 pub async fn summary(opened: &Opened, examples: usize) -> Result<Vec<String>> {
     let info = &opened.info;
-    let notices: Vec<&Notice> = info.sources.iter().flat_map(|source| &source.notices).collect();
+    let notices: Vec<&Notice> = info.sources.iter().flat_map(|source| &source.digest).collect();
     let mut lines: Vec<String> = notices.iter().take(50).map(|each| notice(each)).collect();
     lines.extend((notices.len() > 50).then(|| {
         format!("… and {}; inspect --json lists them all.", counted(notices.len() as u64 - 50, "more notice"))

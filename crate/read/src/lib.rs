@@ -4,58 +4,52 @@
 //! runs each with [`Task::run`] wherever it likes, and hands back what was [`Done`]. The page
 //! does that with web workers, the command line with threads, and [`read_all`] in a plain loop.
 //!
-//! Modules are listed in the order that data flows through them. One invariant holds it all
-//! together: what a record means depends only on the file's [`Plan`](plan::Plan) and on the bytes
+//! Each folder is a stage, and imports only from those listed above it. One invariant holds it all
+//! together: what a record means depends only on the table's [`Plan`](plan::Plan) and on the bytes
 //! from its start onward. That is why neither chunk size nor worker count can change a result.
 
-mod bytes;
-mod error;
-pub mod limits;
-#[cfg(any(test, target_family = "wasm"))]
-mod memcmp;
-pub mod names;
-mod options;
+/// What a host gives, and why it may be refused.
+mod input;
 
-mod open;
+/// Problems, lines set aside and notices, with their wording.
+mod account;
 
-mod dialect;
-mod pattern;
-mod plan;
-mod sniff;
-
-mod records;
-mod repair;
-mod scan;
-
-mod column;
-mod convert;
-mod evidence;
-mod literal;
-mod reading;
-mod text;
 pub mod value;
 
-mod chunk;
-mod load;
-mod local;
-mod log;
-mod notice;
-mod task;
-pub mod wire;
+/// From a file as it was given to UTF-8 text, or to rows of typed cells.
+mod open;
 
-pub use bytes::{Bytes, Sink};
-pub use chunk::Chunk;
-pub use convert::{Converted, convert};
-pub use dialect::Escape;
-pub use error::{Failure, ReadError};
+/// From text to fields.
+mod scan;
+
+/// What is decided about a table before its rows are read.
+mod plan;
+
+/// Makes the rows of one range of a file, with repairs.
+mod rows;
+
+/// Makes the plan.
+mod sniff;
+
+/// From cells to typed columns.
+mod types;
+
+/// Runs the stages as tasks, and puts their results together.
+mod load;
+
+#[cfg(any(test, target_family = "wasm"))]
+mod memcmp;
+
+pub use account::log::{Account, Action, Entry, Kind, entries};
+pub use account::{Cause, Fix, Notice, digest};
+pub use input::bytes::{Bytes, Sink};
+pub use input::options::{ColumnOptions, ColumnType, Edit, Escape, Mark, ReadOptions};
+pub use input::saved::{Detected, SavedTable};
+pub use input::{Failure, ReadError, limits, names};
 pub use load::{
-    ChunkRef, ColumnReport, FileReport, Input, Load, Loaded, LoadedPart, LoadedTable, ParquetPart, Progress,
+    Chunk, ChunkRef, ColumnReport, Done, FileReport, Input, Load, Loaded, LoadedPart, LoadedTable, ParquetPart,
+    Preview, Progress, Task, preview, read_all, wire,
 };
-pub use local::{Preview, preview, read_all};
-pub use log::{Account, Action, Entry, Kind, entries};
-pub use notice::{Cause, Fix, Notice};
-pub use open::container::{is_document, is_side_file};
-pub use options::{ColumnOptions, ColumnType, Edit, Mark, ReadOptions};
-pub use reading::{UTC, type_name};
-pub use task::{Done, Task};
-pub use text::pack_text;
+pub use open::pack::{is_document, is_side_file};
+pub use types::{Converted, UTC, convert, type_name};
+pub use value::text::pack_text;

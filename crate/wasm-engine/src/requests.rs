@@ -63,6 +63,7 @@ requests! {
     printRecipe(recipe: Recipe) -> "string" { recipe.to_json() }
     matchFiles(recipe: Recipe, files: Strings) -> "(number | null)[]" { recipe.match_files(&files) }
     replayOptions(recipe: Recipe) -> "ReadOptions[]" { recipe.sources.iter().map(|source| source.replay_options()).collect::<Vec<_>>() }
+    rereadOptions(recipe: Recipe) -> "ReadOptions[]" { recipe.sources.iter().map(|source| source.reread_options()).collect::<Vec<_>>() }
     overlay(base: ReadOptions, top: ReadOptions) -> "ReadOptions" { base.overlaid(&top) }
     adopt(recipe: Recipe, keys: Keys, indexes: Indexes) -> "Recipe" { session.adopt(recipe, &keys, &indexes).await? }
     run(recipe: Recipe, keys: Keys, pin: Flag) -> "WorkspaceInfo" { session.run(&recipe, &keys, pin).await? }

@@ -1,55 +1,17 @@
 //! The reader, for the page's workers. Tasks and their results cross between workers as JSON
 //! text that the page does not look into, and chunks as Arrow IPC bytes.
 
-use std::io;
-
 use js_sys::{ArrayBuffer, Object, Reflect, Uint8Array};
 use serde::Serialize;
-use unsnarl_read::{Bytes, Input, ReadError, Sink, Task, wire};
+use unsnarl_read::{Input, ReadError, Task, wire};
+use unsnarl_wasm_host::{HostBytes, HostSink};
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen(typescript_custom_section)]
 const TYPES: &str = r#"
-export interface HostBytes { size: number; fill(offset: number, into: Uint8Array): void }
-export interface HostSink { push(bytes: Uint8Array, consumed: number): void }
-export interface Assignment { id: number; reads: number; writes: number | null; prefetch: [number, number] | null; task: string }
+export interface Assignment { id: number; reads: number; writes: number | null; prefetch: [number, number] | null; isRare: boolean; task: string }
 export interface Ran { done: string; rows?: Uint8Array; log?: Uint8Array }
 "#;
-
-#[wasm_bindgen]
-extern "C" {
-    #[wasm_bindgen(typescript_type = "HostBytes")]
-    pub type HostBytes;
-    #[wasm_bindgen(method, getter, js_name = size)]
-    fn length(this: &HostBytes) -> f64;
-    #[wasm_bindgen(method, catch, js_name = fill)]
-    fn read(this: &HostBytes, offset: f64, into: &mut [u8]) -> Result<(), js_sys::Error>;
-
-    #[wasm_bindgen(typescript_type = "HostSink")]
-    pub type HostSink;
-    #[wasm_bindgen(method, catch, js_name = push)]
-    fn write(this: &HostSink, bytes: &[u8], consumed: f64) -> Result<(), js_sys::Error>;
-}
-
-fn io_error(error: js_sys::Error) -> io::Error {
-    io::Error::other(String::from(error.message()))
-}
-
-impl Bytes for HostBytes {
-    fn size(&self) -> u64 {
-        self.length() as u64
-    }
-
-    fn fill(&self, offset: u64, into: &mut [u8]) -> io::Result<()> {
-        self.read(offset as f64, into).map_err(io_error)
-    }
-}
-
-impl Sink for HostSink {
-    fn push(&mut self, bytes: &[u8], consumed: f64) -> io::Result<()> {
-        self.write(bytes, consumed).map_err(io_error)
-    }
-}
 
 fn to_js(value: &impl Serialize) -> Result<JsValue, JsError> {
     Ok(value.serialize(&serde_wasm_bindgen::Serializer::json_compatible())?)
@@ -78,7 +40,7 @@ pub fn run_task(
     mut sink: HostSink,
     spare: Option<ArrayBuffer>,
 ) -> Result<Object, JsError> {
-    let (done, chunk) = serde_json::from_str::<Task>(task)?.run(bytes, &mut sink);
+    let (done, chunk) = serde_json::from_str::<Task>(task)?.run_common(bytes, &mut sink);
     let ran = Object::new();
     let set = |key: &str, value: JsValue| {
         Reflect::set(&ran, &key.into(), &value).map_err(|_| JsError::new("a plain object took no field"))
@@ -98,7 +60,7 @@ pub fn run_task(
     Ok(ran)
 }
 
-/// The result for a task whose worker died.
+/// The result for a task whose worker died, or gave no answer.
 #[wasm_bindgen(js_name = crashedTask)]
 pub fn crashed_task(task: &str) -> Result<String, JsError> {
     Ok(serde_json::to_string(&serde_json::from_str::<Task>(task)?.failed(ReadError::Crashed))?)
@@ -120,7 +82,7 @@ impl Load {
         let Some(task) = self.0.next_task() else { return Ok(JsValue::NULL) };
         let prefetch = task.prefetch().map(|range| [range.start, range.end]);
         to_js(
-            &serde_json::json!({ "id": task.id, "reads": task.reads, "writes": task.writes, "prefetch": prefetch, "task": serde_json::to_string(&task)? }),
+            &serde_json::json!({ "id": task.id, "reads": task.reads, "writes": task.writes, "prefetch": prefetch, "isRare": task.is_rare(), "task": serde_json::to_string(&task)? }),
         )
     }
 

@@ -1,14 +1,15 @@
 //! Fits what was read to what a recipe expects.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use arrow::datatypes::DataType;
 use serde::Serialize;
 use tsify::Tsify;
 use unsnarl_read::names::Names;
-use unsnarl_read::{ColumnReport, type_name};
+use unsnarl_read::{ColumnReport, FileReport, Mark, type_name};
 
-use super::{Detected, Expected, Recipe};
+use super::{Expected, Recipe};
 use crate::context::Context;
 use crate::error::Result;
 use crate::source::Source;
@@ -110,8 +111,9 @@ fn compare(table: &Table, expected: &Expected, source: &Source, own_name: &str) 
     ] {
         found.messages.extend((!names.is_empty()).then(|| format!("{words}: {}.", names.join(", "))));
     }
-    let now = source.files.iter().find(|report| report.table == own_name).map(Detected::from);
-    if let Some((was, now)) = expected.detected.as_ref().zip(now) {
+    let reports = || source.files.iter().filter(|report| report.table == own_name);
+    found.messages.extend(reports().flat_map(|report| changed_conventions(expected, report)).collect::<BTreeSet<_>>());
+    if let Some((was, now)) = expected.detected.as_ref().zip(reports().next()) {
         let facts = [
             ("encoding", &was.encoding, &now.encoding),
             ("separator", &was.delimiter, &now.delimiter),
@@ -125,6 +127,25 @@ fn compare(table: &Table, expected: &Expected, source: &Source, own_name: &str) 
         );
     }
     found
+}
+
+/// The columns whose dates or numbers this file writes the other way round.
+fn changed_conventions(expected: &Expected, report: &FileReport) -> Vec<String> {
+    let now: foldhash::HashMap<&String, &ColumnReport> =
+        report.columns.iter().map(|column| (&column.name, column)).collect();
+    let order = |format: &String| match format.as_str() {
+        "dmy" => "the day first".into(),
+        "mdy" => "the month first".into(),
+        other => format!("the date format {other}"),
+    };
+    let mark = |mark: Mark| if mark == Mark::Point { "a decimal point" } else { "a decimal comma" }.to_owned();
+    let change = |was: &ColumnReport| {
+        let now = now.get(expected.name_in_file(was))?;
+        let orders = was.date_format.as_ref().map(order).zip(now.date_format.as_ref().map(order));
+        let (before, after) = orders.or(was.decimal_mark.map(mark).zip(now.decimal_mark.map(mark)))?;
+        (before != after).then(|| format!("Column {} was read with {before}, and is now read with {after}.", was.name))
+    };
+    expected.columns.iter().filter_map(change).collect()
 }
 
 impl Recipe {
@@ -160,7 +181,7 @@ impl Recipe {
                 ..report.and_then(|report| report.columns.get(place)).cloned().unwrap_or_default()
             };
             let columns = workspace.table(name)?.columns.iter().enumerate().map(column).collect();
-            tables.push(Expected { name: name.clone(), detected: report.map(Detected::from), columns, map });
+            tables.push(Expected { name: name.clone(), detected: report.map(FileReport::detected), columns, map });
         }
         let nested = |tables: &[Expected]| {
             let columns = tables.iter().flat_map(|table| {

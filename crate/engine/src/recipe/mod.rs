@@ -6,7 +6,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use tsify::Tsify;
-use unsnarl_read::{ColumnOptions, ColumnReport, Escape, FileReport, ReadOptions, names};
+use unsnarl_read::value::POSIX_FIRST_YEAR;
+use unsnarl_read::{ColumnOptions, ColumnReport, Detected, ReadOptions, SavedTable, names};
 
 pub(crate) use bind::{Mismatch, bind};
 
@@ -61,28 +62,6 @@ pub struct Expected {
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     #[tsify(type = "Record<string, string>")]
     pub map: BTreeMap<String, String>,
-}
-
-/// The guesses about the file. Another file is detected afresh, and differences are pointed out.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Tsify)]
-#[tsify(missing_as_null)]
-#[serde(deny_unknown_fields)]
-pub struct Detected {
-    encoding: String,
-    delimiter: String,
-    quote: Option<String>,
-    escape: Option<Escape>,
-    skip_space: bool,
-    comment: Option<String>,
-    header: u32,
-    skip: u32,
-}
-
-impl From<&FileReport> for Detected {
-    fn from(report: &FileReport) -> Self {
-        let FileReport { encoding, delimiter, quote, escape, skip_space, comment, header, skip, .. } = report.clone();
-        Self { encoding, delimiter, quote, escape, skip_space, comment, header, skip }
-    }
 }
 
 impl Default for Recipe {
@@ -149,26 +128,51 @@ impl Recipe {
     }
 }
 
-impl RecipeSource {
-    /// The options for reading another file in this one's place: the user's own, over the saved
-    /// types, which settle what the new file leaves open.
-    pub fn replay_options(&self) -> ReadOptions {
-        let guess = |(table, column): (&Expected, &ColumnReport)| {
-            let declared = serde_json::from_value(column.type_name.clone().into())
-                .ok()
-                .filter(|_| !column.empty && column.type_name != "decimal")?;
+impl Expected {
+    fn name_in_file<'a>(&'a self, column: &'a ColumnReport) -> &'a String {
+        self.map.get(&column.name).unwrap_or(&column.name)
+    }
+
+    fn is_first_edition(&self) -> bool {
+        self.detected.as_ref().is_some_and(|detected| detected.edition == Detected::first_edition())
+    }
+
+    /// What its columns were found to hold.
+    fn guesses(&self) -> BTreeMap<String, ColumnOptions> {
+        let guess = |column: &ColumnReport| {
+            let declared = serde_json::from_value(column.type_name.clone().into()).ok();
             let options = ColumnOptions {
                 date_format: column.date_format.clone(),
                 decimal_mark: column.decimal_mark,
+                first_year: self.is_first_edition().then_some(POSIX_FIRST_YEAR),
                 guessed: true,
-                ..ColumnOptions::of_type(declared)
+                ..ColumnOptions::of_type(declared.filter(|_| !column.empty && column.type_name != "decimal")?)
             };
-            Some((table.map.get(&column.name).unwrap_or(&column.name).clone(), options))
+            Some((self.name_in_file(column).clone(), options))
         };
-        let saved = self.tables.iter().flat_map(|table| table.columns.iter().map(move |column| (table, column)));
-        // Two tables of one workbook may use a name for different things.
-        let columns = saved.filter(|_| self.tables.len() == 1 && !self.options.all_text).filter_map(guess).collect();
-        let mut options = ReadOptions { columns, ..ReadOptions::default() }.overlaid(&self.options);
+        self.columns.iter().filter_map(guess).collect()
+    }
+
+    fn saved(&self) -> Option<SavedTable> {
+        let names = self.columns.iter().map(|column| self.name_in_file(column).clone()).collect();
+        Some(SavedTable { name: self.name.clone(), detected: self.detected.clone()?, names, columns: self.guesses() })
+    }
+}
+
+impl RecipeSource {
+    /// The options for reading its own files again. Steps that were written on an older reading keep it.
+    pub fn reread_options(&self) -> ReadOptions {
+        if self.tables.iter().any(Expected::is_first_edition) { self.replay_options() } else { self.options.clone() }
+    }
+
+    /// The options for reading another file in this one's place: the user's own, over what was saved.
+    pub fn replay_options(&self) -> ReadOptions {
+        let columns = match &self.tables[..] {
+            [only] if only.detected.is_none() && !self.options.all_text => only.guesses(),
+            _ => BTreeMap::new(),
+        };
+        let saved = self.tables.iter().filter_map(Expected::saved).collect();
+        let mut options = ReadOptions { columns, saved, ..ReadOptions::default() }.overlaid(&self.options);
         for (ours, theirs) in self.tables.iter().flat_map(|table| &table.map) {
             if let Some(own) = self.options.columns.get(ours) {
                 options.columns.remove(ours);

@@ -171,7 +171,8 @@ impl Session {
                     .map_or(&report.table, |(_, name)| name)
                     .clone();
             }
-            SourceInfo { is_open: true, files, notices: source.notices.clone(), failures: source.failures.clone() }
+            let (notices, digest) = (source.notices.clone(), unsnarl_read::digest(&source.notices));
+            SourceInfo { is_open: true, files, notices, digest, failures: source.failures.clone() }
         };
         let sources = Arc::new(sources.iter().zip(&bound.names).map(info).collect());
         Stage {
@@ -204,6 +205,7 @@ impl Session {
         stage.sources.iter().flat_map(|source| &source.files).for_each(|file| account.add(&file.account));
         let info = WorkspaceInfo {
             tables: stage.workspace.tables.iter().map(|table| TableInfo::new(id, table)).collect(),
+            main_tables: stage.sources.iter().filter_map(|source| stage.main_table(source)).collect(),
             steps: stage.steps.iter().map(|report| (**report).clone()).collect(),
             sources: stage.sources.to_vec(),
             mismatches: stage.mismatches.to_vec(),

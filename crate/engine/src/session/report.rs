@@ -103,7 +103,7 @@ impl Session {
         );
         info.sources
             .iter()
-            .flat_map(|source| &source.notices)
+            .flat_map(|source| &source.digest)
             .for_each(|notice| html.element("p", &format!("{}: {}", notice.file, notice.message)));
         for kind in info.kinds.iter().filter(|kind| kind.is_problem) {
             html.element("h3", &format!("{}: {}", kind.words, grouped(kind.count as usize)));

@@ -71,17 +71,54 @@ impl Stage {
     }
 }
 
+impl Stage {
+    /// The table that holds a source's data: not a workbook's cover sheet, nor the wrapper round a JSON file's records.
+    pub fn main_table(&self, source: &SourceInfo) -> Option<String> {
+        /// A later table is preferred only if it has so many times the cells.
+        const LARGER: usize = 3;
+        let tables = || self.workspace.tables.iter();
+        let cells = |table: &Table| table.rows() * table.columns.len();
+        let children = |parent: &Table| {
+            tables()
+                .filter(|child| child.parent.as_ref().is_some_and(|link| link.table == parent.name))
+                .collect::<Vec<_>>()
+        };
+        let unwrapped = |root| {
+            let inner = |table: &&Arc<Table>| {
+                children(table).into_iter().filter(|_| table.rows() == 1).rev().max_by_key(|child| cells(child))
+            };
+            std::iter::successors(Some(root), inner)
+                .take(tables().len())
+                .take_while(|table| table.rows() > 0)
+                .last()
+                .unwrap_or(root)
+        };
+        let roots = tables().filter(|table| source.files.iter().any(|file| file.table == table.name));
+        let candidates: Vec<&Arc<Table>> = roots.map(unwrapped).collect();
+        let most = candidates.iter().map(|table| cells(table)).max()?;
+        let is_cover =
+            |table: &Table| cells(table) * LARGER <= most || (table.columns.len() == 1 && cells(table) < most);
+        candidates.iter().find(|table| !is_cover(table)).or(candidates.first()).map(|table| table.name.clone())
+    }
+}
+
 #[derive(Clone, Debug, Default, Serialize, Tsify)]
 pub struct SourceInfo {
     pub is_open: bool,
     pub files: Vec<FileReport>,
+    /// One for each column and cause, for programs.
+    #[serde(skip)]
     pub notices: Vec<Notice>,
+    /// The same for people: those of one kind are one.
+    pub digest: Vec<Notice>,
     pub failures: Vec<Failure>,
 }
 
 #[derive(Clone, Debug, Serialize, Tsify)]
 pub struct WorkspaceInfo {
     pub tables: Vec<TableInfo>,
+    /// For each source that is open, the table to show first.
+    pub main_tables: Vec<String>,
     pub steps: Vec<StepReport>,
     pub sources: Vec<SourceInfo>,
     pub mismatches: Vec<Mismatch>,

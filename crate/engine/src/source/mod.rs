@@ -1,13 +1,18 @@
 //! Puts the reader's chunks together as tables.
 
 mod parquet;
+mod partitions;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use arrow::array::{Array, AsArray, RecordBatch};
 use arrow::datatypes::{DataType, Int64Type, UInt32Type};
-use unsnarl_read::{Bytes, Chunk, Failure, FileReport, Loaded, LoadedTable, Notice, ReadError};
+use unsnarl_read::names::Names;
+use unsnarl_read::{Chunk, Failure, FileReport, Loaded, LoadedTable, Notice, ParquetPart, ReadError};
+
+pub use parquet::SharedBytes;
+use partitions::Partitions;
 
 use crate::context::Context;
 use crate::error::{Error, Result};
@@ -15,8 +20,6 @@ use crate::pace::tick;
 use crate::problems::{Log, Problem};
 use crate::store::Piece;
 use crate::table::{Column, Table, append, counting, nulls, repeated};
-
-pub type SharedBytes = Arc<dyn Bytes + Send + Sync>;
 
 /// A chunk that waits, in the store, to learn its place.
 pub struct Arrival {
@@ -55,7 +58,7 @@ impl Source {
     /// `blobs` holds the Parquet files of the load, by their numbers.
     pub async fn assemble(
         context: &Context,
-        mut loaded: Loaded,
+        loaded: Loaded,
         chunks: HashMap<u32, Arrival>,
         blobs: &HashMap<usize, SharedBytes>,
     ) -> Result<Self> {
@@ -64,55 +67,79 @@ impl Source {
         for table in &loaded.tables {
             tables.push(assemble_table(context, table, &loaded.files, &chunks, &mut log).await?);
         }
-        for part in &loaded.parquet {
-            let mut table = match parquet::read(context, part, blobs.get(&part.blob).ok_or(Error::Gone)?.clone()).await
-            {
-                Ok(table) => table,
-                Err(error @ (Error::Parquet(_) | Error::Arrow(_))) => {
-                    let error = ReadError::Damaged { container: "Parquet".into(), detail: error.to_string() };
-                    loaded.failures.push(Failure::new(part.input, &part.file, error));
+        let Loaded { files, notices, failures, parquet: parts, .. } = loaded;
+        let mut source = Self { tables, log: Arc::new(log.finish()), files, notices, failures };
+        let partitions = Partitions::new(&parts.iter().map(|part| &part.partitions[..]).collect::<Vec<_>>())?;
+        for (index, part) in parts.iter().enumerate() {
+            let refusal = match parquet::read(context, part, blobs.get(&part.blob).ok_or(Error::Gone)?.clone()).await {
+                Ok((mut table, notes)) => {
+                    let report = parquet::report(part, &table);
+                    let chunks: Vec<_> = table.lengths.iter().map(|&length| (index, length)).collect();
+                    let is_own = |key: &str| part.stack.is_some() || part.partitions.iter().any(|(own, _)| own == key);
+                    add_columns(&mut table.columns, partitions.columns(&chunks, is_own));
+                    source.notices.extend(notes.into_iter().map(|note| report.notice(note)));
+                    source.add_parquet(part, table, report).await?;
                     continue;
                 }
+                Err(Error::Read(error)) => error,
+                Err(error @ (Error::Parquet(_) | Error::Arrow(_))) => parquet_refusal(&error),
                 Err(error) => return Err(error),
             };
-            let mut report = parquet::report(part, &table);
-            if let Some(stack) = &part.stack {
-                let mut stacked = Table { name: stack.clone(), ..table.clone() };
-                // A stack that was saved as Parquet knows its rows' files already.
-                stacked.columns.extend(
-                    table
-                        .position("source_file")
-                        .is_err()
-                        .then(|| Column::constant("source_file", &part.file, &table.lengths)),
-                );
-                let sorted = |table: &Table| {
-                    table.names().iter().map(|name| name.to_lowercase()).collect::<std::collections::BTreeSet<_>>()
-                };
-                match tables.iter().position(|other| other.name == *stack) {
-                    Some(index) if sorted(&tables[index]) == sorted(&stacked) => {
-                        let (both, notes) = append(&[&tables[index], &stacked]).await?;
-                        (tables[index], report.table) = (both, stack.clone());
-                        loaded.notices.extend(notes.into_iter().map(|note| Notice::about_stack(&report, note)));
-                        loaded.files.push(report);
-                        continue;
-                    }
-                    Some(_) => {}
-                    None => table = stacked,
-                }
-            }
-            table.name = unsnarl_read::names::Names::new(tables.iter().map(|table| &table.name)).claim(&table.name);
-            report.table = table.name.clone();
-            loaded.files.push(report);
-            tables.push(table);
+            source.failures.push(Failure::new(part.input, &part.file, refusal));
         }
-        Ok(Self {
-            tables,
-            log: Arc::new(log.finish()),
-            files: loaded.files,
-            notices: loaded.notices,
-            failures: loaded.failures,
-        })
+        Ok(source)
     }
+
+    /// Adds the table to its stack if it has that one's columns, and else as a table of its own.
+    async fn add_parquet(&mut self, part: &ParquetPart, mut table: Table, mut report: FileReport) -> Result<()> {
+        if let Some(stack) = &part.stack {
+            let mut stacked = Table { name: stack.clone(), ..table.clone() };
+            // A stack that was saved as Parquet knows its rows' files already.
+            let files = table
+                .position("source_file")
+                .is_err()
+                .then(|| Column::constant("source_file", &part.file, &table.lengths));
+            stacked.columns.extend(files);
+            let sorted = |table: &Table| {
+                table.names().iter().map(|name| name.to_lowercase()).collect::<std::collections::BTreeSet<_>>()
+            };
+            match self.tables.iter_mut().find(|other| other.name == *stack) {
+                Some(other) if sorted(other) == sorted(&stacked) => {
+                    let notes;
+                    (*other, notes) = append(&[&*other, &stacked]).await?;
+                    report.table = stack.clone();
+                    self.notices.extend(notes.into_iter().map(|note| report.notice(note)));
+                    self.files.push(report);
+                    return Ok(());
+                }
+                Some(_) => {}
+                None => table = stacked,
+            }
+        }
+        table.name = Names::new(self.tables.iter().map(|table| &table.name)).claim(&table.name);
+        report.table = table.name.clone();
+        self.files.push(report);
+        self.tables.push(table);
+        Ok(())
+    }
+}
+
+/// What the library has yet to learn is no fault of the file.
+fn parquet_refusal(error: &Error) -> ReadError {
+    let message = error.to_string();
+    match ["NYI", "not supported", "nsupported", "not implemented"].iter().any(|words| message.contains(words)) {
+        true => ReadError::Unsupported { container: "Parquet".into(), feature: "a rare type or encoding".into() },
+        false => ReadError::damaged(
+            "Parquet",
+            message.replace("Parquet error: ", "").replace("Parquet argument error: ", ""),
+        ),
+    }
+}
+
+/// Adds columns of our own making, under names that the file's do not have.
+fn add_columns(columns: &mut Vec<Column>, added: impl IntoIterator<Item = Column>) {
+    let mut names = Names::new(columns.iter().map(|column| &column.name));
+    columns.extend(added.into_iter().map(|column| column.named(&names.claim(&column.name))));
 }
 
 async fn assemble_table(
@@ -125,7 +152,8 @@ async fn assemble_table(
     let types: Vec<(&str, DataType)> = loaded.columns().collect();
     let mut columns = vec![Vec::new(); types.len()];
     let (mut lengths, mut origins, mut sources) = (Vec::new(), Vec::new(), Vec::new());
-    for part in &loaded.parts {
+    let mut places = Vec::new();
+    for (place, part) in loaded.parts.iter().enumerate() {
         let file = &files[part.file].file;
         let line_zero = context.origin_of(file);
         for (index, link) in part.chunks.iter().enumerate() {
@@ -152,6 +180,7 @@ async fn assemble_table(
             });
             sources.push(repeated(file, chunk.rows));
             lengths.push(chunk.rows);
+            places.push((place, chunk.rows));
         }
     }
     let mut columns: Vec<Column> = types
@@ -159,7 +188,10 @@ async fn assemble_table(
         .zip(columns)
         .map(|((name, data_type), pieces)| Column::new(name, data_type, pieces))
         .collect();
-    columns.extend(loaded.source_column.as_ref().map(|name| Column::new(name, DataType::Utf8, sources)));
+    let partitions =
+        Partitions::new(&loaded.parts.iter().map(|part| &files[part.file].partitions[..]).collect::<Vec<_>>())?;
+    let sources = loaded.is_stack.then(|| Column::new("source_file", DataType::Utf8, sources));
+    add_columns(&mut columns, partitions.columns(&places, |_| true).into_iter().chain(sources));
     Ok(Table { origin: Some(Column::new("", DataType::Int64, origins)), ..Table::new(&loaded.name, columns, lengths) })
 }
 

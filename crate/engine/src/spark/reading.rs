@@ -2,7 +2,7 @@
 
 use arrow::datatypes::DataType;
 use unsnarl_read::value::NULL_WORDS;
-use unsnarl_read::{Cause, Escape, FileReport, Kind, Mark, Notice};
+use unsnarl_read::{Cause, Converted, Escape, FileReport, Kind, Mark, Notice};
 
 use super::python::{Block, col, commas, flag, frame, kind, names, text};
 use super::refuse;
@@ -13,6 +13,17 @@ use crate::table::{Column, Table};
 use crate::workspace::Workspace;
 
 const WAY_ROUND: &str = "Convert it first, with `unsnarl convert FILE --keep-nested --to parquet --out DIR`, and export the job from the Parquet file.";
+
+const UNPORTABLE: &str = "dates or lists that are spelled as neither English, JSON nor Python has them";
+
+/// The runtime's function that converts as `converted` does, to the type of `column`.
+pub fn converter(column: &Column, converted: &Converted) -> Result<String> {
+    if !converted.is_portable {
+        return refuse(format!("Spark cannot convert {UNPORTABLE}."));
+    }
+    let (mark, format) = converted.conventions();
+    parser(column, mark, format.map(|format| format.name()), true)
+}
 
 async fn any_text(columns: &[Column], test: impl Fn(&str) -> bool + Copy) -> Result<bool> {
     for column in columns.iter().filter(|column| column.is_text()) {
@@ -70,9 +81,10 @@ async fn obstacles(
     let mark = files.iter().find_map(|file| file.comment.as_deref());
     let has_crlf =
         first.multiline && first.carriage_returns && any_text(&table.columns, |text| text.contains('\r')).await?;
+    let any_cause = |test: fn(&Cause) -> bool| notices.iter().any(|notice| test(&notice.cause));
     let tests = [
         (!["csv", "parquet"].contains(&first.format.as_str()), format!("the {} format", first.format)),
-        (!saved.files.contains(&first.file), "a zip archive".into()),
+        (!saved.files.contains(&first.file), "an archive".into()),
         (files.iter().any(|file| file.table != first.table), "several tables in one file".into()),
         (
             files.iter().any(|file| layout(file) != layout(first) || clashes(file)),
@@ -89,7 +101,20 @@ async fn obstacles(
         (first.skip_space, "spaces after the separators".into()),
         (first.tail, "rows of varying length".into()),
         (first.format == "csv" && first.labels.len() != first.columns.len(), "separators at the ends of rows".into()),
-        (notices.iter().any(|notice| notice.cause == Cause::ShortYears), "two-digit years".into()),
+        (any_cause(|cause| matches!(cause, Cause::ShortYears { .. })), "two-digit years".into()),
+        (saved.options.columns.values().any(|column| column.first_year.is_some()), "two-digit years".into()),
+        (files.iter().any(|file| !file.is_portable), UNPORTABLE.into()),
+        (!first.widths.is_empty(), "columns of fixed width".into()),
+        (first.brackets, "lists or dicts without proper quotes".into()),
+        (first.escape == Some(Escape::Dump), "a database's backslash escapes".into()),
+        (
+            files.iter().any(|file| file.unwrap)
+                || any_cause(|cause| matches!(cause, Cause::Formulas { .. }))
+                || saved.options.unwrap == Some(true),
+            "what a spreadsheet wrapped round lines or cells".into(),
+        ),
+        (saved.options.mend_text, "text that was encoded twice".into()),
+        (files.iter().any(|file| !file.partitions.is_empty()), "columns from the names of folders".into()),
         (
             mark.is_some_and(|mark| mark.len() > 1)
                 || any_text(&table.columns[..1], |text| mark.is_some_and(|mark| text.starts_with(mark))).await?,
@@ -193,7 +218,7 @@ fn dialect(files: &[FileReport]) -> String {
 }
 
 /// The runtime's function from text to the type of `column`.
-pub fn parser(column: &Column, mark: Option<Mark>, format: Option<&str>, loose: bool) -> Result<String> {
+fn parser(column: &Column, mark: Option<Mark>, format: Option<&str>, loose: bool) -> Result<String> {
     let kind = kind(column)?;
     Ok(match column.data_type() {
         DataType::Boolean => "boolean".into(),

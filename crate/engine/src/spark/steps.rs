@@ -82,9 +82,7 @@ fn follow(workspace: &Workspace, parent: &Table, block: &mut Block) {
 
 /// The line that converts `name`, once it is stored in `table`, as `from` is converted here.
 fn conversion(table: &Table, name: &str, from: &Column, options: &ColumnOptions) -> Result<String> {
-    let converted = typing::plan(from, options)?;
-    let (mark, format) = converted.conventions();
-    let parser = reading::parser(table.column(name)?, mark, format.map(|format| format.name()), true)?;
+    let parser = reading::converter(table.column(name)?, &typing::plan(from, options)?)?;
     Ok(format!("convert(job, {}, {}, {parser})", text(&table.name), text(name)))
 }
 
@@ -264,12 +262,7 @@ impl Scope<'_> {
                             &split.part(context, &items, place).await?,
                             &ColumnOptions::of_type(step.into[place].1),
                         )?;
-                        let (mark, format) = plan.conventions();
-                        format!(
-                            "checked({piece}, {}, {})",
-                            text(field.name()),
-                            reading::parser(&typed, mark, format.map(|format| format.name()), true)?
-                        )
+                        format!("checked({piece}, {}, {})", text(field.name()), reading::converter(&typed, &plan)?)
                     };
                     parts.push(format!("{piece}.alias({})", text(field.name())));
                 }

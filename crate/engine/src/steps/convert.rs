@@ -47,7 +47,7 @@ impl Verb for Convert {
             Setting::new("date_format", "Date format", Control::Text)
                 .optional()
                 .when("to", &["date", "timestamp"])
-                .hint("dmy, mdy, ymd, epoch, epoch_ms, excel, or a pattern like %d.%m.%Y"),
+                .hint("dmy, mdy, ymd, epoch, epoch_ms, excel, month, or a pattern like %d.%m.%Y"),
             Setting::new(
                 "decimal_mark",
                 "Decimal mark",

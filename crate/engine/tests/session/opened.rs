@@ -47,7 +47,8 @@ pub fn open(text: &str) -> Opened {
 /// Chunks are small, so that a table of a few hundred rows has several, with dictionaries.
 pub fn open_with(text: &str, table_bytes: usize, query_bytes: usize) -> Opened {
     let session = Session::new(Context::new(Store::new(table_bytes, Box::<Memory>::default()), query_bytes));
-    let input = Input { name: "t.csv".into(), size: text.len() as u64, options: from(json!({ "header": 1 })) };
+    let input =
+        Input { name: "t.csv".into(), path: None, size: text.len() as u64, options: from(json!({ "header": 1 })) };
     let (loaded, chunks) = read_all(Load::new(&[input], Some(2048)), &[&text.as_bytes().to_vec()]);
     chunks.iter().for_each(|(id, chunk)| session.receive(0, *id, chunk).unwrap());
     wait(session.finish(0, loaded, &HashMap::new())).unwrap();

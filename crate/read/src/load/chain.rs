@@ -4,19 +4,24 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::ReadError;
-use crate::chunk::{NAMED_LINES, Summary, Typing};
-use crate::evidence::Evidence;
-use crate::log::{Account, Kind};
+use super::chunk::{NAMED_LINES, Sightings, Summary, Typing};
+use super::task::Work;
+use crate::account::log::{Account, Kind};
+use crate::input::ReadError;
 use crate::plan::Plan;
-use crate::reading::Reading;
-use crate::records::{EncodingEvidence, SUSPECT_BYTES};
-use crate::task::Work;
+use crate::types::{Evidence, Reading};
 
 /// How many chunks may be read ahead of the last confirmed one.
 const LOOKAHEAD: u64 = 32;
 
 type Answer = Result<Box<Summary>, ReadError>;
+
+struct Arrived {
+    id: u32,
+    /// Whether its task knew where it starts, and on which line.
+    exact: bool,
+    answer: Answer,
+}
 
 /// A chunk whose start is known to be right.
 pub struct Link {
@@ -36,16 +41,15 @@ pub struct Chain {
     /// The first range that no task has been made for.
     next_index: u64,
     /// Results that wait for the chunk before them. `None` while the task runs.
-    waiting: BTreeMap<u64, Option<(u32, Answer)>>,
+    waiting: BTreeMap<u64, Option<Arrived>>,
     /// Where the next confirmed chunk must start, and the line there.
     pub offset: u64,
     pub line: u64,
     pub table_ends: bool,
     pub links: Vec<Link>,
     pub evidence: Vec<Evidence>,
-    pub encoding: EncodingEvidence,
+    pub sightings: Sightings,
     pub set_aside: BTreeMap<Kind, Vec<u64>>,
-    pub has_multiline: bool,
 }
 
 impl Chain {
@@ -64,9 +68,8 @@ impl Chain {
             table_ends: false,
             links: Vec::new(),
             evidence: vec![Evidence::default(); plan.labels.len()],
-            encoding: EncodingEvidence::default(),
+            sightings: Sightings::default(),
             set_aside: BTreeMap::new(),
-            has_multiline: false,
             plan: Arc::new(plan),
         }
     }
@@ -97,10 +100,8 @@ impl Chain {
         self.next_index += u64::from(!exact);
         self.waiting.insert(index, None);
         let range = if exact { self.offset..range.end } else { range };
-        Some((
-            index,
-            Work::Chunk { plan: self.plan.clone(), range, exact, typing: Typing::Guess(self.evidence.clone()) },
-        ))
+        let (first_line, typing) = (exact.then_some(self.line), Typing::Guess(self.evidence.clone()));
+        Some((index, Work::Chunk { plan: self.plan.clone(), range, first_line, typing }))
     }
 
     /// Takes a result, and adds to `dropped` the chunks that turn out to be of no use.
@@ -115,23 +116,33 @@ impl Chain {
         if let (true, Err(error)) = (exact, &result) {
             return Err(error.clone());
         }
-        self.waiting.insert(index, Some((id, result)));
+        self.waiting.insert(index, Some(Arrived { id, exact, answer: result }));
         loop {
             let frontier = if self.is_complete() { u64::MAX } else { self.frontier() };
             let arrived = self.waiting.range(..=frontier).find(|(_, slot)| slot.is_some()).map(|(index, _)| *index);
-            let Some((index, Some((id, result)))) = arrived.and_then(|index| self.waiting.remove_entry(&index)) else {
+            let Some((index, Some(Arrived { id, exact, answer }))) =
+                arrived.and_then(|index| self.waiting.remove_entry(&index))
+            else {
                 return Ok(());
             };
-            match result {
-                Ok(summary) if index == frontier && summary.span.start == self.offset => self.confirm(id, *summary),
+            match answer {
+                Ok(summary) if index == frontier && (exact || self.is_good_guess(&summary)) => {
+                    self.confirm(id, *summary)
+                }
                 _ => dropped.push(id),
             }
         }
     }
 
+    /// An edit is for one line, which only a task that knows its first line can find.
+    fn is_good_guess(&self, summary: &Summary) -> bool {
+        let lines = self.line..self.line + u64::from(summary.lines);
+        let mut edited = self.plan.options.edits.iter().filter_map(|edit| edit.line);
+        summary.span.start == self.offset && !edited.any(|line| lines.contains(&line))
+    }
+
     fn confirm(&mut self, id: u32, summary: Summary) {
-        // Rows made from JSON carry their own lines.
-        let first_line = if self.plan.is_json() { 1 } else { self.line };
+        let first_line = self.line;
         for (all, own) in self.evidence.iter_mut().zip(&summary.evidence) {
             all.merge(own, first_line);
         }
@@ -140,11 +151,7 @@ impl Chain {
             all.extend(lines.iter().map(|line| first_line + line));
             all.truncate(NAMED_LINES);
         }
-        self.encoding.valid += summary.encoding.valid;
-        self.encoding.invalid += summary.encoding.invalid;
-        self.encoding.suspect.extend(summary.encoding.suspect);
-        self.encoding.suspect.truncate(SUSPECT_BYTES);
-        self.has_multiline |= summary.has_multiline;
+        self.sightings.add(summary.sightings);
         (self.offset, self.table_ends) = (summary.span.end, summary.table_ends);
         self.line += u64::from(summary.lines);
         let first_row_line = first_line + u64::from(summary.first_row_line);
@@ -166,7 +173,7 @@ impl Chain {
 
     /// The ids of all the chunks that the host holds for this chain.
     pub fn chunk_ids(&self) -> impl Iterator<Item = u32> + '_ {
-        self.links.iter().map(|link| link.id).chain(self.waiting.values().flatten().map(|(id, _)| *id))
+        self.links.iter().map(|link| link.id).chain(self.waiting.values().flatten().map(|arrived| arrived.id))
     }
 
     /// The work that reads a link again, if it guessed any type wrong.
@@ -178,7 +185,7 @@ impl Chain {
         (!link.readings.iter().zip(readings).all(fits)).then(|| Work::Chunk {
             plan: self.plan.clone(),
             range: link.span.clone(),
-            exact: true,
+            first_line: Some(link.first_line),
             typing: Typing::Final(readings.to_vec()),
         })
     }

@@ -1,14 +1,17 @@
-//! Takes one file through its stages: identify, unpack, decode, sniff, read.
+//! Takes one file through its stages: identify, unpack, decode or store, sniff, read.
 
 use super::chain::Chain;
-use crate::log::Kind;
+use super::task::{Outcome, Work, wrong_kind};
+use crate::account::log::Kind;
+use crate::input::options::ReadOptions;
+use crate::input::{ReadError, limits, names};
 use crate::open::Contents;
-use crate::open::container::{Member, Packing};
-use crate::open::encoding::{self, Guess};
-use crate::options::ReadOptions;
-use crate::plan::{Origin, Plan};
-use crate::task::{Outcome, Work};
-use crate::{ReadError, limits, names};
+use crate::open::cells::Book;
+use crate::open::cells::store::{Stored, Table};
+use crate::open::encoding::{EncodingEvidence, Guess};
+use crate::open::pack::Listing;
+use crate::plan::{Origin, Plan, Torn};
+use crate::sniff::Source;
 
 /// Past this many tables in one file, the rest is read as part of the last.
 const MOST_TABLES: usize = 100;
@@ -46,7 +49,10 @@ pub struct File {
     /// The text before it was decoded, to come back to if the encoding was guessed wrong.
     undecoded: Blob,
     pub encoding: Guess,
-    origin: Origin,
+    /// The format, and the rows that were stored from it, unless it is read as text.
+    pub stored: Option<(Book, Table)>,
+    /// The keys and values in the names of its folders.
+    pub partitions: Vec<(String, Option<String>)>,
     containers: u8,
     pub state: State,
     /// One for each table in the file.
@@ -67,8 +73,9 @@ impl File {
             passed_over: Vec::new(),
             blob,
             undecoded: blob,
-            encoding: Guess { name: "UTF-8".into(), start: 0, certain: true },
-            origin: Origin::Text,
+            encoding: Guess { name: "UTF-8".into(), start: 0, certain: true, runner_up: None },
+            stored: None,
+            partitions: Vec::new(),
             containers: 0,
             state: State::Running,
             chains: Vec::new(),
@@ -77,29 +84,70 @@ impl File {
         file
     }
 
-    fn identify(&self) -> State {
-        State::Ready(Work::Identify { name: self.path.clone(), encoding: self.options.for_part(&self.name).encoding })
+    pub fn in_folders(mut self, path: Option<&str>) -> Self {
+        self.partitions
+            .extend(path.filter(|_| !self.options.is_first_edition()).map(names::partitions).unwrap_or_default());
+        self
     }
 
-    fn member(&self, index: usize, member: Member, has_siblings: bool) -> Self {
-        let (path, name) = match member.packing {
-            Packing::Gzip => (self.path.clone(), self.name.clone()),
-            Packing::Sheet if has_siblings => {
-                (format!("{}/{}", self.path, member.name), format!("{}_{}", self.name, member.name))
-            }
-            Packing::Sheet => (self.path.clone(), self.name.clone()),
-            _ => (format!("{}/{}", self.path, member.name), names::table_name(&member.name)),
-        };
+    fn identify(&self) -> State {
+        State::Ready(Work::Identify { encoding: self.options.for_part(&self.name).encoding })
+    }
+
+    fn member(&self, index: usize, has_siblings: bool, path: String, name: String) -> Self {
         Self {
             order: [&self.order[..], &[index]].concat(),
             name,
             has_siblings: has_siblings || self.has_siblings,
             blob: self.blob,
-            origin: if let Packing::Sheet = member.packing { Origin::Sheet } else { Origin::Text },
+            partitions: self.partitions.clone(),
             containers: self.containers + 1,
-            state: State::Ready(Work::Unpack(member)),
             ..Self::new(self.input, &path, 0, &self.options)
         }
+    }
+
+    fn unpack(&mut self, listing: Listing) -> Vec<Self> {
+        (self.state, self.passed_over) = (State::Container, listing.passed_over);
+        let has_siblings = listing.members.len() > 1;
+        let members = listing.members.into_iter().enumerate().map(|(index, member)| {
+            let file = match &member.path {
+                Some(path) => {
+                    self.member(index, has_siblings, format!("{}/{path}", self.path), names::table_name(path))
+                }
+                None => self.member(index, has_siblings, self.path.clone(), self.name.clone()),
+            };
+            let file = file.in_folders(member.path.as_deref());
+            Self { state: State::Ready(Work::Unpack(member)), ..file }
+        });
+        members.collect()
+    }
+
+    /// Each table that was stored in the blob `id` is a file of its own.
+    fn split(&mut self, book: Book, stored: Stored, id: usize) -> Vec<Self> {
+        self.state = State::Container;
+        let has_siblings = stored.tables.len() > 1;
+        let tables = stored.tables.into_iter().enumerate().map(|(index, table)| {
+            let mut file = match has_siblings && !table.name.is_empty() {
+                true => self.member(
+                    index,
+                    true,
+                    format!("{}/{}", self.path, table.name),
+                    format!("{}_{}", self.name, table.name),
+                ),
+                false => self.member(index, has_siblings, self.path.clone(), self.name.clone()),
+            };
+            let error = table.error.clone();
+            (file.blob, file.encoding) = (Blob { id, size: table.range.end }, self.encoding.clone());
+            file.stored = Some((book, table));
+            file.state = error.map_or_else(|| file.sniff(file.start()), State::Failed);
+            file
+        });
+        tables.collect()
+    }
+
+    /// Where its table starts in its blob.
+    pub fn start(&self) -> u64 {
+        self.stored.as_ref().map_or(0, |(_, table)| table.range.start)
     }
 
     /// The name of the file's table at `index`, counted from the top.
@@ -111,32 +159,52 @@ impl File {
         !self.encoding.is_utf8()
     }
 
-    fn sniff(&self, start: u64, may_be_json: bool) -> State {
+    fn sniff(&self, start: u64) -> State {
         let index = self.chains.len();
         let mut options = self.options.clone();
         if let Some(above) = self.chains.last() {
             // What was said about the top table's lines and columns is not about this one.
-            let delimiter = Some(above.plan.dialect.delimiter.clone());
+            let dialect = &above.plan.dialect;
+            let delimiter = dialect.fixed.is_none().then(|| dialect.delimiter.clone());
             options = ReadOptions { header: None, skip: None, columns: Default::default(), delimiter, ..options };
             options.skip_end = (index + 1 >= MOST_TABLES).then_some(0);
         }
-        let options = Box::new(ReadOptions { parts: Default::default(), ..options.for_part(&self.part_name(index)) });
-        let name = may_be_json.then(|| self.path.clone());
+        let part = self.part_name(index);
+        let options = Box::new(ReadOptions { parts: Default::default(), ..options.for_part(&part) });
+        let keys = self.stored.as_ref().and_then(|(_, table)| Some((table.keys.clone()?, table.has_header)));
+        let origin = match (&self.stored, &keys) {
+            (None, _) => Origin::Text,
+            (_, None) => Origin::Grid,
+            _ => Origin::Records,
+        };
+        let name = (origin == Origin::Text && index == 0).then(|| self.path.clone());
         State::Ready(Work::Sniff {
-            start,
-            origin: self.origin.clone(),
-            transcoded: self.is_transcoded(),
+            source: Source { part, start, origin, transcoded: self.is_transcoded(), keys },
             name,
             options,
         })
     }
 
-    fn decode_or_sniff(&self) -> State {
+    /// Starts on the text, or starts again if it turns out to have another encoding.
+    fn read_as(&mut self, mut guess: Guess) -> State {
+        if let Some(usual) = guess.runner_up.take_if(|_| self.options.is_first_edition()) {
+            guess.name = usual;
+        }
+        (self.encoding, self.blob) = (guess, self.undecoded);
         if self.is_transcoded() {
             State::Ready(Work::Decode(self.encoding.clone()))
         } else {
-            self.sniff(self.encoding.start, true)
+            self.sniff(self.encoding.start)
         }
+    }
+
+    fn overturned(&self, evidence: &EncodingEvidence) -> Option<Guess> {
+        evidence.overturned().filter(|_| !self.encoding.certain && !self.is_transcoded())
+    }
+
+    /// The line on which the next table starts.
+    fn next_line(&self) -> u64 {
+        self.chains.last().map_or(self.stored.as_ref().map_or(1, |(_, table)| table.first_line), |above| above.line)
     }
 
     /// Moves on from finished `work`, other than a chunk. Returns the files found inside this one.
@@ -148,46 +216,30 @@ impl File {
         chain: impl Fn(Plan, u64, u64) -> Chain,
     ) -> Vec<Self> {
         self.state = match (work, outcome) {
-            (_, Outcome::Contents(Contents::Members { .. })) if self.containers >= limits::CONTAINERS => {
+            (_, Outcome::Contents(Contents::Members(_))) if self.containers >= limits::CONTAINERS => {
                 State::Failed(ReadError::PackedTooDeep)
             }
-            (_, Outcome::Contents(Contents::Members { members, passed_over })) => {
-                (self.state, self.passed_over) = (State::Container, passed_over);
-                let has_siblings = members.len() > 1;
-                return members
-                    .into_iter()
-                    .enumerate()
-                    .map(|(index, member)| self.member(index, member, has_siblings))
-                    .collect();
-            }
+            (_, Outcome::Contents(Contents::Members(listing))) => return self.unpack(listing),
+            (_, Outcome::Contents(Contents::Tar)) => State::Ready(Work::ListTar),
+            (_, Outcome::Contents(Contents::Book(book))) => State::Ready(Work::Store(book)),
             (_, Outcome::Contents(Contents::Parquet)) => State::Parquet,
             (_, Outcome::Contents(Contents::Text(guess))) => {
-                (self.encoding, self.undecoded) = (guess, self.blob);
-                self.decode_or_sniff()
+                self.undecoded = self.blob;
+                self.read_as(guess)
             }
-            (_, Outcome::Written { size, keys }) => {
+            (_, Outcome::Written(size)) => {
                 self.blob = Blob { id: written, size };
-                match work {
-                    Work::Unpack(_) if self.origin == Origin::Sheet => self.sniff(0, false),
-                    Work::Unpack(_) => self.identify(),
-                    Work::Decode(_) => self.sniff(0, true),
-                    _ => {
-                        self.origin = Origin::Json { keys };
-                        self.sniff(0, false)
-                    }
-                }
+                if let Work::Unpack(_) = work { self.identify() } else { self.sniff(0) }
             }
-            (Work::Sniff { start, transcoded, .. }, Outcome::Json(layout)) => {
-                State::Ready(Work::RewriteJson { start: *start, layout, transcoded: *transcoded })
-            }
+            (Work::Store(book), Outcome::Stored(stored, _)) => match self.overturned(&stored.encoding) {
+                Some(guess) => self.read_as(guess),
+                None => return self.split(*book, stored, written),
+            },
             (_, Outcome::Plan(plan)) => {
-                let line = self.chains.last().map_or(1, |above| above.line);
-                self.chains.push(chain(*plan, self.blob.size, line));
+                self.chains.push(chain(*plan, self.blob.size, self.next_line()));
                 State::Reading
             }
-            (_, Outcome::Json(_) | Outcome::Chunk(_)) => {
-                State::Failed(ReadError::Unreadable { detail: "a task gave the wrong kind of answer".into() })
-            }
+            (_, Outcome::Stored(..) | Outcome::Chunk(_)) => State::Failed(wrong_kind()),
         };
         Vec::new()
     }
@@ -196,29 +248,22 @@ impl File {
     /// looks for a table below. Returns the chains whose work is void.
     pub fn review(&mut self, chain: impl Fn(Plan, u64, u64) -> Chain) -> Vec<Chain> {
         let Some(last) = self.chains.last().filter(|last| last.is_complete()) else { return Vec::new() };
-        let account = last.account();
-        let has_open_quotes = account.kinds.contains_key(&Kind::UnclosedQuote);
-        if has_open_quotes && (last.has_multiline || account.held_out > 0) && !last.plan.distrust_quotes {
-            let plan = Plan { distrust_quotes: true, ..(*last.plan).clone() };
+        if let torn @ Some(_) = newly_torn(last) {
+            let plan = Plan { torn, ..(*last.plan).clone() };
             let void = self.chains.pop();
-            let line = self.chains.last().map_or(1, |above| above.line);
-            self.chains.push(chain(plan, self.blob.size, line));
+            self.chains.push(chain(plan, self.blob.size, self.next_line()));
             return void.into_iter().collect();
         }
         if last.table_ends {
-            self.state = self.sniff(last.offset, false);
+            self.state = self.sniff(last.offset);
             return Vec::new();
         }
-        let evidence = || self.chains.iter().map(|chain| &chain.encoding);
-        let overturned = evidence().map(|seen| seen.invalid).sum::<u64>() > evidence().map(|seen| seen.valid).sum();
-        if !overturned || self.encoding.certain || self.is_transcoded() {
-            return Vec::new();
-        }
-        let suspect: Vec<u8> = evidence().flat_map(|seen| seen.suspect.iter().copied()).collect();
-        self.encoding.name = encoding::legacy(&suspect).name().into();
-        (self.blob, self.origin) = (self.undecoded, Origin::Text);
-        self.state = self.decode_or_sniff();
-        std::mem::take(&mut self.chains)
+        let mut evidence = EncodingEvidence::default();
+        self.chains.iter().for_each(|chain| evidence.add(&chain.sightings.encoding));
+        let Some(guess) = self.overturned(&evidence) else { return Vec::new() };
+        let void = std::mem::take(&mut self.chains);
+        self.state = self.read_as(guess);
+        void
     }
 
     pub fn is_settled(&self) -> bool {
@@ -228,4 +273,12 @@ impl File {
             _ => true,
         }
     }
+}
+
+/// What a first reading shows of quotes that never close, if that calls for a second.
+fn newly_torn(read: &Chain) -> Option<Torn> {
+    let (account, sightings) = (read.account(), &read.sightings);
+    let unclosed = *account.kinds.get(&Kind::UnclosedQuote).filter(|_| read.plan.torn.is_none())?;
+    let torn = Torn { values: sightings.torn.clone(), is_the_rule: unclosed >= 5 * sightings.inner_breaks.max(2) };
+    (sightings.inner_breaks > 0 || account.held_out > 0).then_some(torn)
 }

@@ -6,16 +6,15 @@ use tsify::Tsify;
 
 use super::chain::Chain;
 use super::file::{File, State};
+use super::notices::causes;
 use super::tables::{Group, Member};
-use crate::dialect::Escape;
-use crate::log::{Account, Kind};
-use crate::names::Names;
-use crate::notice::{Cause, Notice, Offer};
-use crate::options::Mark;
-use crate::plan::Origin;
-use crate::reading::{Reading, type_name};
+use crate::account::log::{Account, Kind};
+use crate::account::{Cause, Notice, Place};
+use crate::input::options::{Escape, Mark};
+use crate::input::saved::Detected;
+use crate::input::{Failure, ReadError};
+use crate::types::{Reading, type_name};
 use crate::value::fits;
-use crate::{Failure, ReadError};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Loaded {
@@ -36,13 +35,19 @@ pub struct FileReport {
     /// The key of its options in [`ReadOptions::parts`](crate::ReadOptions::parts).
     pub part: String,
     pub table: String,
-    /// `csv`, `json`, `xlsx` or `parquet`.
+    /// `csv`, `json`, `xlsx`, `xlsb`, `xls`, `ods`, `html` or `parquet`.
     pub format: String,
     pub encoding: String,
     pub delimiter: String,
     pub quote: Option<String>,
     pub escape: Option<Escape>,
     pub skip_space: bool,
+    /// Of each column but the last, if they are of fixed width.
+    pub widths: Vec<u32>,
+    /// Whether quotes round the lines, or separators after them, were taken off.
+    pub unwrap: bool,
+    pub brackets: bool,
+    pub edition: u32,
     pub comment: Option<String>,
     pub header: u32,
     pub skip: u32,
@@ -56,8 +61,55 @@ pub struct FileReport {
     pub bare_null_words: bool,
     /// Whether the last column gathers the fields past the others.
     pub tail: bool,
+    /// Whether its dates and literals are spelled as English, JSON and Python have them, which other programs know too.
+    pub is_portable: bool,
+    /// The keys and values in the names of its folders, each of which is one more column.
+    pub partitions: Vec<(String, Option<String>)>,
     pub account: Account,
     pub columns: Vec<ColumnReport>,
+}
+
+impl FileReport {
+    pub fn detected(&self) -> Detected {
+        let Self {
+            encoding,
+            delimiter,
+            quote,
+            escape,
+            skip_space,
+            comment,
+            header,
+            skip,
+            widths,
+            unwrap,
+            brackets,
+            edition,
+            ..
+        } = self.clone();
+        Detected {
+            encoding,
+            delimiter,
+            quote,
+            escape,
+            skip_space,
+            comment,
+            header,
+            skip,
+            widths,
+            unwrap,
+            brackets,
+            edition,
+        }
+    }
+
+    /// What the engine made of a Parquet file, in its own words.
+    pub fn notice(&self, message: String) -> Notice {
+        Notice::new(self.place(), None, Cause::Adapted { message })
+    }
+
+    fn place(&self) -> Place<'_> {
+        Place { input: self.input, file: &self.file, part: &self.part }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Tsify)]
@@ -79,8 +131,8 @@ pub struct LoadedTable {
     pub name: String,
     columns: Vec<(String, Reading)>,
     has_tail: bool,
-    /// In a stack, the name of one more column, which holds each row's file.
-    pub source_column: Option<String>,
+    /// A stack has one more column, which holds each row's file.
+    pub is_stack: bool,
     pub parts: Vec<LoadedPart>,
 }
 
@@ -123,6 +175,8 @@ pub struct ParquetPart {
     pub name: String,
     pub blob: usize,
     pub stack: Option<String>,
+    pub edition: u32,
+    pub partitions: Vec<(String, Option<String>)>,
 }
 
 pub fn write(files: &[File], groups: &[Group]) -> Loaded {
@@ -131,16 +185,15 @@ pub fn write(files: &[File], groups: &[Group]) -> Loaded {
         let first = &group.members[0];
         let columns: Vec<_> =
             first.kept.iter().map(|&index| (first.names[index].clone(), first.readings[index].clone())).collect();
-        let source_column = group.is_stack.then(|| Names::new(&first.names).claim("source_file"));
         let has_tail = files[first.file].chains[first.chain].plan.tail;
         let mut parts = Vec::new();
         let mut said = std::collections::HashSet::new();
         for member in &group.members {
             let (file, chain) = (&files[member.file], &files[member.file].chains[member.chain]);
             let report = describe(file, chain, member, &group.name);
-            let notices = causes(file, chain, member, &report)
+            let notices = causes(file, chain, member, &group.name)
                 .into_iter()
-                .map(|(column, cause)| Notice::new(&report, column, cause));
+                .map(|(column, cause)| Notice::new(report.place(), column, cause));
             // What holds for a column in every file of a stack is said once.
             loaded
                 .notices
@@ -158,7 +211,13 @@ pub fn write(files: &[File], groups: &[Group]) -> Loaded {
             });
             loaded.files.push(report);
         }
-        loaded.tables.push(LoadedTable { name: group.name.clone(), columns, has_tail, source_column, parts });
+        loaded.tables.push(LoadedTable {
+            name: group.name.clone(),
+            columns,
+            has_tail,
+            is_stack: group.is_stack,
+            parts,
+        });
     }
 
     let mut in_order: Vec<&File> = files.iter().collect();
@@ -169,17 +228,18 @@ pub fn write(files: &[File], groups: &[Group]) -> Loaded {
         .map(|file| file.input)
         .collect();
     for file in in_order {
-        let about =
-            FileReport { input: file.input, file: file.path.clone(), part: file.name.clone(), ..FileReport::default() };
+        let about = Place { input: file.input, file: &file.path, part: &file.name };
         if !file.passed_over.is_empty() {
-            loaded.notices.push(Notice::new(&about, None, Cause::PassedOver { names: file.passed_over.clone() }));
+            loaded.notices.push(Notice::new(about, None, Cause::PassedOver { names: file.passed_over.clone() }));
         }
         match &file.state {
             State::Parquet => {
                 let (name, stack) = (file.name.clone(), file.options.stack.clone());
                 loaded.parquet.push(ParquetPart {
                     input: file.input,
-                    file: about.file,
+                    file: file.path.clone(),
+                    edition: file.options.edition(),
+                    partitions: file.partitions.clone(),
                     name,
                     blob: file.blob.id,
                     stack,
@@ -188,7 +248,7 @@ pub fn write(files: &[File], groups: &[Group]) -> Loaded {
             State::Failed(error @ (ReadError::Empty | ReadError::Binary | ReadError::OtherFormat { .. }))
                 if file.has_siblings && opened.contains(&file.input) =>
             {
-                loaded.notices.push(Notice::new(&about, None, Cause::NotATable { error: error.clone() }));
+                loaded.notices.push(Notice::new(about, None, Cause::NotATable { error: error.clone() }));
             }
             State::Failed(error) => loaded.failures.push(Failure::new(file.input, &file.path, error.clone())),
             _ => {}
@@ -212,28 +272,33 @@ fn describe(file: &File, chain: &Chain, member: &Member, table: &str) -> FileRep
             empty: evidence.values == 0,
         }
     };
-    let format = match plan.origin {
-        Origin::Text => "csv",
-        Origin::Sheet => "xlsx",
-        Origin::Json { .. } => "json",
-    };
     FileReport {
         input: file.input,
         file: file.path.clone(),
         part: file.part_name(member.chain),
         table: table.into(),
-        format: format.into(),
+        format: file.stored.as_ref().map_or("csv", |(book, _)| book.name()).into(),
         encoding: file.encoding.name.clone(),
         // A file of one column has no separator, but a reader that wants one does best with a comma.
         delimiter: if plan.dialect.delimiter.is_empty() { ",".into() } else { plan.dialect.delimiter.clone() },
         quote: plan.dialect.quote.map(|quote| char::from(quote).into()),
         escape: Some(plan.dialect.escape),
         skip_space: plan.dialect.skip_space,
+        widths: plan.dialect.fixed.as_ref().map(|fixed| fixed.widths.clone()).unwrap_or_default(),
+        unwrap: plan.dialect.wrapped || plan.dialect.padding.is_some(),
+        brackets: plan.dialect.brackets,
+        edition: plan.options.edition(),
+        is_portable: chain
+            .evidence
+            .iter()
+            .zip(&member.readings)
+            .all(|(evidence, reading)| *reading == Reading::Text || evidence.is_portable()),
+        partitions: file.partitions.clone(),
         comment: account.kinds.contains_key(&Kind::Comment).then(|| plan.comments.mark().into()),
         header: plan.header_rows,
         skip: plan.lines_above,
         lines: chain.line - chain.links.first().map_or(chain.line, |link| link.first_line),
-        multiline: chain.has_multiline,
+        multiline: chain.sightings.inner_breaks > 0,
         carriage_returns: plan.carriage_returns,
         labels: plan.labels.clone(),
         bare_null_words: plan.quotes_all_text,
@@ -241,66 +306,4 @@ fn describe(file: &File, chain: &Chain, member: &Member, table: &str) -> FileRep
         account,
         columns: (0..member.kept.len()).map(column).collect(),
     }
-}
-
-/// The decisions about one table that a user should hear of, each with its column if it has one.
-fn causes<'a>(file: &File, chain: &Chain, member: &'a Member, report: &FileReport) -> Vec<(Option<&'a str>, Cause)> {
-    let (plan, options) = (&chain.plan, &chain.plan.options);
-    let is_typed = |index: usize| !matches!(member.readings[index], Reading::Text | Reading::Empty);
-    let gapped: Vec<usize> =
-        (0..member.names.len()).filter(|&index| is_typed(index) && chain.evidence[index].null_words > 0).collect();
-    let renamed: Vec<(String, String)> = plan
-        .labels
-        .iter()
-        .zip(&member.names)
-        .filter(|(label, name)| !label.is_empty() && label != name)
-        .map(|(label, name)| (label.clone(), name.clone()))
-        .collect();
-    let unnamed: Vec<String> = member
-        .kept
-        .iter()
-        .filter(|index| !plan.tail && plan.unnamed.contains(index))
-        .map(|&index| member.names[index].clone())
-        .collect();
-    let unknown =
-        options.columns.iter().filter(|(name, own)| !own.guessed && !file.has_siblings && !member.names.contains(name));
-    let whole_file = [
-        (member.chain == 0 && !file.encoding.certain && !file.encoding.is_utf8())
-            .then(|| Cause::EncodingGuessed { encoding: report.encoding.clone() }),
-        (member.chain > 0).then(|| Cause::TableBelow {
-            line: chain.links.first().map_or(0, |link| link.first_line) + u64::from(plan.lines_above),
-            table: report.table.clone(),
-            above: file.part_name(member.chain - 1),
-        }),
-        (plan.header_rows == 0 && options.header.is_none() && !plan.is_json()).then_some(Cause::NoHeader),
-        (plan.header_rows > 1 && options.header.is_none()).then_some(Cause::HeaderRows { rows: plan.header_rows }),
-        (!unnamed.is_empty()).then_some(Cause::HeaderShort { columns: unnamed }),
-        (!renamed.is_empty()).then_some(Cause::Renamed { names: renamed }),
-        (member.kept.len() < member.names.len())
-            .then(|| Cause::PaddingDropped { columns: member.names.len() - member.kept.len() }),
-        plan.totals_row.then_some(Cause::TotalsRow),
-        (!gapped.is_empty()).then(|| Cause::NullWords {
-            cells: gapped.iter().map(|&index| chain.evidence[index].null_words).sum(),
-            columns: gapped.iter().map(|&index| member.names[index].clone()).collect(),
-        }),
-    ];
-    let set_aside = report.account.kinds.iter().filter(|(kind, _)| **kind > Kind::Header).map(|(&kind, &count)| {
-        Cause::SetAside { what: kind, count, lines: chain.set_aside.get(&kind).cloned().unwrap_or_default() }
-    });
-    // Any ten-digit id could be a time, so only a column with a name to match is offered as one.
-    let is_timely = |name: &str| {
-        ["date", "time", "epoch", "_at", "_ts", "created", "updated", "modified"]
-            .iter()
-            .any(|word| name.to_lowercase().contains(word))
-            || name == "ts"
-    };
-    let columns = member.causes.iter().map(|(index, cause)| (member.names[*index].as_str(), cause.clone()));
-    let columns = columns.filter(|(name, cause)| *cause != Cause::Offer { offer: Offer::Epoch } || is_timely(name));
-    let tail = member.names.last().filter(|_| plan.tail).map(|name| (name.as_str(), Cause::Tail));
-    let whole_file = whole_file
-        .into_iter()
-        .flatten()
-        .chain(set_aside)
-        .chain(unknown.map(|(name, _)| Cause::NoSuchColumn { name: name.clone() }));
-    whole_file.map(|cause| (None, cause)).chain(columns.chain(tail).map(|(name, cause)| (Some(name), cause))).collect()
 }

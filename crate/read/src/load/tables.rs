@@ -1,11 +1,12 @@
 //! Groups what was read into tables, and settles the type of each column.
 
+use super::chunk::{columns, habit};
 use super::file::File;
-use crate::chunk::column_options;
-use crate::evidence::Evidence;
-use crate::names::{self, Names};
-use crate::notice::Cause;
-use crate::reading::{self, Habit, Reading};
+use crate::account::Cause;
+use crate::input::names::Names;
+use crate::input::options::Mark;
+use crate::types::{Evidence, Reading, Setting, decide};
+use crate::value::fits;
 
 /// One table of one file.
 pub struct Member {
@@ -30,22 +31,23 @@ type StackKey = (String, bool, Vec<String>);
 
 fn member(files: &[File], file: usize, chain: usize) -> Member {
     let read = &files[file].chains[chain];
-    let habit = Habit::new(&read.plan.dialect.delimiter, read.evidence.iter());
+    let habit = habit(&read.plan, read.evidence.iter());
+    let (names, options): (Vec<_>, Vec<_>) = columns(&read.plan).into_iter().unzip();
     let mut causes = Vec::new();
-    let decide = |(index, (evidence, options))| {
-        let (reading, cause) = reading::decide(evidence, &options, habit);
-        causes.extend(cause.map(|cause| (index, cause)));
+    let read_as = |index: usize| {
+        let (reading, own) =
+            decide(&read.evidence[index], Setting { name: &names[index], options: &options[index], habit });
+        causes.extend(own.into_iter().map(|cause| (index, cause)));
         reading
     };
-    let readings: Vec<Reading> = read.evidence.iter().zip(column_options(&read.plan)).enumerate().map(decide).collect();
+    let readings: Vec<Reading> = (0..names.len()).map(read_as).collect();
     let is_padding = |index: usize| {
         index >= read.plan.least_fields
             && !read.plan.tail
-            && !read.plan.is_json()
             && read.evidence[index].values + read.evidence[index].null_words == 0
     };
     let width = (0..readings.len()).rfind(|&index| !is_padding(index)).map_or(1, |last| last + 1);
-    Member { file, chain, names: names::column_names(&read.plan.labels), readings, causes, kept: (0..width).collect() }
+    Member { file, chain, names, readings, causes, kept: (0..width).collect() }
 }
 
 pub fn group(files: &[File]) -> Vec<Group> {
@@ -101,11 +103,8 @@ fn unify(files: &[File], members: &mut [Member]) {
         member.kept = order.iter().map(|name| places[name]).collect();
     }
     let chain = |member: &Member| &files[member.file].chains[member.chain];
-    let options = column_options(&chain(&members[0]).plan);
-    let habit = Habit::new(
-        &chain(&members[0]).plan.dialect.delimiter,
-        members.iter().flat_map(|member| &chain(member).evidence),
-    );
+    let options = columns(&chain(&members[0]).plan);
+    let habit = habit(&chain(&members[0]).plan, members.iter().flat_map(|member| &chain(member).evidence));
     for column in 0..order.len() {
         let readings: Vec<Reading> = members
             .iter()
@@ -117,15 +116,16 @@ fn unify(files: &[File], members: &mut [Member]) {
         let numbers = readings.iter().all(|reading| matches!(reading, Reading::Integer(_) | Reading::Float(_)));
         let mut all = Evidence::default();
         members.iter().for_each(|member| all.merge(&chain(member).evidence[member.kept[column]], 0));
-        let exact = all.all(crate::value::fits::POINT_FLOAT | crate::value::fits::COMMA_FLOAT);
-        let (common, _) = reading::decide(&all, &options[members[0].kept[column]], habit);
+        let exact = all.all(fits::POINT_FLOAT | fits::COMMA_FLOAT);
+        let (name, options) = &options[members[0].kept[column]];
+        let (common, _) = decide(&all, Setting { name, options, habit });
         for member in members.iter_mut() {
             let index = member.kept[column];
             let own = &member.readings[index];
             let unified = match own.mark() {
                 None if agreed && *own == Reading::Empty => first.clone(),
                 _ if agreed => continue,
-                mark if numbers && exact => Reading::Float(mark.unwrap_or(crate::options::Mark::Point)),
+                mark if numbers && exact => Reading::Float(mark.unwrap_or(Mark::Point)),
                 _ => common.clone(),
             };
             if unified != *own {

@@ -3,12 +3,13 @@
 use std::borrow::Cow;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{DecoderResult, Encoding, MACINTOSH, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use serde::{Deserialize, Serialize};
+use wide::u8x16;
 
 use super::Output;
-use crate::ReadError;
-use crate::bytes::{self, Bytes};
+use crate::input::ReadError;
+use crate::input::bytes::{self, Bytes};
 
 /// Stands for bytes that could not be decoded. It is never valid UTF-8, so the record it is in
 /// gets reported with its line like any other badly encoded one.
@@ -21,6 +22,59 @@ pub struct Guess {
     pub start: u64,
     /// Whether a mark or the user said so.
     pub certain: bool,
+    /// The code page that Mac Roman was preferred to.
+    pub runner_up: Option<String>,
+}
+
+/// What a whole text shows about its encoding.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct EncodingEvidence {
+    /// How many characters outside ASCII are valid UTF-8.
+    pub valid: u64,
+    pub invalid: u64,
+    /// Some of the badly encoded lines, to guess the true encoding from.
+    pub suspect: Vec<u8>,
+}
+
+impl EncodingEvidence {
+    const SUSPECT_BYTES: usize = 64 << 10;
+
+    /// Counts the characters outside ASCII, valid or not, by their first bytes.
+    pub fn count(&mut self, text: &[u8]) {
+        self.valid = self.valid.wrapping_add(count_non_ascii(text));
+    }
+
+    /// Takes back what [`Self::count`] counts too much in a record. Returns whether it is badly encoded.
+    pub fn check(&mut self, record: &[u8]) -> bool {
+        if simdutf8::basic::from_utf8(record).is_ok() {
+            return false;
+        }
+        let invalid = || record.utf8_chunks().map(|piece| piece.invalid()).filter(|bytes| !bytes.is_empty());
+        self.invalid += invalid().count() as u64;
+        self.valid = self.valid.wrapping_sub(invalid().map(count_non_ascii).sum());
+        let room = Self::SUSPECT_BYTES.saturating_sub(self.suspect.len());
+        self.suspect.extend(record.iter().chain(b"\n").take(room));
+        true
+    }
+
+    pub fn add(&mut self, later: &Self) {
+        (self.valid, self.invalid) = (self.valid.wrapping_add(later.valid), self.invalid + later.invalid);
+        self.suspect.extend(later.suspect.iter().take(Self::SUSPECT_BYTES - self.suspect.len()));
+    }
+
+    /// The better guess, if the text is not UTF-8 after all.
+    pub fn overturned(&self) -> Option<Guess> {
+        (self.invalid > self.valid).then(|| legacy(&self.suspect))
+    }
+}
+
+fn count_non_ascii(text: &[u8]) -> u64 {
+    let firsts = |block: &[u8]| u64::from(block.iter().fold(0u8, |count, &byte| count + u8::from(byte >= 0xc0)));
+    let (blocks, rest) = text.as_chunks::<128>();
+    let has_any = |block: &&[u8; 128]| {
+        block.as_chunks().0.iter().fold(u8x16::ZERO, |all, lane| all | u8x16::from_array(*lane)).to_bitmask() != 0
+    };
+    blocks.iter().filter(has_any).map(|block| firsts(block)).sum::<u64>() + firsts(rest)
 }
 
 impl Guess {
@@ -35,7 +89,7 @@ pub fn guess(head: &[u8], is_all: bool, given: Option<&str>) -> Result<Guess, Re
     let marked = Encoding::for_bom(head);
     let found = |encoding: &'static Encoding, certain| {
         let start = marked.filter(|(marked, _)| *marked == encoding).map_or(0, |(_, length)| length as u64);
-        Ok(Guess { name: encoding.name().into(), start, certain })
+        Ok(Guess { name: encoding.name().into(), start, certain, runner_up: None })
     };
     if let Some(label) = given {
         return match (by_label(label)?, marked) {
@@ -67,7 +121,7 @@ pub fn guess(head: &[u8], is_all: bool, given: Option<&str>) -> Result<Guess, Re
     let valid: usize =
         head.utf8_chunks().map(|piece| piece.valid().chars().filter(|letter| !letter.is_ascii()).count()).sum();
     let is_legacy = if is_all { invalid > valid } else { invalid > 20 + 2 * valid };
-    found(if is_legacy { legacy(head) } else { UTF_8 }, false)
+    if is_legacy { Ok(legacy(head)) } else { found(UTF_8, false) }
 }
 
 fn by_label(label: &str) -> Result<&'static Encoding, ReadError> {
@@ -109,7 +163,40 @@ fn unmarked_utf16(top: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// The likeliest code page of text that is not UTF-8.
-pub fn legacy(text: &[u8]) -> &'static Encoding {
+fn legacy(text: &[u8]) -> Guess {
+    let usual = usual_code_page(text);
+    // Only old Macs end their lines in a carriage return alone.
+    let head_start = if text.contains(&b'\r') && !text.contains(&b'\n') { 1 } else { -1 };
+    let [mac, other] = [MACINTOSH, usual].map(|encoding| oddness(&encoding.decode_without_bom_handling(text).0));
+    match other + head_start > 3 * mac && other > mac {
+        true => Guess { name: MACINTOSH.name().into(), runner_up: Some(usual.name().into()), ..Guess::default() },
+        false => Guess { name: usual.name().into(), ..Guess::default() },
+    }
+}
+
+/// How often a character outside ASCII stands where no language would put it.
+fn oddness(text: &str) -> i64 {
+    let letters: Vec<char> = [' '].into_iter().chain(text.chars().take(100_000)).chain([' ']).collect();
+    let weigh = |&[before, own, after]: &[char; 3]| {
+        let is_latin = own < '\u{250}' && own.is_alphabetic() && !"ªºµƒ".contains(own);
+        let inside_word = before.is_ascii_alphabetic() && after.is_ascii_lowercase();
+        match own {
+            _ if own.is_ascii() || own == '’' || own == '\u{a0}' => 0,
+            _ if own.is_control() || own == '\u{fffd}' => 2,
+            _ if is_latin && own.is_uppercase() && before.is_lowercase() => 2,
+            _ if is_latin && own.is_lowercase() && !before.is_alphabetic() && after.is_uppercase() => 2,
+            _ if is_latin => i64::from(!before.is_ascii() && !after.is_ascii()),
+            '–' | '—' | '´' | '·' => i64::from(inside_word),
+            _ if inside_word => 2,
+            _ if own.is_alphabetic() => i64::from(before.is_ascii_lowercase() || after.is_ascii_lowercase()),
+            _ => i64::from(!before.is_ascii() && !before.is_alphabetic()),
+        }
+    };
+    letters.array_windows().map(weigh).sum()
+}
+
+/// The likeliest of the code pages that the detector knows, which are all but Mac Roman.
+fn usual_code_page(text: &[u8]) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     let lines = text.split_inclusive(|&byte| matches!(byte, b'\n' | b'\r'));
     let mut odd = 0;

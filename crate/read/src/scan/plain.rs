@@ -4,9 +4,10 @@ use std::borrow::Cow;
 
 use memchr::{memchr2, memchr3};
 
-use super::{Cell, Field};
-use crate::dialect::{Dialect, Escape};
-use crate::limits;
+use super::{Dialect, brackets};
+use crate::input::cell::{Cell, Field};
+use crate::input::limits;
+use crate::input::options::Escape;
 
 /// Where a record or line ends, before its line break, and where the next one starts.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -130,14 +131,17 @@ impl<'a> Scanner<'a> {
 
     /// If a field can end with the quote at `at`, where it does. Padding may follow the quote.
     pub fn end_after_quote(&self, at: usize) -> Option<usize> {
-        let end = if self.is_delimiter(at + 1) { at + 1 } else { self.after_spaces(at + 1) };
+        let mut end = if self.is_delimiter(at + 1) { at + 1 } else { self.after_spaces(at + 1) };
+        while self.dialect.padding.is_some() && self.byte(end) == self.dialect.padding {
+            end += 1;
+        }
         (self.is_line_end(end) || self.is_delimiter(end)).then_some(end)
     }
 
     /// The first unescaped quote after the one at `open`, and whether escapes lie between.
     pub fn closing_quote(&self, open: usize) -> Option<(usize, bool)> {
         let quote = self.text[open];
-        let escape = if self.dialect.escape == Escape::Backslash { b'\\' } else { quote };
+        let escape = if self.dialect.escape == Escape::Double { quote } else { b'\\' };
         let reach = self.text.len().min(open.saturating_add(limits::RECORD_BYTES));
         let (mut at, mut escaped) = (open + 1, false);
         while let Some(offset) = memchr2(quote, escape, self.text.get(at..reach).unwrap_or_default()) {
@@ -148,7 +152,7 @@ impl<'a> Scanner<'a> {
             } else if self.text[at] == quote {
                 return Some((at, escaped));
             } else {
-                at += 1;
+                (at, escaped) = (at + 1, escaped || self.dialect.escape == Escape::Dump);
             }
         }
         if reach - open < limits::RECORD_BYTES {
@@ -160,17 +164,56 @@ impl<'a> Scanner<'a> {
     /// The field at `at` and its end. `None` if it opens a quote and does not close it properly.
     pub fn cell(&self, at: usize) -> Option<(Cell, usize)> {
         if !self.opens_quote(at) {
-            let end = self.bare_end(at);
-            return Some((Cell::new(at, end, 0), end));
+            return Some(self.bracketed(at, at).unwrap_or_else(|| self.bare_cell(at)));
         }
+        self.quoted_cell(at).or_else(|| self.bracketed(at, at + 1))
+    }
+
+    fn quoted_cell(&self, at: usize) -> Option<(Cell, usize)> {
         let (close, escaped) = self.closing_quote(at)?;
         let flags = if escaped { Cell::QUOTED | Cell::ESCAPED } else { Cell::QUOTED };
         Some((Cell::new(at + 1, close, flags), self.end_after_quote(close)?))
     }
 
-    /// Reads the record at `at` into `cells`. `None` if its quotes are not well formed.
+    fn bare_cell(&self, at: usize) -> (Cell, usize) {
+        let mut end = self.bare_end(at);
+        if self.dialect.escape == Escape::Dump {
+            let is_escaped =
+                |end: usize| self.text[at..end].iter().rev().take_while(|&&byte| byte == b'\\').count() % 2 == 1;
+            while is_escaped(end) && self.byte(end).is_some() {
+                end = self.bare_end(if self.is_line_end(end) { self.span(end).next } else { end + 1 });
+            }
+            return (Cell::new(at, end, if self.text[at..end].contains(&b'\\') { Cell::ESCAPED } else { 0 }), end);
+        }
+        let padding = match self.dialect.padding {
+            Some(padding) if self.is_line_end(end) => {
+                self.text[at..end].iter().rev().take_while(|&&byte| byte == padding).count()
+            }
+            _ => 0,
+        };
+        (Cell::new(at, end - padding, 0), end)
+    }
+
+    /// The field at `at`, if it is a list or dict that starts at `open`: there, or after a quote.
+    fn bracketed(&self, at: usize, open: usize) -> Option<(Cell, usize)> {
+        let close = self.dialect.brackets.then(|| brackets::end(open, |at| self.byte(at)))??;
+        match open > at {
+            true => Some((
+                Cell::new(open, close, Cell::QUOTED),
+                self.end_after_quote(close).filter(|_| self.opens_quote(close))?,
+            )),
+            false => Some((Cell::new(open, close, 0), self.end_after_quote(close - 1)?)),
+        }
+    }
+
+    /// Reads the record at `at` into `cells`. `None` if its quotes are not well formed, or it is
+    /// out of line with fixed columns. A wrapped record is one cell here.
     pub fn record(&self, at: usize, cells: &mut Vec<Cell>) -> Option<Span> {
         cells.clear();
+        if let Some(fixed) = &self.dialect.fixed {
+            let line = self.line(at);
+            return fixed.cut(self.text, at..line.end, cells).then_some(line);
+        }
         let mut at = self.first_field(at);
         loop {
             let (cell, end) = self.cell(at)?;
@@ -189,20 +232,36 @@ impl<'a> Scanner<'a> {
             let length = self.dialect.unescape(owned);
             owned.truncate(length);
         }
-        Field { text, quoted: cell.is_quoted() }
+        Field { text, form: cell.form() }
     }
 
     /// [`Scanner::record`], as fields.
     pub fn fields(&self, at: usize) -> Option<(Vec<Field<'a>>, Span)> {
         let mut cells = Vec::new();
         let span = self.record(at, &mut cells)?;
-        Some((cells.into_iter().map(|cell| self.field(cell)).collect(), span))
+        let fields: Vec<_> = cells.into_iter().map(|cell| self.field(cell)).collect();
+        Some((self.dialect.wrapped.then(|| self.unwrapped(&fields)).flatten().unwrap_or(fields), span))
+    }
+
+    /// The record inside one that is a single quoted field.
+    pub fn unwrapped(&self, fields: &[Field]) -> Option<Vec<Field<'static>>> {
+        let [only] = fields else { return None };
+        let dialect = Dialect { wrapped: false, ..self.dialect.clone() };
+        let (inner, span) = Scanner::new(&only.text, &dialect).fields(0).filter(|_| only.is_quoted())?;
+        (span.end == only.text.len()).then(|| inner.into_iter().map(Field::into_owned).collect())
     }
 
     /// Reads the one line at `at`, taking each quote that does not close in it as a character.
     pub fn line_fields(&self, at: usize) -> (Vec<Field<'a>>, Span) {
         let span = self.line(at);
         let line = self.until(span.end);
+        if self.dialect.fixed.is_some() || self.dialect.wrapped {
+            let whole = || vec![Field::bare(&self.text[at..span.end])];
+            if let Some(fields) = line.fields(at).map(|(fields, _)| fields).or(self.dialect.fixed.is_some().then(whole))
+            {
+                return (fields, span);
+            }
+        }
         let mut fields = Vec::new();
         let mut at = line.first_field(at);
         loop {
@@ -227,5 +286,15 @@ impl<'a> Scanner<'a> {
                 (fields, span, false)
             }
         }
+    }
+
+    /// The fields of each record from `at` on, as [`Scanner::any_fields`] reads them.
+    pub fn records(self, mut at: usize) -> impl Iterator<Item = Vec<Field<'a>>> {
+        std::iter::from_fn(move || {
+            self.byte(at)?;
+            let (fields, span, _) = self.any_fields(at);
+            at = span.next;
+            Some(fields)
+        })
     }
 }

@@ -6,8 +6,9 @@
 
 use wide::u8x16;
 
-use super::Cell;
-use crate::dialect::{Dialect, Escape};
+use super::Dialect;
+use crate::input::cell::Cell;
+use crate::input::options::Escape;
 
 const BLOCK: usize = 64;
 
@@ -21,12 +22,17 @@ pub struct Marks {
 
 impl Marks {
     pub fn of(dialect: &Dialect) -> Option<Self> {
+        if dialect.brackets || dialect.padding.is_some() || dialect.fixed.is_some() {
+            return None;
+        }
         let delimiter = match dialect.delimiter.as_bytes() {
             [] => b'\n',
             [byte] if !dialect.skip_space => *byte,
             _ => return None,
         };
-        Some(Self { delimiter, quote: dialect.quote?, backslash: dialect.escape == Escape::Backslash })
+        // The text is known to be UTF-8, which never has this byte.
+        let quote = dialect.quote.unwrap_or(0xff);
+        Some(Self { delimiter, quote, backslash: dialect.escape != Escape::Double })
     }
 }
 

@@ -3,8 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{Scanner, line_ends, simd};
-use crate::dialect::Dialect;
+use super::{Dialect, Scanner, line_ends, simd};
 
 type Table = Vec<Vec<Vec<u8>>>;
 

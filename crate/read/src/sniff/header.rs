@@ -1,326 +1,329 @@
 //! Finds the header among the titles above it and the rows below it.
+//!
+//! A candidate is a run of rows, which may be empty. It makes titles of the rows above it and data
+//! of those below. Data scores nothing. Any other row scores its [misfit](Profile::misfit) as data,
+//! and then how well it suits its part.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
-use super::Row;
-use crate::open::lenient_utf8;
-use crate::options::ReadOptions;
-use crate::pattern::{self, Fit, Look, Pattern};
-use crate::plan::Plan;
-use crate::scan::{Field, filled};
+use super::labels;
+use super::profile::{Profile, Sign};
+use super::sample::Row;
+use crate::input::cell::{Field, used};
+use crate::input::options::ReadOptions;
+use crate::plan::pattern::Look;
+use crate::plan::remarks::{first_value, has_typed, is_labelled, is_rule, is_sentence};
+use crate::plan::score::{Points, Ranking, share, when};
+use crate::plan::words::is_unit;
+use crate::scan::Scanner;
 
-/// How many rows that could be the header are looked at.
-const CANDIDATES: usize = 40;
+/// How many rows with several values may stand above a table, besides its details.
+const MOST_TITLES: usize = 40;
 const MOST_ROWS: usize = 4;
 
-struct Table<'a> {
-    rows: &'a [Row<'a>],
-    width: usize,
-    /// The lower rows, which are surely data.
-    body: Vec<&'a [Field<'a>]>,
-    patterns: Vec<Pattern>,
+pub struct Found {
+    /// An empty range marks where a table without a header starts.
+    pub rows: Range<usize>,
+    pub runner_up: Option<Range<usize>>,
 }
 
-/// What the cells of a row say it is.
-#[derive(Default)]
-struct Votes {
-    /// Typed values in typed columns.
-    typed: usize,
-    /// Text that is found in its column, or has its exact shape.
-    familiar: usize,
-    /// Text in typed columns.
-    labels: usize,
+/// A row near the top that holds something.
+struct Line<'r, 'a> {
+    index: usize,
+    row: &'r Row<'a>,
+    /// Without the copies of merged cells.
+    names: Vec<Field<'a>>,
+    signs: Vec<Sign>,
+    misfit: Points,
+    /// Whether a blank row comes next, where the rows of the table have none between them.
+    has_gap_below: bool,
+    has_rule_below: bool,
+    /// Whether another separator would give it a name for each column.
+    splits_otherwise: bool,
 }
 
-/// The header's rows. An empty range marks where a table without one starts.
-pub fn find(rows: &[Row], width: usize, options: &ReadOptions) -> Range<usize> {
-    let is_full = |row: &Row| row.counts() && row.fields.len() == width;
-    let full: Vec<&[Field]> = rows.iter().filter(|row| is_full(row)).map(|row| &row.fields[..]).collect();
-    let body = full[(full.len() / 3).clamp(1, CANDIDATES).min(full.len())..].to_vec();
-    let table = Table { rows, width, patterns: pattern::learn(&body, width), body };
-    let first = rows.iter().position(Row::counts).unwrap_or(0);
-    let found = match options.skip {
-        Some(_) if table.is_data(first) => first..first,
-        Some(_) => first..table.last_row(first) + 1,
-        None => table.detect(first),
+struct Top<'r, 'a> {
+    lines: Vec<Line<'r, 'a>>,
+    profile: Profile<'r, 'a>,
+    /// The rows before this one are details about the export.
+    table_start: usize,
+    /// Whether the table's own fields start with a space, so that this does not mark a sentence.
+    is_spaced: bool,
+}
+
+/// `table` is the part of `rows` that holds the table. `scanner` is there if they are text.
+pub fn find(rows: &[Row], table: Range<usize>, width: usize, scanner: Option<Scanner>, options: &ReadOptions) -> Found {
+    let top = Top::new(rows, table, width, scanner);
+    let starts = if options.skip.is_some() {
+        top.lines.iter().position(|line| line.row.counts()).unwrap_or(0) + 1
+    } else {
+        top.lines.len()
     };
+    let runs =
+        (0..starts.min(top.lines.len())).flat_map(|start| [1, 0, 2, 3, MOST_ROWS].map(|count| start..start + count));
+    let above: Vec<Points> =
+        top.lines.iter().scan(0.0, |sum, line| Some(std::mem::replace(sum, *sum + top.as_title(line)))).collect();
+    let ranking = Ranking::new(runs.filter(|run| top.is_possible(run)), |run| {
+        above[run.start] + top.as_header(&top.lines[run.clone()])
+    });
+    let in_rows = |run: &Range<usize>| {
+        let start = top.lines[run.start].index;
+        start..top.lines[run.clone()].last().map_or(start, |last| last.index + 1)
+    };
+    let best = ranking.best().map_or(0..0, in_rows);
     match options.header {
-        Some(count) => found.start..rows.len().min(found.start + count as usize),
-        None => found,
+        Some(count) => Found { rows: best.start..rows.len().min(best.start + count as usize), runner_up: None },
+        None => Found { rows: best, runner_up: ranking.close().next().map(in_rows) },
     }
 }
 
-impl Table<'_> {
-    fn votes(&self, index: usize) -> Votes {
-        let fields = &self.rows[index].fields;
-        let mut votes = Votes::default();
-        let is_header_again = |row: &[Field]| {
-            row == &fields[..]
-                || (self.has_types()
-                    && Fit::of(&self.patterns, row).breaks > 0
-                    && Fit::of(&self.patterns[..1], row).cost > 0)
+impl<'r, 'a> Top<'r, 'a> {
+    fn new(rows: &'r [Row<'a>], table: Range<usize>, width: usize, scanner: Option<Scanner>) -> Self {
+        let profile = Profile::new(&rows[table.clone()], width);
+        let is_double_spaced = rows[table.clone()].iter().filter(|row| row.filled == 0).count() * 5 > table.len() * 2;
+        let is_ruling = |index: usize| index > 0 && is_rule_of(&rows[index], width);
+        let mut budget = MOST_TITLES;
+        let is_near = |&index: &usize| {
+            budget -=
+                usize::from(index >= table.start && rows[index].counts() && (rows[index].filled > 1 || width == 1));
+            budget > 0
         };
-        for (column, (pattern, field)) in self.patterns.iter().zip(fields).enumerate() {
-            let look = Look::of(&field.text);
-            let recurs =
-                || self.body.iter().take(200).any(|row| row[column].text == field.text && !is_header_again(row));
-            if look == Look::Gap {
-                votes.labels +=
-                    usize::from(column == 0 && field.text.is_empty() && pattern.is_never_empty() && pattern.is_typed());
-            } else if look.is_typed()
-                && (look == pattern.look || pattern.look == Look::Gap || pattern.cost(&field.text) == 0)
-            {
-                votes.typed += 1;
-            } else if recurs() || (pattern.is_code() && field.text.len() > 3 && pattern.has_shape(&field.text)) {
-                votes.familiar += 1;
-            } else if pattern.is_typed() {
-                votes.labels += 1;
-            }
-        }
-        votes
-    }
-
-    fn is_data(&self, index: usize) -> bool {
-        let votes = self.votes(index);
-        let fields = &self.rows[index].fields;
-        if votes.typed == 0 {
-            return votes.labels == 0 && votes.familiar * 2 > filled(fields);
-        }
-        votes.labels < votes.typed + votes.familiar && !self.numbers_are_labels(fields, votes.labels)
-    }
-
-    /// Whether the row's numbers name columns: years, 0 1 2, or any rising scale beside a label.
-    fn numbers_are_labels(&self, fields: &[Field], labels: usize) -> bool {
-        let number = |field: &Field| std::str::from_utf8(field.trimmed()).ok()?.parse::<f64>().ok();
-        let numbers = |row: &[Field]| row.iter().filter_map(number).collect::<Vec<_>>();
-        let is_year = |number: &f64| number.fract() == 0.0 && (1800.0..2200.0).contains(number);
-        let are_years =
-            |all: &[f64]| all.iter().all(is_year) && (all.is_sorted_by(|a, b| a < b) || all.is_sorted_by(|a, b| a > b));
-        let counts_up =
-            |all: &[f64]| all.len() > 2 && all[0] <= 1.0 && all.windows(2).all(|pair| pair[1] == pair[0] + 1.0);
-        let own = numbers(fields);
-        if own.len() != fields.iter().filter(|field| Look::of(&field.text).is_typed()).count() {
-            return false;
-        }
-        let below = || self.body.iter().take(20).map(|row| numbers(row));
-        let rises = |all: &[f64]| all.len() > 1 && all.is_sorted_by(|a, b| a < b);
-        (labels > 0 && (rises(&own) || are_years(&own)))
-            || (are_years(&own) && !self.body.is_empty() && !below().any(|row| row.iter().any(is_year)))
-            || (counts_up(&own) && own[0] == 0.0 && own.len() == fields.len() && !below().any(|row| rises(&row)))
-    }
-
-    /// Whether the row could name the columns, going by its shape.
-    fn is_candidate(&self, row: &Row) -> bool {
-        let count = filled(&row.fields);
-        let enough =
-            count >= 2 || self.width == 1 || (self.width == 2 && row.fields.len() == 2 && row.fields[0].is_blank());
-        row.counts() && enough && row.fields.len() == self.width
-    }
-
-    fn detect(&self, first: usize) -> Range<usize> {
-        let rows = self.rows;
-        let candidates: Vec<usize> =
-            (0..rows.len()).filter(|&index| self.is_candidate(&rows[index])).take(CANDIDATES).collect();
-        // A header with a single name, as in `a,,`, is no candidate but is all there is.
-        let Some(&(mut header)) = candidates.first() else {
-            return if self.is_data(first) { first..first } else { first..first + 1 };
-        };
-        let top = header;
-        let mut is_data = self.is_data(header);
-        for (passed, &next) in candidates.iter().enumerate().skip(1) {
-            let (above, below) = (&rows[header].fields, &rows[next].fields);
-            let next_is_data = self.is_data(next);
-            let apart = rows[header..next].iter().any(|row| filled(&row.fields) == 0);
-            let votes = self.votes(next);
-            let names_columns = !next_is_data && votes.labels > 0;
-            if names_columns && are_halves(above, below) {
-                is_data = false;
-                break;
-            }
-            let is_detail = above[0].trimmed().ends_with(b":")
-                || above[0].text.starts_with(b"#") && above.iter().any(|field| Look::of(&field.text).is_typed());
-            let is_prose = above[1..].iter().any(|field| field.text.starts_with(b" "))
-                && !below.iter().any(|field| field.text.starts_with(b" "));
-            let takes_over = match is_data {
-                // Export details such as `Version,3` can pass for data, until a header follows a gap.
-                true => {
-                    names_columns
-                        && votes.typed == 0
-                        && passed < 12
-                        && (apart || is_detail || filled(above) * 2 <= filled(below))
-                }
-                false if next_is_data => false,
-                false if names_columns => {
-                    is_detail
-                        || is_prose
-                        || (apart && filled(below) >= filled(above))
-                        || (filled(above) < filled(below) && !self.is_group_row(header, next))
-                }
-                false => {
-                    is_detail
-                        || (filled(above) * 2 <= filled(below) && next == candidates[1] && (apart || !self.has_types()))
-                }
-            };
-            if takes_over {
-                (header, is_data) = (next, false);
-            } else if !is_data && !is_detail && (next_is_data || !self.has_types()) {
-                break;
-            }
-        }
-        if header == top
-            && let Some(found) = self.irregular_header(top, is_data)
-        {
-            return found;
-        }
-        if !is_data {
-            // One cell at the left is a title. One further right names the columns under it.
-            let is_above = |index: usize| self.is_group_row(index, header) && filled(&rows[index].fields[1..]) > 0;
-            let start = header.checked_sub(1).filter(|&above| is_above(above)).unwrap_or(header);
-            return start..self.last_row(header) + 1;
-        }
-        // Damaged first rows are the table's too, so that they are reported.
-        let is_row = |row: &Row| {
-            row.is_comment
-                || (row.counts()
-                    && self.has_types()
-                    && Fit::of(&self.patterns, &row.fields).breaks == 0
-                    && (filled(&row.fields) > 1 || self.patterns[0].is_typed()))
-        };
-        let start = header - rows[..header].iter().rev().take_while(|row| is_row(row)).count();
-        start..start
-    }
-
-    fn has_types(&self) -> bool {
-        self.patterns.iter().any(Pattern::is_typed)
-    }
-
-    /// A header above the first full row that has another width, one name only, or a comment mark.
-    fn irregular_header(&self, first_full: usize, is_data: bool) -> Option<Range<usize>> {
-        let rows = &self.rows[..first_full];
-        let is_labels = |row: &Row| !row.fields.iter().any(|field| Look::of(&field.text).is_typed());
-        if is_data
-            && let Some(last) =
-                rows.last().filter(|row| row.is_comment && row.fields.len() == self.width && self.width > 1)
-            && is_labels(last)
-            && filled(&last.fields) == self.width
-        {
-            return Some(first_full - 1..first_full);
-        }
-        let is_short_row =
-            |row: &Row| self.has_types() && Fit::of(&self.patterns, &row.fields).breaks == 0 && !is_labels(row);
-        let is_wide =
-            |row: &Row| filled(&row.fields) >= 2 && is_labels(row) && !row.fields[0].trimmed().ends_with(b":");
-        let last = rows.iter().rposition(|row| row.counts() && !is_short_row(row))?;
-        let start = (0..=last).rev().take_while(|&index| is_wide(&rows[index])).last();
-        let row = &rows[start.unwrap_or(last)];
-        let words = row.fields[0].text.split(|byte| b" \t;,|".contains(byte)).filter(|word| !word.is_empty()).count();
-        let adjacent = last + 1 == first_full;
-        let prose = row.fields[1..].iter().any(|field| field.text.starts_with(b" "));
-        let found = match is_data {
-            true => {
-                start.is_some()
-                    || (adjacent && is_labels(row) && (!row.well_formed || (words == self.width && self.width > 3)))
-            }
-            // Without types, only a header of nearly the right width can be told from a title.
-            false => {
-                start.is_some()
-                    && !prose
-                    && self.votes(first_full).labels == 0
-                    && row.fields.len() + 1 >= self.width
-                    && adjacent
+        let line = |index: usize| {
+            let (row, signs) = (&rows[index], profile.signs(&rows[index]));
+            Line {
+                index,
+                row,
+                names: labels::own_fields(row),
+                misfit: profile.misfit(row, &signs),
+                signs,
+                has_gap_below: !is_double_spaced && rows.get(index + 1).is_some_and(|next| next.filled == 0),
+                has_rule_below: index + 1 < rows.len() && is_ruling(index + 1),
+                splits_otherwise: scanner.is_some_and(|scanner| labels::split_otherwise(scanner, row, width).is_some()),
             }
         };
-        let start = start.unwrap_or(last);
-        found.then_some(start..start + 1)
+        let holds_something = |&index: &usize| {
+            rows[index].filled > 0
+                && !is_ruling(index)
+                && !(index == 0 && rows.len() > 1 && is_rule(&rows[0].fields, 3))
+        };
+        let lines = (0..table.end).take_while(is_near).filter(holds_something).map(line).collect();
+        let is_spaced = profile.rows.iter().filter(|row| is_sentence(&row.fields)).count() * 2 > profile.rows.len();
+        Self { lines, profile, table_start: table.start, is_spaced }
     }
 
-    /// Whether the row names groups of the columns that the one below names one by one.
-    fn is_group_row(&self, index: usize, below: usize) -> bool {
-        let (row, names) = (&self.rows[index], &self.rows[below].fields);
-        let is_key_and_value =
-            filled(&row.fields) == 2 && filled(&row.fields[..2]) == 2 && filled(names) == names.len();
-        row.counts()
-            && index + 1 == below
-            && row.fields.len() == self.width
-            && filled(&row.fields) < self.width
-            && !is_key_and_value
-            && !row.fields[0].trimmed().ends_with(b":")
-            && !row.fields[0].text.starts_with(b"#")
-    }
-
-    /// The last row of the header that starts at `first`.
-    fn last_row(&self, first: usize) -> usize {
-        let mut last = first;
-        for next in (first + 1..self.rows.len()).take(MOST_ROWS - 1) {
-            let (above, row) = (&self.rows[last].fields, &self.rows[next]);
-            if filled(&row.fields) == 0 && next == last + 1 {
-                continue;
+    fn is_possible(&self, run: &Range<usize>) -> bool {
+        let Some(lines) = self.lines.get(run.clone()) else { return false };
+        let has_rows_below = run.end < self.lines.len();
+        let is_joinable = |line: &Line| !line.row.is_comment && line.row.fields.len().abs_diff(self.profile.width) <= 1;
+        match lines {
+            [] => self.lines[run.start].row.counts(),
+            // A table that is all header is the whole file.
+            [only] => {
+                has_rows_below
+                    || self.lines.iter().all(|line| {
+                        line.index == only.index || !line.row.counts() || line.row.filled == 1 && only.row.filled > 1
+                    })
             }
-            if !row.counts() || row.fields.len() != self.width {
-                break;
-            }
-            let same = row.fields.iter().zip(above).all(|(field, above)| field.text == above.text) && self.width > 1;
-            let votes = self.votes(next);
-            let typed = || self.patterns.iter().zip(&row.fields).filter(|(pattern, _)| pattern.is_typed());
-            let words: Vec<&[u8]> = typed().map(|(_, field)| field.trimmed()).filter(|text| !text.is_empty()).collect();
-            let bracketed = !words.is_empty() && words.iter().all(|word| matches!(word[0], b'(' | b'['));
-            // The same word in every typed column is a row's way to say that it has no values.
-            let varied = words.iter().any(|word| *word != words[0]);
-            let fills_gaps =
-                above.iter().zip(&row.fields).skip(1).any(|(above, field)| above.is_blank() && !field.is_blank());
-            let only_units = filled(&row.fields) == words.len()
-                && self.patterns.iter().any(|pattern| !pattern.is_typed() && pattern.is_never_empty());
-            let continues = votes.typed == 0
-                && votes.labels >= words.len().max(1)
-                && (varied || bracketed || fills_gaps || only_units);
-            let under_groups =
-                fills_gaps && votes.typed + votes.familiar == 0 && filled(above) > 1 && row.fields[0].is_blank();
-            if !(same
-                || under_groups
-                || (votes.labels > 0 && are_halves(above, &row.fields))
-                || (continues && (next == last + 1 || fills_gaps)))
-            {
-                break;
-            }
-            last = next;
+            _ => has_rows_below && lines.iter().all(is_joinable) && self.profile.width > 1,
         }
-        last
+    }
+
+    fn is_prose(&self, line: &Line) -> bool {
+        !self.is_spaced
+            && is_sentence(&line.row.fields)
+            && line.signs.iter().filter(|sign| **sign == Sign::Label).count() < 3
+    }
+
+    fn is_detail(line: &Line) -> bool {
+        is_labelled(&line.row.fields)
+            || (first_value(&line.row.fields).starts_with(b"#") && has_typed(&line.row.fields))
+    }
+
+    fn as_title(&self, line: &Line) -> Points {
+        let (row, width) = (line.row, self.profile.width);
+        let fullness = share(row.filled, width).min(1.0).powi(2) * if row.fields.len() > width + 1 { 0.5 } else { 1.0 };
+        let is_too_full =
+            -(2.0 + 1.5 * row.filled.min(5) as f64) * fullness * if line.has_gap_below { 0.4 } else { 1.0 };
+        match () {
+            () if row.is_comment => 0.0,
+            () if row.filled == 1 && width > 1 => line.misfit + 0.5,
+            () if Self::is_detail(line) => line.misfit.max(0.0) + when(width == 1, -3.0),
+            () if self.is_prose(line) => line.misfit,
+            () if line.index < self.table_start => (line.misfit + is_too_full).max(0.0),
+            () => line.misfit + is_too_full + when(width == 1 && !line.has_gap_below, -3.0),
+        }
+    }
+
+    fn as_header(&self, lines: &[Line]) -> Points {
+        let (Some(first), Some(last)) = (lines.first(), lines.last()) else { return 0.0 };
+        if first.row.is_comment {
+            return self.is_commented_out(first);
+        }
+        let most_tables_have_one = 2.5;
+        let is_underlined = when(last.has_rule_below, 3.0);
+        let stands_apart = when(last.has_gap_below, -1.0);
+        let lower_rows: Points = (1..lines.len()).map(|level| self.continues(&lines[..level], &lines[level])).sum();
+        most_tables_have_one
+            + first.misfit
+            + self.has_the_width(first)
+            + self.names_every_column(lines)
+            + self.is_made_of_names(first)
+            + Self::has_distinct_names(lines)
+            + is_underlined
+            + stands_apart
+            + lower_rows
+    }
+
+    fn is_commented_out(&self, line: &Line) -> Points {
+        let row = line.row;
+        let is_last = self.lines.iter().any(|next| next.index == line.index + 1 && next.row.counts());
+        let has_all_names =
+            row.filled == self.profile.width && row.fields.len() == row.filled && !has_typed(&row.fields);
+        if is_last && has_all_names && row.filled > 1 { 1.9 } else { Points::MIN }
+    }
+
+    fn has_the_width(&self, line: &Line) -> Points {
+        let (fields, width) = (line.row.fields.len(), self.profile.width);
+        match fields.abs_diff(width) {
+            0 => 0.0,
+            // Any sentence splits at its spaces.
+            _ if line.splits_otherwise && (width > 3 || !line.row.fields[0].text.contains(&b' ')) => -0.5,
+            _ if !line.row.well_formed && width > 2 => -1.0,
+            _ if line.row.filled == 1 => -4.5,
+            1 => -1.0,
+            _ => -2.0,
+        }
+    }
+
+    /// The first column may well have no name: it is the index.
+    fn names_every_column(&self, lines: &[Line]) -> Points {
+        let wanted =
+            || (1..lines[0].names.len().min(self.profile.width)).filter(|&column| !self.profile.is_empty(column));
+        -5.0 * share(wanted().filter(|&column| !is_named(lines, column)).count(), wanted().count())
+    }
+
+    fn is_made_of_names(&self, line: &Line) -> Points {
+        let is_value = |(field, sign): &(&Field, &Sign)| Look::of(&field.text).is_typed() && **sign != Sign::Label;
+        let values = line.row.fields.iter().zip(&line.signs).filter(is_value).count();
+        -3.0 * share(values, line.row.filled)
+            + when(Self::is_detail(line) && line.row.filled < 3, -3.0)
+            + when(self.is_prose(line), -1.5)
+    }
+
+    fn has_distinct_names(lines: &[Line]) -> Points {
+        let named: Vec<usize> = (0..lines[0].names.len()).filter(|&column| is_named(lines, column)).collect();
+        let name =
+            |&column: &usize| lines.iter().map(|line| line.names.get(column).map(Field::trimmed)).collect::<Vec<_>>();
+        let distinct: HashSet<_> = named.iter().map(name).collect();
+        when(lines.len() == 1, -1.5 * share(named.len() - distinct.len(), named.len()))
+    }
+
+    /// What speaks for a further row of the header, under those `above`.
+    fn continues(&self, above: &[Line], line: &Line) -> Points {
+        let most_have_one_row = -7.0;
+        let has_values = when(line.signs.contains(&Sign::Value), -5.0);
+        let stands_apart = when(above[above.len() - 1].has_gap_below, -1.0);
+        most_have_one_row
+            + line.misfit
+            + has_values
+            + stands_apart
+            + self.divides_groups(above, line)
+            + Self::tells_repeats_apart(above, line)
+            + Self::restates(above, line)
+            + self.gives_units(line)
+            + self.is_no_record(line)
+            + Self::names_the_index(above, line)
+    }
+
+    /// It names columns that the rows above leave open, and those are no titles.
+    fn divides_groups(&self, above: &[Line], line: &Line) -> Points {
+        let upper = above[above.len() - 1].row;
+        let fills = (1..line.names.len()).any(|column| !line.names[column].is_blank() && !is_named(above, column));
+        let is_complete = line.row.filled == line.names.len();
+        let is_title = match upper.filled {
+            1 => used(&upper.fields) == 1 || (first_value(&upper.fields).len() > 24 && is_complete),
+            2 => used(&upper.fields) == 2 && is_complete,
+            _ => false,
+        };
+        let is_detail = above
+            .iter()
+            .any(|line| Self::is_detail(line) || line.index < self.table_start && line.has_gap_below && is_complete);
+        when(fills && !is_title && !is_detail && line.misfit >= 1.5, 7.75)
+    }
+
+    fn tells_repeats_apart(above: &[Line], line: &Line) -> Points {
+        let upper = &above[above.len() - 1].names;
+        let is_told_apart = |column: usize| {
+            !upper[column].is_blank()
+                && upper[column] == upper[column - 1]
+                && line.names[column] != line.names[column - 1]
+        };
+        when((1..upper.len().min(line.names.len())).any(is_told_apart), 4.0)
+    }
+
+    /// It says again what stands above it, as a survey's second row does, or a merged cell.
+    fn restates(above: &[Line], line: &Line) -> Points {
+        let letters = |field: &Field| {
+            field
+                .text
+                .iter()
+                .filter(|byte| byte.is_ascii_alphanumeric())
+                .map(u8::to_ascii_lowercase)
+                .collect::<Vec<_>>()
+        };
+        let pairs =
+            || above[above.len() - 1].row.fields.iter().zip(&line.row.fields).filter(|(_, own)| !own.is_blank());
+        let same = pairs().filter(|(upper, own)| letters(own).len() > 1 && letters(upper) == letters(own)).count();
+        match pairs().all(|(upper, own)| upper.text == own.text) && line.row.filled > 1 {
+            true => 9.0,
+            false => when(same > 0 && !line.signs.contains(&Sign::Familiar), 4.0),
+        }
+    }
+
+    fn gives_units(&self, line: &Line) -> Points {
+        let over_values =
+            || (0..line.signs.len()).filter(|&column| self.profile.is_typed(column) && !line.names[column].is_blank());
+        let units = over_values().filter(|&column| is_unit(&line.names[column].text)).count();
+        when(units > 0 && units * 2 >= over_values().count(), 4.5)
+    }
+
+    /// A record with words in place of its numbers still has a name or a code of its own.
+    fn is_no_record(&self, line: &Line) -> Points {
+        let labels = || {
+            line.names
+                .iter()
+                .zip(&line.signs)
+                .filter(|(_, sign)| **sign == Sign::Label)
+                .map(|(field, _)| field.trimmed())
+        };
+        let text_signs = || {
+            line.signs.iter().enumerate().filter(|(column, _)| !self.profile.is_typed(*column)).map(|(_, sign)| *sign)
+        };
+        // The same word in every typed column is a row's way to say that it has no values.
+        let is_varied = labels().any(|label| Some(label) != labels().next());
+        let is_nameless = text_signs().any(|sign| sign == Sign::Missing) && labels().count() > 0;
+        let is_foreign = text_signs().all(|sign| !matches!(sign, Sign::Alike | Sign::Familiar));
+        let is_all_records =
+            line.row.filled > 1 && line.names.iter().all(|field| Look::of(&field.text) == Look::Nested);
+        when(is_foreign && (is_varied || is_nameless), 2.5) + when(is_all_records && labels().count() > 0, 4.0)
+    }
+
+    /// pandas gives the name of the index a row of its own, under a header of several rows.
+    fn names_the_index(above: &[Line], line: &Line) -> Points {
+        let is_alone = used(&line.names) == 1 && line.names.len() > 1;
+        let is_awaited = line.signs.first() == Some(&Sign::Label) || !is_named(above, 0);
+        when(is_alone && above.len() > 1 && is_awaited, 6.5)
     }
 }
 
-/// Whether two rows of labels name every column between them, though neither does alone.
-fn are_halves(above: &[Field], below: &[Field]) -> bool {
-    below[0].is_blank()
-        && filled(above) < above.len()
-        && above.iter().zip(below).all(|(above, below)| !above.is_blank() || !below.is_blank())
-        && !above.iter().chain(below).any(|field| Look::of(&field.text).is_typed())
+fn is_named(lines: &[Line], column: usize) -> bool {
+    lines.iter().any(|line| line.names.get(column).is_some_and(|name| !name.is_blank()))
 }
 
-/// One label for each column. The rows of a header are joined with a space, and the name of a
-/// group reaches over the unnamed columns to its right.
-pub fn labels(rows: &[Vec<Field>], plan: &Plan) -> Vec<String> {
-    let width = rows.iter().map(Vec::len).max().unwrap_or(0);
-    let mut labels = vec![String::new(); width];
-    for (level, row) in rows.iter().enumerate() {
-        let mut group = String::new();
-        for (column, field) in row.iter().enumerate() {
-            let text = lenient_utf8(&field.text, plan.transcoded);
-            let marked = format!("{} ", plan.comments.mark());
-            let is_mark = column == 0
-                && !field.quoted
-                && matches!(plan.comments, crate::plan::Comments::UnlessFitting(_))
-                && !text.starts_with("# of ");
-            let text =
-                text.strip_prefix(&marked).filter(|_| is_mark).unwrap_or(&text).trim().trim_start_matches('\u{feff}');
-            let named_below =
-                rows[level + 1..].iter().any(|row| row.get(column).is_some_and(|field| !field.is_blank()));
-            let own = if text.is_empty() && named_below { &group } else { text };
-            let gap = if labels[column].is_empty() || own.is_empty() { "" } else { " " };
-            labels[column] = format!("{}{gap}{own}", labels[column]);
-            if !text.is_empty() {
-                group = if named_below { text.to_owned() } else { String::new() };
-            }
-        }
-    }
-    labels
+/// Whether a row of dashes is a rule under a header, and not a record with a dash for each value.
+pub fn is_rule_of(row: &Row, width: usize) -> bool {
+    let longest = row.fields.iter().map(|field| field.trimmed().len()).max().unwrap_or(0);
+    is_rule(&row.fields, 1) && longest > 2 && (row.fields.len() == 1 || row.filled + 2 >= width)
+        || (is_rule(&row.fields, 2) && row.filled == width && width > 1)
 }

@@ -2,115 +2,79 @@
 
 use std::collections::HashMap;
 
-use super::{Row, Sample};
-use crate::ReadError;
-use crate::dialect::{Dialect, Escape};
-use crate::options::ReadOptions;
-use crate::pattern::Look;
+use super::dialects::{self, Candidate, UNUSUAL};
+use super::sample::{Row, Sample};
+use crate::account::Cause;
+use crate::input::ReadError;
+use crate::input::cell::Field;
+use crate::input::options::{Escape, ReadOptions};
 use crate::plan::Comments;
-use crate::scan::{Field, Scanner};
+use crate::plan::pattern::Look;
+use crate::plan::remarks::{has_typed, is_rule};
+use crate::plan::score::{Points, Ranking, share};
+use crate::scan::{Dialect, Scanner};
 
-/// Separators that are rare in text, with how much each is to be believed.
-const USUAL: [(&str, f64); 9] = [
-    (",", 1.0),
-    (";", 1.0),
-    ("\t", 1.04),
-    ("|", 0.98),
-    ("||", 0.99),
-    ("\u{1}", 1.0),
-    ("\u{1f}", 1.0),
-    ("\u{a6}", 0.95),
-    ("\u{ff0c}", 0.7),
-];
-/// Separators that are common in text, and so need a table without a flaw.
-const UNUSUAL: [&str; 7] = [" ", ":", "::", "#", "~", "^", "\u{a7}"];
 const JUDGED_ROWS: usize = 300;
 const JUDGED_CELLS: usize = 2500;
+/// Scores here are shares, so a close call is a small difference.
+const CLOSE: Points = 0.02;
 
-/// The dialect, and where the table starts if a `sep=` line names its separator.
-pub fn choose(sample: Sample, options: &ReadOptions, comments: &Comments) -> Result<(Dialect, usize), ReadError> {
-    let (hint, from) = separator_line(sample.text).unzip();
-    let from = from.unwrap_or(0);
-    let quote = match options.quote.as_deref().map(str::as_bytes) {
-        None => None,
-        Some([]) => Some(None),
-        Some([quote]) if quote.is_ascii_graphic() => Some(Some(*quote)),
-        Some(_) => {
-            let wanted = "give one ASCII character, or nothing for no quoting";
-            return Err(ReadError::bad_option("quote", options.quote.as_deref().unwrap_or_default(), wanted));
-        }
-    };
-    let given = options.delimiter.as_deref().or(hint.as_deref());
-    if let Some(given) = given
-        && given.bytes().any(|byte| matches!(byte, b'\n' | b'\r') || Some(byte) == quote.unwrap_or(Some(b'"')))
-    {
-        return Err(ReadError::bad_option("separator", given, "it may not hold a line break or the quote"));
-    }
-    let head = &sample.text[..sample.text.len().min(64 << 10)];
-    let has = |text: &str| memchr::memmem::find(head, text.as_bytes()).is_some();
-    let delimiters: Vec<(&str, f64)> = match given {
-        Some(given) => vec![(given, 1.0)],
-        None => {
-            let all = USUAL.into_iter().chain(UNUSUAL.map(|delimiter| (delimiter, 0.8)));
-            [("", 1.0)].into_iter().chain(all.filter(|(delimiter, _)| has(delimiter))).collect()
-        }
-    };
-
-    let mut best = (f64::MIN, Dialect::standard(","));
-    for (delimiter, belief) in delimiters {
-        let opens = |quote: &str| [delimiter, "\n", " "].iter().any(|before| has(&format!("{before}{quote}")));
-        let quotes = quote
-            .map_or_else(|| [Some(b'"'), Some(b'\'')][..1 + usize::from(opens("'"))].to_vec(), |quote| vec![quote]);
-        for quote in quotes {
-            let backslashed = quote.is_some_and(|quote| memchr::memmem::find(sample.text, &[b'\\', quote]).is_some());
-            let escapes = options.escape.map_or_else(
-                || [Escape::Double, Escape::Backslash][..1 + usize::from(backslashed)].to_vec(),
-                |escape| vec![escape],
-            );
-            for escape in escapes {
-                let spaced = !delimiter.is_empty() && has(&format!("{delimiter} "));
-                let spacings = options
-                    .skip_space
-                    .map_or_else(|| [false, true][..1 + usize::from(spaced)].to_vec(), |skip| vec![skip]);
-                for skip_space in spacings {
-                    let dialect = Dialect { delimiter: delimiter.into(), quote, escape, skip_space };
-                    let most = if backslashed { usize::MAX } else { JUDGED_ROWS };
-                    let rows = sample.rows(&dialect, comments, from, most);
-                    if skip_space && options.skip_space.is_none() && !always_spaced(sample, &rows, &dialect) {
-                        continue;
-                    }
-                    let has_quoted = || rows.iter().flat_map(|row| &row.fields).any(|field| field.quoted);
-                    if quote == Some(b'\'') && options.quote.is_none() && !has_quoted() {
-                        continue;
-                    }
-                    // A rarer dialect has to do better. A space after every separator needs only to do as well.
-                    let habit = if quote == Some(b'\'') { 0.97 } else { 1.0 } * if skip_space { 1.001 } else { 1.0 };
-                    let score = belief * habit * score(&rows, &dialect, given.is_some());
-                    if score > best.0 {
-                        best = (score, dialect);
-                    }
-                }
-            }
-        }
-    }
-    Ok((best.1, from))
+pub struct Choice {
+    pub dialect: Dialect,
+    /// Where the table starts, if a `sep=` line names its separator.
+    pub from: usize,
+    pub close_call: Option<Cause>,
 }
 
-/// Excel's `sep=;` line: the separator, and where the next line starts.
-fn separator_line(text: &[u8]) -> Option<(String, usize)> {
-    let dialect = Dialect::standard("");
-    let span = Scanner::new(text, &dialect).line(0);
-    let line = std::str::from_utf8(&text[..span.end]).ok()?.trim_matches('"');
-    let mut marks = line.strip_prefix("sep=").or(line.strip_prefix("SEP="))?.chars();
-    let separator = marks.next()?;
-    marks.all(|mark| mark == separator || mark == ' ').then(|| (separator.to_string(), span.next))
+pub fn choose(sample: &Sample, options: &ReadOptions, comments: &Comments) -> Result<Choice, ReadError> {
+    let (candidates, from) = dialects::candidates(sample, options)?;
+    let is_given =
+        options.delimiter.is_some() || options.widths.as_ref().is_some_and(|widths| !widths.is_empty()) || from > 0;
+    // The one row that tells two styles of escape apart may be far down.
+    let has_escapes = candidates.iter().any(|own| own.dialect.escape != Escape::Double);
+    let most = if has_escapes { usize::MAX } else { JUDGED_ROWS };
+    let ranking = Ranking::new(&candidates, |Candidate { dialect, belief }| {
+        let rows = sample.rows(dialect, comments, from, most);
+        if is_borne_out(sample, &rows, dialect, options) {
+            belief * Table::new(&rows, dialect).score(is_given)
+        } else {
+            -1.0
+        }
+    });
+    let dialect = ranking.best().map(|best| best.dialect.clone()).unwrap_or_default();
+    let splits_alike =
+        |other: &&Dialect| Table::new(&sample.rows(other, comments, from, JUDGED_ROWS), other).is_patterned();
+    let margin = if dialect.delimiter.is_empty() { Points::MAX } else { CLOSE };
+    let is_another = |other: &&Dialect| {
+        !dialect.delimiter.contains(&other.delimiter) && other.fixed.is_none() && dialect.fixed.is_none()
+    };
+    let other = ranking.within(margin).map(|other| &other.dialect).filter(is_another).find(splits_alike);
+    let close_call =
+        other.map(|other| Cause::OtherSeparator { separator: other.delimiter.clone(), is_wrapped: other.wrapped });
+    Ok(Choice { dialect, from, close_call })
 }
 
-fn always_spaced(sample: Sample, rows: &[Row], dialect: &Dialect) -> bool {
+/// Whether the rows have what a variant of a dialect takes for granted.
+fn is_borne_out(sample: &Sample, rows: &[Row], dialect: &Dialect, options: &ReadOptions) -> bool {
+    let has_quoted = || rows.iter().flat_map(|row| &row.fields).any(Field::is_quoted);
+    let splits_header = || {
+        let width = usual_width(rows.iter().filter(|row| row.counts())).0;
+        rows.iter().find(|row| row.counts() && row.fields.len() == width).is_some_and(|first| {
+            let is_prose = first.fields[1..].iter().all(|field| dialect.skip_space || field.text.starts_with(b" "));
+            let is_named_above = rows[0].fields.len() == 1 && has_typed(&first.fields);
+            options.unwrap == Some(true) || (!is_named_above && !(is_prose && width == 2))
+        })
+    };
+    (!dialect.skip_space || options.skip_space.is_some() || always_spaced(sample, rows, dialect))
+        && (dialect.quote != Some(b'\'') || options.quote.is_some() || has_quoted())
+        && (!dialect.wrapped || splits_header())
+}
+
+fn always_spaced(sample: &Sample, rows: &[Row], dialect: &Dialect) -> bool {
     if dialect.is_aligned() {
         return true;
     }
-    let scanner = Scanner::new(sample.text, dialect);
+    let scanner = Scanner::new(&sample.text, dialect);
     let width = usual_width(rows.iter().filter(|row| row.counts())).0;
     let (mut cells, mut tight_quotes) = (Vec::new(), 0);
     let (mut spaced, mut tight, mut before_quote, mut before_text) = (0, 0, false, false);
@@ -142,72 +106,131 @@ fn usual_width<'a>(rows: impl Iterator<Item = &'a Row<'a>>) -> (usize, usize) {
     counts.into_iter().max_by_key(|&(width, count)| (count, width)).unwrap_or((1, 0))
 }
 
-fn score(all: &[Row], dialect: &Dialect, given: bool) -> f64 {
-    // Lines that start with a comment mark may be the data, as in a list of colours.
-    let unmarked = all.iter().filter(|row| row.counts()).count();
-    let is_data =
-        |row: &&Row| row.counts() || (unmarked < 2 && row.is_comment && row.fields[0].text.get(1) != Some(&b' '));
-    let sound = all.iter().filter(|row| row.well_formed).count() as f64 / all.len().max(1) as f64;
-    let rows: Vec<&Row> = all.iter().filter(is_data).take(JUDGED_ROWS).collect();
-    let Some(first) = rows.first() else { return 0.0 };
-    let (width, regular) = usual_width(rows.iter().copied());
-    let step = (rows.len() * width).div_ceil(JUDGED_CELLS).max(1);
-    let cells: Vec<&Field> = rows.iter().step_by(step).flat_map(|row| row.fields.iter().take(JUDGED_CELLS)).collect();
-    let tidiness = cells.iter().map(|field| tidiness(field)).sum::<f64>() / cells.len() as f64 * (0.5 + 0.5 * sound);
-    if dialect.delimiter.is_empty() || (given && width == 1) {
-        let named = !Look::of(&first.fields[0].text).is_typed();
-        let all_typed = rows[1..].iter().all(|row| Look::of(&row.fields[0].text) != Look::Text);
-        // `1,5` is one number under a header, and two without one.
-        let has_commas = cells.iter().any(|field| !field.quoted && field.text.contains(&b','));
-        let header_agrees = named && !first.fields[0].text.contains(&b',');
-        return tidiness * if rows.len() > 1 && all_typed && (header_agrees || !has_commas) { 1.1 } else { 0.55 };
+/// The rows that a dialect gives.
+struct Table<'r, 'a> {
+    dialect: &'r Dialect,
+    rows: Vec<&'r Row<'a>>,
+    /// The cells of every so many rows, and how many rows that is.
+    cells: Vec<&'r Field<'a>>,
+    sampled: usize,
+    width: usize,
+    /// How many rows have that width.
+    regular: usize,
+    /// The share of records whose quotes are well formed.
+    sound: f64,
+}
+
+impl<'r, 'a> Table<'r, 'a> {
+    fn new(all: &'r [Row<'a>], dialect: &'r Dialect) -> Self {
+        // Lines that start with a comment mark may be the data, as in a list of colours.
+        let unmarked = all.iter().filter(|row| row.counts()).count();
+        let is_marked_data = |row: &Row| unmarked < 2 && row.is_comment && row.fields[0].text.get(1) != Some(&b' ');
+        let is_data =
+            |row: &&Row| (row.counts() || is_marked_data(row)) && !(row.filled == 1 && is_rule(&row.fields, 4));
+        let rows: Vec<&Row> = all.iter().filter(is_data).take(JUDGED_ROWS).collect();
+        let (width, regular) = usual_width(rows.iter().copied());
+        let step = (rows.len() * width).div_ceil(JUDGED_CELLS).max(1);
+        let cells = rows.iter().step_by(step).flat_map(|row| row.fields.iter().take(JUDGED_CELLS)).collect();
+        let sound = share(all.iter().filter(|row| row.well_formed).count(), all.len());
+        Self { dialect, sampled: rows.len().div_ceil(step), rows, cells, width, regular, sound }
     }
-    if width == 1 {
-        return 0.0;
-    }
-    let split = rows.iter().filter(|row| row.fields.len() > 1).count();
-    let share = |count: usize| count as f64 / rows.len() as f64;
-    let mut shape = share(regular) + 0.6 * share(split - regular) + 0.1 * share(rows.len() - split);
-    let starts_table = |row: &Row| row.fields.len() == width;
-    let typed_column = |column: usize| {
-        let mut values =
-            rows.iter().skip(1).filter(|row| starts_table(row)).map(|row| Look::of(&row.fields[column].text));
-        rows.len() > 1 && values.clone().any(Look::is_typed) && values.all(|look| look != Look::Text)
-    };
-    if UNUSUAL.contains(&dialect.delimiter.as_str()) && !given {
-        let quoted = cells.iter().filter(|field| field.quoted).count() * 2 >= rows.len().div_ceil(step) && sound > 0.95;
-        let has_header = || {
-            rows.iter()
-                .take(4)
-                .any(|row| starts_table(row) && !row.fields.iter().any(|field| Look::of(&field.text).is_typed()))
-        };
-        let typed = (0..width.min(40)).filter(|&column| typed_column(column)).count();
-        let flawless = share(regular) >= 0.9 && (starts_table(first) || (typed >= 2 && has_header())) && regular > 1;
-        // A quoted phrase between spaces, as in a server's log, is a field of its own.
-        let has_phrase = |field: &&&Field| !field.quoted && field.text.windows(2).any(|pair| pair == b" \"");
-        let flawless = flawless && cells.iter().filter(has_phrase).count() * 2 < rows.len().div_ceil(step);
-        if !quoted && !(flawless && (typed > 0 || (dialect.delimiter != " " && width > 2))) {
+
+    fn score(&self, is_given: bool) -> Points {
+        if self.rows.is_empty() {
             return 0.0;
         }
-    } else if !starts_table(first) {
-        // A header of one name over "Low, Bea" and "Orr, Cy" is one column of prose.
-        let prose = rows
-            .iter()
-            .flat_map(|row| &row.fields[1..])
-            .all(|field| !field.quoted && (dialect.skip_space || field.text.starts_with(b" ")));
-        let one_column = first.fields.len() == 1 && prose && !(0..width.min(40)).any(typed_column);
-        shape *= if one_column { 0.3 } else { 0.97 };
+        let tidy = self.cells.iter().map(|field| tidiness(field)).sum::<f64>() / self.cells.len() as f64;
+        let shape = match () {
+            () if self.dialect.delimiter.is_empty() || (is_given && self.width == 1) => self.one_column(),
+            () if self.width == 1 => 0.0,
+            () if UNUSUAL.contains(&&*self.dialect.delimiter) && !is_given => self.regularity() * self.is_flawless(),
+            () => self.regularity() * self.starts_at_the_top(),
+        };
+        shape * tidy * (0.5 + 0.5 * self.sound)
     }
-    let only_ends_lines = width == 2 && rows.iter().all(|row| row.fields[1..].iter().all(Field::is_blank));
-    shape
-        * tidiness
-        * if width > 2 {
-            1.0
-        } else if only_ends_lines {
-            0.7
-        } else {
-            0.98
+
+    fn is_regular(&self, row: &Row) -> bool {
+        row.fields.len() == self.width
+    }
+
+    fn typed_columns(&self) -> usize {
+        let is_typed = |&column: &usize| {
+            let mut values = self
+                .rows
+                .iter()
+                .skip(1)
+                .filter(|row| self.is_regular(row))
+                .map(|row| Look::of(&row.fields[column].text));
+            values.clone().any(Look::is_typed) && values.all(|look| look != Look::Text)
+        };
+        (0..self.width.min(40)).filter(is_typed).count()
+    }
+
+    fn one_column(&self) -> f64 {
+        let name = &self.rows[0].fields[0].text;
+        let all_typed =
+            self.rows.len() > 1 && self.rows[1..].iter().all(|row| Look::of(&row.fields[0].text) != Look::Text);
+        // `1,5` is one number under a header, and two without one.
+        let has_commas = self.cells.iter().any(|field| !field.is_quoted() && field.text.contains(&b','));
+        let header_agrees = !Look::of(name).is_typed() && !name.contains(&b',');
+        if all_typed && (header_agrees || !has_commas) { 1.1 } else { 0.55 }
+    }
+
+    fn regularity(&self) -> f64 {
+        let split = self.rows.iter().filter(|row| row.fields.len() > 1).count();
+        let of_rows = |count: usize| share(count, self.rows.len());
+        let only_ending = self.rows.iter().filter(|row| row.fields[1..].iter().all(Field::is_blank)).count();
+        let breadth = match (of_rows(only_ending) > 0.8, self.width) {
+            (true, _) => 0.7,
+            (false, 2) => 0.98,
+            (false, _) => 1.0,
+        };
+        breadth * (of_rows(self.regular) + 0.6 * of_rows(split - self.regular) + 0.1 * of_rows(self.rows.len() - split))
+    }
+
+    /// A separator that is common in text needs quoted fields, or a table without a flaw.
+    fn is_flawless(&self) -> f64 {
+        let has_many =
+            |test: fn(&Field) -> bool| self.cells.iter().filter(|field| test(field)).count() * 2 >= self.sampled;
+        let is_quoted = has_many(|field| field.is_quoted()) && self.sound > 0.95;
+        // A quoted phrase between spaces, as in a server's log, is a field of its own.
+        let has_phrases = has_many(|field| !field.is_quoted() && field.text.windows(2).any(|pair| pair == b" \""));
+        let typed = self.typed_columns();
+        let has_header = self.rows.iter().take(4).any(|row| self.is_regular(row) && !has_typed(&row.fields));
+        let is_regular = share(self.regular, self.rows.len()) >= 0.9
+            && self.regular > 1
+            && (self.is_regular(self.rows[0]) || (typed >= 2 && has_header));
+        let is_shown = typed > 0 || (self.dialect.delimiter != " " && self.width > 2);
+        // Columns of fixed width were found by their wide gaps, and any title or footer is out of line with them.
+        let is_laid_out =
+            self.dialect.fixed.is_some() && self.regular > 1 && share(self.regular, self.rows.len()) >= 0.6;
+        f64::from(is_quoted || is_laid_out || (is_regular && is_shown && !has_phrases))
+    }
+
+    fn starts_at_the_top(&self) -> f64 {
+        if self.is_regular(self.rows[0]) {
+            return 1.0;
         }
+        // A header of one name over "Low, Bea" and "Orr, Cy" is one column of prose.
+        let is_spaced = |field: &Field| !field.is_quoted() && (self.dialect.skip_space || field.text.starts_with(b" "));
+        let is_prose = self.rows.iter().flat_map(|row| &row.fields[1..]).all(is_spaced);
+        if self.rows[0].fields.len() == 1 && is_prose && self.typed_columns() == 0 { 0.3 } else { 0.97 }
+    }
+
+    /// Whether the lines share a pattern: they split alike, or at least start with a date or a number.
+    fn is_patterned(&self) -> bool {
+        let split = || self.rows.iter().filter(|row| row.filled > 1);
+        let is_whole_value = |row: &&&Row| {
+            let pieces: Vec<&[u8]> = row.fields.iter().map(|field| &*field.text).collect();
+            Look::of(&pieces.join(self.dialect.delimiter.as_bytes())).is_typed()
+        };
+        let all_start_typed = split().skip(1).all(|row| has_typed(&row.fields[..1]));
+        let is_table = share(self.regular, self.rows.len()) >= 0.9 && self.is_regular(self.rows[0]);
+        self.rows.len() > 1
+            && share(split().count(), self.rows.len()) >= 0.9
+            && (is_table || all_start_typed)
+            && split().filter(is_whole_value).count() * 2 < self.rows.len()
+    }
 }
 
 /// How much a cell looks like one whole value, from 0 to 1.
@@ -218,7 +241,7 @@ fn tidiness(field: &Field) -> f64 {
     let wrapped = text.len() > 1 && text[0] == b'\'' && text.ends_with(b"'");
     let tight = |mark: u8| text.windows(2).any(|pair| pair[0] == mark && pair[1] != b' ');
     match Look::of(text) {
-        _ if field.quoted => 1.0,
+        _ if field.is_quoted() => 1.0,
         Look::Gap => 0.9,
         Look::Link if text.iter().any(|byte| b",;".contains(byte)) => 0.5,
         look if look.is_typed() && !text.contains(&b'\t') => 1.0,
@@ -226,7 +249,7 @@ fn tidiness(field: &Field) -> f64 {
         _ if wrapped || text.windows(2).any(|pair| matches!(pair, [b',' | b';' | b'|', b'"'])) => 0.3,
         _ if tight(b';') || text.contains(&b'|') => 0.35,
         _ if tight(b',') || is_quote(text.last()) || text[0] == b'\'' => 0.5,
-        _ if text.contains(&b';') => 0.6,
+        _ if text.contains(&b';') || text.windows(3).any(|run| run == b"   ") => 0.6,
         _ if text.contains(&b',') => 0.75,
         _ => 0.85,
     }

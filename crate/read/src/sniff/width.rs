@@ -2,31 +2,24 @@
 
 use std::collections::BTreeMap;
 
-use super::Row;
-use crate::pattern::{self, Fit, Look, Pattern};
-use crate::plan::Plan;
-use crate::scan::{Field, filled};
+use super::sample::Row;
+use crate::input::cell::{Field, used};
+use crate::plan::pattern::{self, Fit, Look, Pattern};
+use crate::plan::remarks::has_typed;
+use crate::plan::words::is_naming;
+use crate::plan::{Origin, Plan};
 
 /// The width that most of the fields are found in. Going by fields, not rows, keeps many short
 /// lines of titles or junk from outvoting the table.
 pub fn usual(rows: &[Row]) -> usize {
     let mut counts = BTreeMap::new();
-    // Lines such as `Account:;123` above a short table must not outvote it.
-    let is_detail = |row: &&Row| !row.counts() || (row.fields[0].trimmed().ends_with(b":") && filled(&row.fields) <= 2);
-    let top = rows.iter().take_while(is_detail).count();
-    let is_long = |rows: &[Row]| rows.iter().filter(|row| row.counts()).count() > 1;
-    let rows = if is_long(&rows[..top]) && is_long(&rows[top..]) && filled(&rows[top].fields) > 2 {
-        &rows[top..]
-    } else {
-        rows
-    };
     let counted = || rows.iter().filter(|row| row.counts());
     let any_well_formed = counted().any(|row| row.well_formed);
     for row in counted().filter(|row| row.well_formed || !any_well_formed) {
         *counts.entry(row.fields.len()).or_insert(0usize) += 1;
     }
     let first = counted().next().map_or(1, |row| row.fields.len());
-    let is_labels = |row: &Row| !row.fields.iter().any(|field| Look::of(&field.text).is_typed());
+    let is_labels = |row: &Row| !has_typed(&row.fields);
     let weight = |(&width, &count): (&usize, &usize)| {
         (count * width.min(3) * if count > 1 || width == first { 2 } else { 1 }, width == first, width)
     };
@@ -56,7 +49,7 @@ pub fn settle(plan: &mut Plan, body: &[&Row], usual: usize, header_is_quoted: bo
     let mut width = usual.max(named);
     if named > 0 && usual > spelled {
         let last_is_empty = with(usual)
-            .all(|row| row[usual - 1].is_blank() && (!row[usual - 1].quoted || row[usual - 1].text.is_empty()));
+            .all(|row| row[usual - 1].is_blank() && (!row[usual - 1].is_quoted() || row[usual - 1].text.is_empty()));
         if with(spelled).count() * 4 >= rows.len() && !last_is_empty {
             width = spelled;
         } else if usual == spelled + 1 && !last_is_empty && has_row_names(plan, with(usual), header_is_quoted) {
@@ -70,7 +63,7 @@ pub fn settle(plan: &mut Plan, body: &[&Row], usual: usize, header_is_quoted: bo
     }
 
     let tail = tail_start(&rows, width.min(if named > 0 { spelled } else { usize::MAX }), named > 0);
-    if let Some(start) = tail {
+    if let Some(start) = tail.filter(|_| plan.origin == Origin::Text) {
         plan.tail = true;
         width = start;
     }
@@ -92,8 +85,14 @@ fn has_row_names<'a>(plan: &Plan, rows: impl Iterator<Item = &'a [Field<'a>]> + 
     let firsts: Vec<&Field> = rows.clone().map(|row| &row[0]).collect();
     let is_text = |field: &Field| Look::of(&field.text) == Look::Text;
     // Among commas, one more number in each row may well be the two halves of 1,200.
-    let is_matrix =
-        plan.dialect.delimiter != "," && rows.clone().all(|row| is_text(&row[0]) && !row[1..].iter().any(is_text));
+    let is_group = |field: &Field| field.text.len() == 3 || field.text.get(3) == Some(&b'.');
+    let may_be_halves =
+        |column: usize| rows.clone().all(|row| row[column - 1].text.len() <= 4 && is_group(&row[column]));
+    let could_be_grouped = plan.dialect.delimiter == "," && (2..=plan.labels.len()).any(may_be_halves);
+    let names_the_text = is_naming(plan.labels[0].as_bytes()) && plan.dialect.delimiter == ",";
+    let is_matrix = !names_the_text
+        && !(could_be_grouped && plan.labels.len() < 3)
+        && rows.clone().all(|row| is_text(&row[0]) && !row[1..].iter().any(is_text));
     let mut sorted: Vec<&[u8]> = firsts.iter().map(|field| &*field.text).collect();
     sorted.sort_unstable();
     let distinct = sorted.windows(2).all(|pair| pair[0] != pair[1]);
@@ -103,12 +102,12 @@ fn has_row_names<'a>(plan: &Plan, rows: impl Iterator<Item = &'a [Field<'a>]> + 
         first_name.ends_with("id") || ["n", "no", "nr", "num", "number", "index", "row", "#"].contains(&&*first_name);
     firsts.len() > 1
         && distinct
-        && ((header_is_quoted && firsts.iter().all(|field| field.quoted)) || ((counted || is_matrix) && !names_an_id))
+        && ((header_is_quoted && firsts.iter().all(|field| field.is_quoted()))
+            || ((counted || is_matrix) && !names_an_id))
 }
 
 /// Where the tail starts, if many rows go on past `width` with more values of one kind.
 fn tail_start(rows: &[&[Field]], width: usize, has_header: bool) -> Option<usize> {
-    let used = |row: &[Field]| row.iter().rposition(|field| !field.is_blank()).map_or(0, |last| last + 1);
     let long: Vec<&[Field]> = rows.iter().copied().filter(|row| used(row) > width).collect();
     let widths: std::collections::BTreeSet<usize> =
         rows.iter().map(|row| row.len()).filter(|&count| count >= width).collect();

@@ -1,9 +1,15 @@
 //! What the text of one cell can mean.
 
 pub mod date;
+pub(crate) mod literal;
+mod months;
 pub mod number;
+pub(crate) mod stamp;
+pub(crate) mod text;
 
-use crate::options::Mark;
+pub use stamp::POSIX_FIRST_YEAR;
+
+use crate::input::options::Mark;
 use number::Number;
 
 /// The words that are gaps among numbers, dates and booleans.
@@ -15,6 +21,11 @@ pub(crate) fn is_null_word(text: &[u8]) -> bool {
     text.len() <= 4
         && matches!(text.first(), Some(b'N' | b'n' | b'#' | b'<' | b'\\' | b'-'))
         && NULL_WORDS.iter().any(|word| word.as_bytes() == text)
+}
+
+/// The bit of a null word, by its place in [`NULL_WORDS`].
+pub(crate) fn null_word_bit(text: &[u8]) -> u16 {
+    NULL_WORDS.iter().position(|word| word.as_bytes() == text).map_or(0, |place| 1 << place)
 }
 
 /// Drops white space and no-break spaces from both ends.
@@ -48,52 +59,70 @@ pub(crate) fn boolean(text: &[u8]) -> Option<bool> {
     }
 }
 
+pub(crate) type Bits = u64;
+
 /// The readings that a value fits, and a few facts about it, as bits.
 pub(crate) mod fits {
-    pub const BOOLEAN: u32 = 1;
-    pub const POINT_INTEGER: u32 = 1 << 1;
-    pub const COMMA_INTEGER: u32 = 1 << 2;
-    pub const POINT_FLOAT: u32 = 1 << 3;
-    pub const COMMA_FLOAT: u32 = 1 << 4;
-    pub const TIME: u32 = 1 << 5;
+    use super::Bits;
+
+    pub const BOOLEAN: Bits = 1;
+    pub const POINT_INTEGER: Bits = 1 << 1;
+    pub const COMMA_INTEGER: Bits = 1 << 2;
+    pub const POINT_FLOAT: Bits = 1 << 3;
+    pub const COMMA_FLOAT: Bits = 1 << 4;
+    pub const TIME: Bits = 1 << 5;
     /// A date, with or without a time of day, when the day is read first.
-    pub const DAY_FIRST: u32 = 1 << 6;
-    pub const MONTH_FIRST: u32 = 1 << 7;
-    pub const YES_NO: u32 = 1 << 8;
+    pub const DAY_FIRST: Bits = 1 << 6;
+    pub const MONTH_FIRST: Bits = 1 << 7;
+    pub const YES_NO: Bits = 1 << 8;
     /// A number once its currency or percent sign, brackets or leading zeros are taken off.
-    pub const POINT_LOOSE: u32 = 1 << 9;
-    pub const COMMA_LOOSE: u32 = 1 << 10;
-    pub const ANY: u32 = (1 << 11) - 1;
+    pub const POINT_LOOSE: Bits = 1 << 9;
+    pub const COMMA_LOOSE: Bits = 1 << 10;
+    pub const ANY: Bits = (1 << 11) - 1;
 
-    pub const HAS_POINT: u32 = 1 << 11;
-    pub const HAS_COMMA: u32 = 1 << 12;
-    pub const CURRENCY: u32 = 1 << 13;
-    pub const PERCENT: u32 = 1 << 14;
+    pub const HAS_POINT: Bits = 1 << 11;
+    pub const HAS_COMMA: Bits = 1 << 12;
+    pub const CURRENCY: Bits = 1 << 13;
+    pub const PERCENT: Bits = 1 << 14;
     /// Digits that no number type keeps whole: leading zeros, a phone's plus, too many.
-    pub const CODE: u32 = 1 << 15;
+    pub const CODE: Bits = 1 << 15;
     /// Like `4E12`, which is as likely an id as a number.
-    pub const BARE_EXPONENT: u32 = 1 << 16;
-    pub const INFINITE: u32 = 1 << 17;
+    pub const BARE_EXPONENT: Bits = 1 << 16;
+    pub const INFINITE: Bits = 1 << 17;
     /// Seconds since 1970 would put it between 1973 and 2100.
-    pub const EPOCH: u32 = 1 << 18;
+    pub const EPOCH: Bits = 1 << 18;
     /// Reading the day first would be a guess.
-    pub const ORDER_MATTERS: u32 = 1 << 19;
-    pub const HAS_TIME: u32 = 1 << 20;
-    pub const ZONED: u32 = 1 << 21;
-    pub const NANOS: u32 = 1 << 22;
-    pub const PAST_NANOS: u32 = 1 << 23;
-    pub const SHORT_YEAR: u32 = 1 << 24;
+    pub const ORDER_MATTERS: Bits = 1 << 19;
+    pub const HAS_TIME: Bits = 1 << 20;
+    pub const ZONED: Bits = 1 << 21;
+    pub const NANOS: Bits = 1 << 22;
+    pub const PAST_NANOS: Bits = 1 << 23;
+    pub const SHORT_YEAR: Bits = 1 << 24;
     /// Its day and month are told apart by their order alone.
-    pub const ORDERED: u32 = 1 << 25;
+    pub const ORDERED: Bits = 1 << 25;
+    /// Its month or weekday is named in a language other than English, or it ends in a dot.
+    pub const LOCAL_DATE: Bits = 1 << 26;
+    /// A measurement with a few more digits than a float keeps.
+    pub const ROUNDED: Bits = 1 << 27;
+    /// Its comma can only be a decimal mark, as in `-1,5`, `0,5`, `1,05` and `1.234,5`.
+    pub const SURE_COMMA: Bits = 1 << 28;
+    /// Like `1,2`: two small numbers, which may be ticked options.
+    pub const PAIR: Bits = 1 << 29;
+    /// Like `3:45`, which may be minutes and seconds.
+    pub const SHORT_CLOCK: Bits = 1 << 30;
+    /// The file says that it is text, whatever else it looks like.
+    pub const STATED_TEXT: Bits = 1 << 31;
+    /// The file says what it is, so that no name and no other cell can make it something else.
+    pub const STATED_VALUE: Bits = 1 << 32;
 
-    pub const NUMBER: u32 = POINT_LOOSE | COMMA_LOOSE;
-    pub const DATE: u32 = DAY_FIRST | MONTH_FIRST;
-    pub const WHOLE: u32 = POINT_INTEGER | COMMA_INTEGER | POINT_FLOAT | COMMA_FLOAT | NUMBER;
+    pub const NUMBER: Bits = POINT_LOOSE | COMMA_LOOSE;
+    pub const DATE: Bits = DAY_FIRST | MONTH_FIRST;
+    pub const WHOLE: Bits = POINT_INTEGER | COMMA_INTEGER | POINT_FLOAT | COMMA_FLOAT | NUMBER;
 }
 
 /// The bits of a [`number::Plain`], without reading its text again.
 #[inline(always)]
-pub(crate) fn classify_plain(plain: number::Plain) -> u32 {
+pub(crate) fn classify_plain(plain: number::Plain) -> Bits {
     let size = plain.digits.unsigned_abs();
     match plain.scale {
         0 if (100_000_000..4_102_444_800).contains(&plain.digits) => fits::WHOLE | fits::EPOCH,
@@ -104,7 +133,7 @@ pub(crate) fn classify_plain(plain: number::Plain) -> u32 {
 }
 
 /// The [`fits`] bits of a trimmed value.
-pub(crate) fn classify(text: &[u8]) -> u32 {
+pub(crate) fn classify(text: &[u8]) -> Bits {
     if let Some(plain) = number::plain(text) {
         return classify_plain(plain);
     }
@@ -122,20 +151,29 @@ pub(crate) fn classify(text: &[u8]) -> u32 {
     if text.len() > number::LONGEST {
         return 0;
     }
-    if let Some(stamp) = date::stamp(text) {
+    if let Some(stamp) = stamp::read(text) {
         return classify_stamp(&stamp);
     }
-    match date::time(text) {
-        Some(nanos) if nanos % 1000 == 0 => fits::TIME,
+    match stamp::time(text) {
+        Some(nanos) if nanos % 1000 == 0 => fits::TIME | flag(text.len() == 4, fits::SHORT_CLOCK),
         _ => classify_number(text),
     }
 }
 
-fn flag(condition: bool, bit: u32) -> u32 {
+/// The bits of a value whose type the file states. A number has no mark to guess, so it fits both.
+#[inline]
+pub(crate) fn stated(bits: Bits) -> Bits {
+    use fits::*;
+    let either = [(POINT_INTEGER, COMMA_INTEGER), (POINT_FLOAT, COMMA_FLOAT), (POINT_LOOSE, COMMA_LOOSE)];
+    let marks = COMMA_INTEGER | COMMA_FLOAT | COMMA_LOOSE | HAS_POINT | BARE_EXPONENT | SHORT_CLOCK;
+    either.iter().fold(bits & !marks | STATED_VALUE, |all, (point, comma)| all | flag(bits & point != 0, *comma))
+}
+
+fn flag(condition: bool, bit: Bits) -> Bits {
     if condition { bit } else { 0 }
 }
 
-fn classify_stamp(stamp: &date::Stamp) -> u32 {
+fn classify_stamp(stamp: &stamp::Stamp) -> Bits {
     let Some(day) = stamp.day_first.or(stamp.month_first) else { return 0 };
     flag(stamp.day_first.is_some(), fits::DAY_FIRST)
         | flag(stamp.month_first.is_some(), fits::MONTH_FIRST)
@@ -145,10 +183,11 @@ fn classify_stamp(stamp: &date::Stamp) -> u32 {
         | flag(stamp.offset.is_some(), fits::ZONED)
         | flag(stamp.nanos.is_some_and(|nanos| nanos % 1000 != 0), fits::NANOS)
         | flag(day.abs() > 106_000, fits::PAST_NANOS)
-        | flag(stamp.short_year, fits::SHORT_YEAR)
+        | flag(stamp.short_year.is_some(), fits::SHORT_YEAR)
+        | flag(stamp.is_local, fits::LOCAL_DATE)
 }
 
-fn classify_number(text: &[u8]) -> u32 {
+fn classify_number(text: &[u8]) -> Bits {
     let conventions = [
         (Mark::Point, fits::POINT_INTEGER, fits::POINT_FLOAT, fits::POINT_LOOSE),
         (Mark::Comma, fits::COMMA_INTEGER, fits::COMMA_FLOAT, fits::COMMA_LOOSE),
@@ -161,13 +200,28 @@ fn classify_number(text: &[u8]) -> u32 {
             continue;
         }
         let is_integer = number.is_whole() && number.integer().is_some();
-        let exact =
-            flag(is_integer, integer) | flag((is_integer || !number.is_whole()) && number.is_exact_float(), float);
-        bits |= if number.code || exact == 0 { fits::CODE } else { exact };
+        let is_exact = (is_integer || !number.is_whole()) && number.is_exact_float();
+        let is_rounded = !is_exact && number.is_measurement();
+        let kept = flag(is_integer, integer) | flag(is_exact, float) | flag(is_rounded, float | fits::ROUNDED);
+        bits |= if number.code || kept == 0 { fits::CODE } else { kept };
         bits |= flag(text.contains(&b'E') && text.iter().all(u8::is_ascii_alphanumeric), fits::BARE_EXPONENT);
     }
     if bits == 0 {
         return 0;
     }
-    bits | flag(text.contains(&b'.'), fits::HAS_POINT) | flag(text.contains(&b','), fits::HAS_COMMA)
+    let comma = text.iter().position(|&byte| byte == b',');
+    let only_decimal = comma.filter(|_| bits & fits::NUMBER == fits::COMMA_LOOSE);
+    bits | flag(text.contains(&b'.'), fits::HAS_POINT)
+        | flag(comma.is_some(), fits::HAS_COMMA)
+        | only_decimal.map_or(0, |at| classify_comma(&text[..at], &text[at + 1..]))
+}
+
+/// Whether what stands round a comma could be two items of a list.
+fn classify_comma(before: &[u8], after: &[u8]) -> Bits {
+    const MOST_OPTIONS: i64 = 30;
+    let item = |text| number::plain(text).filter(|plain| plain.scale == 0 && plain.digits > 0);
+    match (item(before), item(after)) {
+        (Some(first), Some(second)) => flag(first.digits.max(second.digits) <= MOST_OPTIONS, fits::PAIR),
+        _ => fits::SURE_COMMA,
+    }
 }

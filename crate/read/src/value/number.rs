@@ -1,6 +1,6 @@
 //! Numbers, with either decimal mark, thousands groups, currency and percent signs.
 
-use crate::options::Mark;
+use crate::input::options::Mark;
 
 /// No longer text is tried as a number or date.
 pub const LONGEST: usize = 96;
@@ -128,6 +128,12 @@ impl Number {
         if let [b'(', inner @ .., b')'] | [inner @ .., b'-'] = text {
             (self.negative, self.currency, text) = (true, true, inner);
         }
+        if text.ends_with(b")")
+            && !self.negative
+            && let Some([b'(', inner @ .., b')']) = strip_any(text, &CURRENCIES).map(super::trim)
+        {
+            (self.negative, self.currency, text) = (true, true, inner);
+        }
         if let Some(rest) = text.strip_suffix(b"%") {
             (self.percent, self.exponent, text) = (true, -2, super::trim(rest));
         } else if !text.last()?.is_ascii_digit()
@@ -224,6 +230,12 @@ impl Number {
         let size: f64 = fast_float2::parse(&text[..self.length + 7]).ok()?;
         (size.is_finite() && (size != 0.0 || significant(&self.digits[..self.length]).is_empty()))
             .then_some(if self.negative { -size } else { size })
+    }
+
+    /// Whether the digits that a float would lose are only the far end of a long fraction.
+    pub fn is_measurement(&self) -> bool {
+        let digits = significant(&self.digits[..self.length]).len();
+        self.exponent <= -11 && digits <= 20 && self.float().is_some_and(f64::is_normal)
     }
 
     /// Whether the nearest float, printed to as many digits, gives the same digits back.

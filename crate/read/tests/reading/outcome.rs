@@ -24,7 +24,7 @@ pub struct Outcome {
 }
 
 pub fn read(bytes: &[u8], options: &ReadOptions, chunk_bytes: Option<u64>) -> Outcome {
-    let input = Input { name: "data.csv".into(), size: bytes.len() as u64, options: options.clone() };
+    let input = Input { name: "data.csv".into(), path: None, size: bytes.len() as u64, options: options.clone() };
     let (loaded, chunks) = read_all(Load::new(&[input], chunk_bytes), &[&bytes.to_vec()]);
     let mut outcome = Outcome::default();
     for own in &loaded.tables {

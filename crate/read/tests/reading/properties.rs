@@ -36,7 +36,7 @@ impl Style {
         let field = |text: &String| {
             let escaped = match self.escape {
                 Escape::Double => text.replace(quote, &format!("{quote}{quote}")),
-                Escape::Backslash => text.replace('\\', "\\\\").replace(quote, &format!("\\{quote}")),
+                Escape::Backslash | Escape::Dump => text.replace('\\', "\\\\").replace(quote, &format!("\\{quote}")),
             };
             let needs_quotes = text.contains(self.delimiter) || text.contains([quote, '\r', '\n']);
             if self.quotes_all || needs_quotes { format!("{quote}{escaped}{quote}") } else { text.clone() }

@@ -1,0 +1,9 @@
+pub mod bytes;
+pub mod cell;
+mod error;
+pub mod limits;
+pub mod names;
+pub mod options;
+pub mod saved;
+
+pub use error::{Failure, ReadError};

@@ -1,0 +1,82 @@
+//! Formats that have cells of their own. Each is rewritten as [stored rows](store), which keep what
+//! the file says about each cell's type.
+
+mod grid;
+pub mod html;
+pub mod json;
+mod ods;
+mod sheet;
+pub mod store;
+mod xls;
+mod xlsx;
+
+use serde::{Deserialize, Serialize};
+
+use super::Output;
+use super::pack::zip::Entry;
+use crate::input::ReadError;
+use crate::input::bytes::Bytes;
+use store::Stored;
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub enum Book {
+    Json(json::Source),
+    Xlsx,
+    Xlsb,
+    Xls,
+    Ods,
+    Html { start: u64, transcoded: bool },
+}
+
+impl Book {
+    /// The workbook that a zip archive is, if it is one.
+    pub fn in_zip(entries: &[Entry]) -> Result<Option<Self>, ReadError> {
+        let has =
+            |path: &str| entries.iter().any(|entry| entry.path.trim_start_matches('/').eq_ignore_ascii_case(path));
+        let is_office = has("[Content_Types].xml");
+        match () {
+            () if has("xl/workbook.bin") => Ok(Some(Self::Xlsb)),
+            () if has("xl/workbook.xml")
+                || (is_office && entries.iter().any(|entry| entry.path.starts_with("xl/"))) =>
+            {
+                Ok(Some(Self::Xlsx))
+            }
+            () if has("META-INF/manifest.xml") && has("content.xml") => Ok(Some(Self::Ods)),
+            () if is_office => Err(sheet::not_a_workbook()),
+            () => Ok(None),
+        }
+    }
+
+    /// The name of its format in a report.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Json(_) => "json",
+            Self::Xlsx => "xlsx",
+            Self::Xlsb => "xlsb",
+            Self::Xls => "xls",
+            Self::Ods => "ods",
+            Self::Html { .. } => "html",
+        }
+    }
+
+    pub fn is_rare(self) -> bool {
+        !matches!(self, Self::Json(_) | Self::Xlsx)
+    }
+
+    pub fn store(self, bytes: &dyn Bytes, out: &mut Output) -> Result<Stored, ReadError> {
+        match self {
+            Self::Json(source) => json::store(bytes, source, out),
+            _ => xlsx::store(bytes, out),
+        }
+    }
+
+    /// Apart from [`Book::store`], so that a host that never calls it links none of these readers.
+    pub fn store_rare(self, bytes: &dyn Bytes, out: &mut Output) -> Result<Stored, ReadError> {
+        match self {
+            Self::Html { start, transcoded } => html::store(bytes, start, transcoded, out),
+            Self::Ods => ods::store(bytes, out),
+            Self::Xlsb => xls::store_xlsb(bytes, out),
+            _ => xls::store(bytes, out),
+        }
+    }
+}

@@ -1,0 +1,278 @@
+//! One column of one chunk, and the evidence that it gives.
+
+use arrow_array::cast::AsArray;
+use arrow_array::{Array, ArrayRef};
+use arrow_buffer::NullBufferBuilder;
+
+use super::evidence::{Class, Evidence, Trait};
+use crate::input::cell::{Cell, Form};
+use crate::input::options::{ColumnType, Mark};
+use crate::value::literal::Tape;
+use crate::value::number::{self, Number, Plain};
+use crate::value::text::{key_counts, pack_text};
+use crate::value::{self, Bits, fits, stamp};
+
+/// Which cells are null, besides the empty ones.
+#[derive(Clone, Copy, Default)]
+pub struct Gaps<'a> {
+    /// The user's words, which hold in every column. Without them, the usual ones hold among typed values.
+    pub words: Option<&'a [String]>,
+    /// A null word without quotes is a gap among text too.
+    pub bare_words: bool,
+}
+
+pub struct Column<'a> {
+    text: &'a [u8],
+    pub(super) cells: Vec<Cell>,
+    gaps: Gaps<'a>,
+    /// While every value is a plain number, one for each row, so that building parses nothing again.
+    pub(super) plains: Option<(Vec<Plain>, NullBufferBuilder)>,
+    pub(super) tape: Tape<'a>,
+    /// The row and first token of each literal.
+    pub(super) literals: Vec<(usize, u32)>,
+    /// The column as text, if observing it has made that already.
+    pub(super) packed: Option<ArrayRef>,
+}
+
+impl<'a> Column<'a> {
+    pub fn new(text: &'a [u8], cells: Vec<Cell>, gaps: Gaps<'a>) -> Self {
+        Self { text, cells, gaps, plains: None, tape: Tape::new(text), literals: Vec::new(), packed: None }
+    }
+
+    pub fn raw(&self, row: usize) -> &'a [u8] {
+        &self.text[self.cells[row].range()]
+    }
+
+    #[inline(always)]
+    fn is_null_word(&self, cell: Cell, text: &[u8]) -> bool {
+        match self.gaps.words {
+            Some(words) => words.iter().any(|word| word.as_bytes() == text),
+            None => value::is_null_word(text) && cell.form() != Form::String,
+        }
+    }
+
+    /// The cell as a typed value sees it: trimmed, and `None` for a gap.
+    #[inline]
+    pub(super) fn value(&self, cell: Cell) -> Option<&'a [u8]> {
+        Some(value::trim(&self.text[cell.range()])).filter(|text| !text.is_empty() && !self.is_null_word(cell, text))
+    }
+
+    pub(super) fn text(&self) -> ArrayRef {
+        let Gaps { words, bare_words } = self.gaps;
+        pack_text(self.cells.iter().map(
+            #[inline(always)]
+            |&cell| {
+                let text = &self.text[cell.range()];
+                let is_gap = match text {
+                    [] => cell.form() != Form::String,
+                    _ => {
+                        (words.is_some() || (bare_words && !cell.is_quoted()))
+                            && self.is_null_word(cell, value::trim(text))
+                    }
+                };
+                (!is_gap).then_some(text)
+            },
+        ))
+    }
+
+    /// `known` is the evidence of other rows, which may have ruled out every plain type already.
+    pub fn observe(&mut self, lines: &[u32], declared: Option<ColumnType>, known: &Evidence) -> Evidence {
+        if declared == Some(ColumnType::Text) {
+            let values = self.cells.iter().filter(|cell| !cell.range().is_empty()).count() as u64;
+            return Evidence { values, ..Evidence::default() };
+        }
+        let is_text = known.is_text() && declared.is_none();
+        let is_word =
+            |text: &[u8]| !Tape::may_open(text) && (is_text || value::classify(text) & fits::ANY & !fits::YES_NO == 0);
+        let has_words = declared.is_none() && self.cells.iter().find_map(|&cell| self.value(cell)).is_some_and(is_word);
+        let by_words = has_words.then(|| self.observe_words(lines, is_text)).flatten();
+        let mut evidence = by_words.unwrap_or_else(|| self.observe_cells(lines, declared, is_text));
+        for wanted in Trait::ALL {
+            let is_lacking = known.lacks & 1 << wanted as u8 != 0
+                || !self.cells.iter().filter_map(|&cell| self.value(cell)).all(|text| wanted.is_of(text));
+            evidence.lacks |= u8::from(is_lacking) << wanted as u8;
+        }
+        evidence
+    }
+
+    /// The evidence of text that repeats, going by its distinct values, which spares a pass over the cells.
+    /// `None` if one of them could mean something else in another row.
+    #[inline(never)]
+    fn observe_words(&mut self, lines: &[u32], mut is_text: bool) -> Option<Evidence> {
+        let packed = self.packed.insert(self.text()).clone();
+        let distinct = packed.as_any_dictionary_opt().map_or(&packed, |own| own.values()).as_string::<i32>();
+        let is_ordinary = |text: &str| {
+            let text = value::trim(text.as_bytes());
+            !text.is_empty() && !self.is_null_word(Cell::default(), text) && !Tape::may_open(text)
+        };
+        if !distinct.iter().flatten().all(is_ordinary) {
+            return None;
+        }
+        let mut evidence = Evidence { values: (packed.len() - packed.null_count()) as u64, ..Evidence::default() };
+        let null_rows = packed.nulls().into_iter().flat_map(|nulls| (0..nulls.len()).filter(|&row| nulls.is_null(row)));
+        null_rows.for_each(|row| note_gap(&mut evidence, self.cells[row], self.raw(row)));
+        if is_text {
+            return Some(evidence);
+        }
+        for (row, count) in key_counts(&packed)? {
+            let text = value::trim(self.raw(row));
+            let bits = value::classify(text);
+            (bits & !fits::YES_NO == 0).then_some(())?;
+            let class = evidence.class(bits);
+            evidence.classes[class].add(count, || Some([example(lines[row], text)]));
+            is_text |= evidence.is_text();
+            if is_text {
+                break;
+            }
+        }
+        Some(evidence)
+    }
+
+    #[inline(never)]
+    fn observe_cells(&mut self, lines: &[u32], declared: Option<ColumnType>, mut is_text: bool) -> Evidence {
+        let mut evidence = Evidence::default();
+        let mut plains =
+            (!is_text).then(|| (Vec::with_capacity(self.cells.len()), NullBufferBuilder::new(self.cells.len())));
+        let mut class = (Bits::MAX, 0);
+        let takes_runs = self.gaps.words.is_none() && declared != Some(ColumnType::Decimal);
+        let mut next = 0;
+        while next < self.cells.len() {
+            if let Some((values, valid)) = plains.as_mut().filter(|_| takes_runs && next > 0) {
+                let run = plain_run(self.text, &self.cells[next..], values, &mut evidence);
+                valid.append_n_non_nulls(run);
+                (evidence.values, next) = (evidence.values + run as u64, next + run);
+            }
+            let Some(&cell) = self.cells.get(next) else { break };
+            let row = next;
+            next += 1;
+            let Some(text) = self.value(cell) else {
+                note_gap(&mut evidence, cell, self.raw(row));
+                if let Some((values, valid)) = &mut plains {
+                    values.push(Plain::default());
+                    valid.append_null();
+                }
+                continue;
+            };
+            evidence.values += 1;
+            if Tape::may_open(text) {
+                self.observe_literal(row, text, &mut evidence);
+            }
+            if is_text {
+                continue;
+            }
+            let plain = number::plain(text);
+            match (plain, &mut plains) {
+                (Some(plain), Some((values, valid))) => {
+                    values.push(plain);
+                    valid.append_non_null();
+                }
+                _ => plains = None,
+            }
+            let bits = classify(text, plain, cell.form());
+            note_details(&mut evidence, text, bits, declared == Some(ColumnType::Decimal));
+            if class.0 != bits {
+                class = (bits, evidence.class(bits));
+            }
+            let seen = &mut evidence.classes[class.1];
+            seen.add(1, || Some([example(lines[row], text)]));
+            is_text = bits == 0 && seen.examples.is_none() && declared.is_none();
+        }
+        self.plains = plains;
+        evidence
+    }
+
+    #[inline(always)]
+    fn observe_literal(&mut self, row: usize, text: &[u8], evidence: &mut Evidence) {
+        let start = text.as_ptr().addr() - self.text.as_ptr().addr();
+        let Some(token) = self.tape.parse_cell(start..start + text.len()) else {
+            evidence.broken_literals += u64::from(
+                matches!(text, [b'[' | b'{' | b'a' | b's' | b'f' | b'n', ..])
+                    || !text.ends_with(b")") && text[0] == b'(',
+            );
+            return;
+        };
+        let facts = self.tape.facts;
+        evidence.literals += 1;
+        evidence.lone_words += u64::from(facts.is_lone_word);
+        evidence.has_foreign_literals |= facts.is_foreign;
+        evidence.has_rounded_literals |= facts.is_rounded;
+        evidence.shape.observe(&self.tape, token);
+        self.literals.push((row, token));
+    }
+}
+
+#[inline(always)]
+fn classify(text: &[u8], plain: Option<Plain>, form: Form) -> Bits {
+    let guessed = || plain.map_or_else(|| value::classify(text), value::classify_plain);
+    let held = |bits: Bits, types: Bits| if bits & types == 0 { bits } else { bits | fits::STATED_TEXT };
+    match form {
+        Form::Bare | Form::Quoted => guessed(),
+        Form::Value => value::stated(guessed()),
+        Form::Text => held(guessed(), fits::ANY & !fits::YES_NO),
+        Form::String => held(guessed(), fits::NUMBER | fits::BOOLEAN),
+    }
+}
+
+fn example(line: u32, text: &[u8]) -> (u64, String) {
+    (line.into(), String::from_utf8_lossy(&text[..text.len().min(160)]).chars().take(40).collect())
+}
+
+fn note_gap(evidence: &mut Evidence, cell: Cell, whole: &[u8]) {
+    if !whole.is_empty() || cell.form() == Form::String {
+        evidence.null_words += 1;
+        evidence.words |= value::null_word_bit(value::trim(whole));
+    }
+}
+
+/// Notes what a value's bits leave out: its year, and its decimal places.
+#[inline(always)]
+fn note_details(evidence: &mut Evidence, text: &[u8], bits: Bits, wants_scales: bool) {
+    if bits & fits::SHORT_YEAR != 0
+        && let Some(year) = stamp::read(text).and_then(|stamp| stamp.short_year)
+    {
+        evidence.short_years[usize::from(year / 50)] |= 1 << (year % 50);
+    }
+    if bits & (fits::HAS_POINT | fits::HAS_COMMA) != 0 {
+        note_places(evidence, text, bits);
+    }
+    for mark in [Mark::Point, Mark::Comma].into_iter().filter(|_| wants_scales) {
+        let own = if bits & fits::STATED_VALUE == 0 { mark } else { Mark::Point };
+        let scale = &mut evidence.scales[mark as usize];
+        *scale = Number::parse(text, own).map_or(*scale, |number| number.scale().max(*scale));
+    }
+}
+
+/// `1,000` is left out, since its comma is seldom a decimal mark.
+#[inline(always)]
+fn note_places(evidence: &mut Evidence, text: &[u8], bits: Bits) {
+    let written = text.iter().rev().take_while(|byte| byte.is_ascii_digit()).count();
+    let is_fraction = match text[..text.len() - written].last() {
+        Some(b'.') => bits & fits::POINT_FLOAT != 0,
+        Some(b',') => bits & fits::POINT_FLOAT == 0,
+        _ => false,
+    };
+    if is_fraction && written > 0 {
+        evidence.note_places(written as u8, text.iter().rev().take_while(|&&byte| byte == b'0').count() as u8);
+    }
+}
+
+/// Takes cells for as long as they are plain numbers of a class that is past keeping examples, which
+/// is nearly all the cells of a column of numbers. Returns how many it took.
+#[inline(never)]
+fn plain_run(text: &[u8], cells: &[Cell], values: &mut Vec<Plain>, evidence: &mut Evidence) -> usize {
+    let before = values.len();
+    for cell in cells {
+        let text = &text[cell.range()];
+        let Some(plain) = number::plain(text) else { break };
+        let bits =
+            if cell.is_stated() { classify(text, Some(plain), cell.form()) } else { value::classify_plain(plain) };
+        let is_past_examples = |class: &&mut Class| class.bits == bits && class.examples.is_none();
+        let Some(class) = evidence.classes.iter_mut().find(is_past_examples) else { break };
+        class.count += 1;
+        if bits & fits::HAS_POINT != 0 {
+            evidence.note_places(plain.scale, text.iter().rev().take_while(|&&byte| byte == b'0').count() as u8);
+        }
+        values.push(plain);
+    }
+    values.len() - before
+}

@@ -1,0 +1,75 @@
+//! Reads a column of text as another type, by the rules for a column of a file.
+
+use std::sync::Arc;
+
+use arrow_array::{Array, ArrayRef, StringArray};
+
+use super::build::Fault;
+use super::{Column, Evidence, Gaps, Habit, Reading, Setting, decide};
+use crate::account::{Cause, describe};
+use crate::input::ReadError;
+use crate::input::cell::Cell;
+use crate::input::options::{ColumnOptions, Mark};
+use crate::value::date::DateFormat;
+use crate::value::stamp::POSIX_FIRST_YEAR;
+
+pub struct Converted {
+    reading: Reading,
+    options: ColumnOptions,
+    /// Why the text was left as it is, or what was assumed.
+    pub notice: Option<String>,
+    /// See [`FileReport::is_portable`](crate::FileReport::is_portable).
+    pub is_portable: bool,
+}
+
+/// Looks at all of a text column, to convert it piece by piece with [`Converted::apply`].
+pub fn convert<E: From<ReadError>>(
+    name: &str,
+    pieces: impl Iterator<Item = Result<StringArray, E>>,
+    options: &ColumnOptions,
+) -> Result<Converted, E> {
+    options.date_format.as_deref().map(DateFormat::parse).transpose()?;
+    let mut evidence = Evidence::default();
+    for piece in pieces {
+        let piece = piece?;
+        evidence.merge(&of_strings(&piece).observe(&vec![0; piece.len()], options.declared, &evidence), 0);
+    }
+    // A step gives a value the same result whatever other rows there are.
+    let options = ColumnOptions { first_year: options.first_year.or(Some(POSIX_FIRST_YEAR)), ..options.clone() };
+    let (reading, causes) =
+        decide(&evidence, Setting { name: "", options: &options, habit: Habit::new(",", std::iter::empty()) });
+    let reading = if reading == Reading::Empty { Reading::Text } else { reading };
+    let notice =
+        causes.iter().find(|cause| !matches!(cause, Cause::Offer { .. })).map(|cause| describe(cause, &[name]));
+    Ok(Converted { reading, options, notice, is_portable: evidence.is_portable() })
+}
+
+fn of_strings(strings: &StringArray) -> Column<'_> {
+    let ends = strings.value_offsets();
+    let cell = |row: usize| {
+        if strings.is_valid(row) { Cell::new(ends[row] as usize, ends[row + 1] as usize, 0) } else { Cell::default() }
+    };
+    Column::new(strings.value_data(), (0..strings.len()).map(cell).collect(), Gaps::default())
+}
+
+impl Converted {
+    pub fn data_type(&self) -> arrow_schema::DataType {
+        self.reading.data_type()
+    }
+
+    /// The decimal mark and date format that were given or found.
+    pub fn conventions(&self) -> (Option<Mark>, Option<&DateFormat>) {
+        (self.reading.mark(), self.reading.date_format())
+    }
+
+    /// The converted piece, and the rows of it that are problems.
+    pub fn apply(&self, piece: &StringArray) -> (ArrayRef, Vec<Fault>) {
+        let mut faults = Vec::new();
+        if self.reading == Reading::Text {
+            return (Arc::new(piece.clone()), faults);
+        }
+        let mut column = of_strings(piece);
+        column.observe(&vec![0; piece.len()], self.options.declared, &Evidence::default());
+        (column.build(&self.reading, &mut faults), faults)
+    }
+}
