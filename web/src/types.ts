@@ -1,3 +1,3 @@
 // The types that are generated from Rust.
 export type * from "./wasm/engine";
-export type { Assignment, Preview, Ran } from "./wasm/read";
+export type { Assignment, HostSink, Preview, Ran } from "./wasm/read";

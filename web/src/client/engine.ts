@@ -31,6 +31,9 @@ export const isEngineReady = signal(false);
 /** Counts the engines that died. Whatever one held is gone with it. */
 export const engineDeaths = signal(0);
 
+/** Parts of a query cannot yield, and the user can cancel it at any time. */
+const JOB_PATIENCE_SECONDS = 300;
+
 const watchers = new Map<number, (share: number) => void>();
 let current: Promise<Watched<EngineWorker>> | undefined;
 let nextJob = 0;
@@ -56,8 +59,9 @@ async function start(): Promise<Watched<EngineWorker>> {
   try {
     await hasFolder;
     const report = proxy((id: number, share: number) => watchers.get(id)?.(share));
-    await worker.call((engine) =>
-      engine.start(new URL(moduleUrl, location.href).href, tab, spill, tableBytes(), report),
+    await worker.call(
+      (engine) => engine.start(new URL(moduleUrl, location.href).href, tab, spill, tableBytes(), report),
+      JOB_PATIENCE_SECONDS,
     );
   } catch (error) {
     worker.stop();
@@ -97,7 +101,7 @@ async function job(
   signal?.addEventListener("abort", cancel);
   if (onProgress) watchers.set(id, onProgress);
   const ended = worker
-    .call((engine) => work(engine, { id, ...options }))
+    .call((engine) => work(engine, { id, ...options }), JOB_PATIENCE_SECONDS)
     .finally(() => {
       clearTimeout(stuck);
       watchers.delete(id);

@@ -24,9 +24,14 @@ const WAITING_CHUNKS = { starting: 200, ready: 12 };
 
 let nextKey = 0;
 
+/** Where the files of a dropped folder lie in it. Those of a chosen one know that themselves. */
+export const droppedPaths = new WeakMap<File, string>();
+
+export const pathOf = (file: File): string => droppedPaths.get(file) ?? (file.webkitRelativePath || file.name);
+
 export function inputOf(file: File, options: ReadOptions): Input {
   // A form leaves `undefined` in the options that it clears, which Rust would not take for absent.
-  return { name: file.name, size: file.size, options: JSON.parse(JSON.stringify(options)) };
+  return { name: file.name, path: pathOf(file), size: file.size, options: JSON.parse(JSON.stringify(options)) };
 }
 
 export async function load(

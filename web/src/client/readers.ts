@@ -1,8 +1,11 @@
 // The pool of parse workers, and the one worker that plans their tasks.
 
 import { proxy, type Remote, transfer } from "comlink";
+import { messageOf } from "../format";
 import type { Assignment } from "../types";
+import formatsUrl from "../wasm/formats_bg.wasm?url";
 import moduleUrl from "../wasm/read_bg.wasm?url";
+import { download } from "../workers/deadline";
 import type { Reader } from "../workers/read.worker";
 import { hasFolder, tab, Watched } from "./remote";
 
@@ -10,17 +13,26 @@ const WORKERS = Math.min(navigator.hardwareConcurrency || 2, 8);
 /** Each worker reads its next range from the file while it parses this one. */
 export const SLOTS = WORKERS * 2;
 
-let compiled: Promise<WebAssembly.Module> | undefined;
+const compiled = new Map<string, Promise<WebAssembly.Module>>();
 
-async function compile(): Promise<WebAssembly.Module> {
-  try {
-    const response = await fetch(moduleUrl);
-    // Some hosts send the wrong type, which compileStreaming would refuse.
-    return await WebAssembly.compile(await response.arrayBuffer());
-  } catch (error) {
-    compiled = undefined;
-    throw new Error(`The reader could not be loaded (${error}). Check your connection, then try again.`);
-  }
+function compile(url: string, name: string): Promise<WebAssembly.Module> {
+  const fetchAndCompile = async (): Promise<WebAssembly.Module> => {
+    try {
+      // Some hosts send the wrong type, which compileStreaming would refuse.
+      return await WebAssembly.compile(await new Response(await download(url)).arrayBuffer());
+    } catch (error) {
+      compiled.delete(url);
+      throw new Error(`${name} could not be loaded (${messageOf(error)}). Check your connection, then try again.`);
+    }
+  };
+  const module = compiled.get(url) ?? fetchAndCompile();
+  compiled.set(url, module);
+  return module;
+}
+
+/** How many seconds a worker may spend on so many bytes without a word. A workbook can take that long to open. */
+export function patienceFor(bytes: number): number {
+  return 30 + bytes / 2 ** 19;
 }
 
 class ReadWorker {
@@ -31,14 +43,15 @@ class ReadWorker {
   private readonly started: Promise<void>;
 
   constructor() {
-    compiled ??= compile();
-    this.started = compiled.then((module) => this.worker.call((reader) => reader.start(module)));
+    this.started = compile(moduleUrl, "The reader").then((module) =>
+      this.worker.call((reader) => reader.start(module)),
+    );
     this.started.catch(() => this.worker.stop());
   }
 
-  async call<T>(work: (reader: Remote<Reader>) => Promise<T>): Promise<T> {
+  async call<T>(work: (reader: Remote<Reader>) => Promise<T>, patience?: number): Promise<T> {
     await this.started;
-    return this.worker.call(work);
+    return this.worker.call(work, patience);
   }
 }
 
@@ -65,7 +78,7 @@ export function warmUp(): void {
   if (!hasRun) pool[0]?.call((reader) => reader.warmUp()).catch(() => {});
 }
 
-/** Runs a task. If its worker dies, another gets one try before the task counts as failed. */
+/** Runs a task. If its worker dies or gives no answer, another gets one try before the task counts as failed. */
 export async function runTask(
   task: Assignment,
   blob: Blob,
@@ -74,6 +87,7 @@ export async function runTask(
   tries = 2,
 ): Promise<Awaited<ReturnType<Reader["run"]>>> {
   hasRun = true;
+  const formats = task.isRare ? await compile(formatsUrl, "The reader of this format") : undefined;
   clearTimeout(retirement);
   fillPool();
   const chosen = pool.reduce((least, next) => (next.tasks < least.tasks ? next : least));
@@ -83,9 +97,20 @@ export async function runTask(
   chosen.tasks += task.writes === null ? 1 : 2;
   try {
     if (task.writes !== null) await hasFolder;
-    const report = task.writes !== null && blob.size > 1 << 20 ? proxy(onProgress) : undefined;
+    if (formats) await chosen.call((reader) => reader.learnRareFormats(formats));
+    const onward = (share: number): void => {
+      chosen.worker.heard();
+      onProgress(share);
+    };
+    const report = task.writes !== null ? proxy(onward) : undefined;
     const spare = task.prefetch ? spares.pop() : undefined;
-    return await chosen.call((reader) => reader.run(task, blob, tab, spare && transfer(spare, [spare]), report));
+    // The second try gets longer, in case the first was only slow.
+    const bytes = task.writes === null ? Math.min(blob.size, 8 << 20) : blob.size;
+    const patience = patienceFor(bytes) * (tries > 1 ? 1 : 4);
+    return await chosen.call(
+      (reader) => reader.run(task, blob, tab, spare && transfer(spare, [spare]), report),
+      patience,
+    );
   } catch {
     chosen.worker.stop();
     signal.throwIfAborted();

@@ -87,6 +87,7 @@ function Layout({
 }): JSX.Element {
   const [isOther, setOther] = useState(false);
   const [words, setWords] = useState(own.null_words?.join(", ") ?? "");
+  const [widths, setWidths] = useState(own.widths?.join(", ") ?? "");
   const guess = (value: unknown, text: string | number): string =>
     value === undefined ? `${text} (detected)` : "Detect";
   const number = (label: string, key: "header" | "skip" | "skip_end", detected: number): JSX.Element => (
@@ -111,6 +112,21 @@ function Layout({
       <Select label={label} value={value} blank={guess(value, detected)} choices={choices} onChange={onChange} />
     </Field>
   );
+  const either = (label: string, key: "skip_space" | "unwrap" | "brackets", yes: string, no: string): JSX.Element =>
+    choose(
+      label,
+      own[key]?.toString(),
+      found[key] ? yes : no,
+      [
+        ["true", yes],
+        ["false", no],
+      ],
+      (chosen) => set({ [key]: chosen === undefined ? undefined : chosen === "true" }),
+    );
+  const setFixedWidths = (text: string): void => {
+    setWidths(text);
+    set({ widths: text.match(/\d{1,6}/g)?.map(Number) });
+  };
   const setSeparator = (delimiter: string | undefined): void => {
     setOther(delimiter === "other");
     if (delimiter !== "other") set({ delimiter });
@@ -129,14 +145,14 @@ function Layout({
   };
   return (
     <div class="reading-form">
-      {found.format !== "xlsx" &&
+      {["csv", "json", "html"].includes(found.format) &&
         choose("Encoding", own.encoding, found.encoding, ENCODINGS, (encoding) => set({ encoding }))}
       {found.format === "csv" && (
         <>
           {choose(
             "Separator",
             isOther ? "other" : own.delimiter,
-            separatorName(found.delimiter),
+            found.widths.length > 0 ? "none" : separatorName(found.delimiter),
             [...SEPARATORS, ["other", "other…"]],
             setSeparator,
           )}
@@ -163,23 +179,25 @@ function Layout({
           {choose(
             "Escape",
             own.escape,
-            found.escape === "backslash" ? "backslash" : "doubled",
+            found.escape === "double" ? "doubled" : (found.escape ?? "doubled"),
             [
               ["double", 'doubled ""'],
               ["backslash", 'backslash \\"'],
+              ["dump", "database dump"],
             ],
             (style) => set({ escape: style as Escape | undefined }),
           )}
-          {choose(
-            "Space after separator",
-            own.skip_space?.toString(),
-            found.skip_space ? "skipped" : "kept",
-            [
-              ["true", "skipped"],
-              ["false", "kept"],
-            ],
-            (skip) => set({ skip_space: skip === undefined ? undefined : skip === "true" }),
-          )}
+          {either("Space after separator", "skip_space", "skipped", "kept")}
+          {either("Spreadsheet wrapping", "unwrap", "taken off", "left")}
+          {either("Lists without quotes", "brackets", "one cell", "split")}
+          <Field label="Fixed widths">
+            <TextInput
+              label="Fixed widths"
+              value={widths}
+              placeholder={guess(undefined, found.widths.join(", ") || "none")}
+              onChange={setFixedWidths}
+            />
+          </Field>
           {choose(
             "Comment mark",
             own.comment,
@@ -204,6 +222,12 @@ function Layout({
         hint="No types, no child tables"
         value={own.all_text ?? false}
         onChange={(isOn) => set({ all_text: isOn || undefined })}
+      />
+      <Check
+        label="Mend text"
+        hint="Turns Ã© into é"
+        value={own.mend_text ?? false}
+        onChange={(isOn) => set({ mend_text: isOn || undefined })}
       />
       <Check
         label="Strict"
@@ -362,7 +386,7 @@ export function ReadingDialog({ index, part: firstPart }: { index: number; part?
             </tbody>
           </table>
           <datalist id="date-formats">
-            {["dmy", "mdy", "ymd", "epoch", "epoch_ms", "excel"].map((name) => (
+            {["dmy", "mdy", "ymd", "epoch", "epoch_ms", "excel", "month"].map((name) => (
               <option key={name} value={name} />
             ))}
           </datalist>

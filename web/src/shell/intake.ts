@@ -1,20 +1,27 @@
 // The ways in which files come in: chosen, dropped and pasted.
 
 import { signal } from "@preact/signals";
+import { droppedPaths } from "../client/load";
 import { tellError } from "../state/activity";
 import { openFiles, openFolder } from "../state/sources";
+import { inTime } from "../workers/deadline";
 
 export const isDragging = signal(false);
 export const fileInput = document.getElementById("files") as HTMLInputElement;
 
 async function filesOf(entry: FileSystemEntry): Promise<File[]> {
-  if (entry.isFile)
-    return [await new Promise((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject))];
+  const asked = <T>(ask: (give: (value: T) => void, fail: (error: Error) => void) => void): Promise<T> =>
+    inTime(new Promise(ask), `The folder ${entry.fullPath}`, 60_000);
+  if (entry.isFile) {
+    const file = await asked<File>((give, fail) => (entry as FileSystemFileEntry).file(give, fail));
+    droppedPaths.set(file, entry.fullPath);
+    return [file];
+  }
   if (entry.name.startsWith(".")) return [];
   const reader = (entry as FileSystemDirectoryEntry).createReader();
   const files: File[] = [];
   for (;;) {
-    const entries = await new Promise<FileSystemEntry[]>((resolve, reject) => reader.readEntries(resolve, reject));
+    const entries = await asked<FileSystemEntry[]>((give, fail) => reader.readEntries(give, fail));
     if (entries.length === 0) return files;
     files.push(...(await Promise.all(entries.map(filesOf))).flat());
   }

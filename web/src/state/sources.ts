@@ -1,9 +1,11 @@
 // Opening, replacing, stacking and closing files.
 
 import { ask } from "../client/engine";
+import { pathOf } from "../client/load";
 import { planner } from "../client/readers";
 import { counted, messageOf } from "../format";
 import type { ReadOptions, Recipe, RecipeSource } from "../types";
+import { inTime } from "../workers/deadline";
 import { tell } from "./activity";
 import { type Saved, savedFor, startNewEntry } from "./autosave";
 import { showTable, tab } from "./ui";
@@ -48,12 +50,7 @@ function waitingFor(recipe: Recipe): Work {
 }
 
 async function isRecipe(file: File): Promise<boolean> {
-  const head = /\.json$/i.test(file.name)
-    ? await file
-        .slice(0, 400)
-        .text()
-        .catch(() => "")
-    : "";
+  const head = /\.json$/i.test(file.name) ? await inTime(file.slice(0, 400).text(), file.name).catch(() => "") : "";
   return file.name.endsWith(".recipe.json") || head.includes('"unsnarl-recipe"');
 }
 
@@ -77,7 +74,7 @@ export async function openFiles(chosen: File[], isRestoring = true): Promise<voi
   const isOpen = await change("Opening", async (now) => {
     before = info.value?.tables.map((table) => table.name) ?? [];
     const isSame = (a: File, b: File): boolean =>
-      a.name === b.name && a.size === b.size && a.lastModified === b.lastModified;
+      pathOf(a) === pathOf(b) && a.size === b.size && a.lastModified === b.lastModified;
     const open = now.opened.flatMap((own) => own.files);
     const fresh = files.filter((file) => !open.some((other) => isSame(file, other)));
     if (fresh.length === 0) return void (files.length > 0 && tell("That is open already."));
@@ -86,8 +83,8 @@ export async function openFiles(chosen: File[], isRestoring = true): Promise<voi
     return restored ?? place(now, fresh);
   });
   if (!isOpen) return;
-  const added = info.value?.tables.find((table) => !before.includes(table.name));
-  if (added) showTable(added.name);
+  const added = info.value?.main_tables.find((name) => !before.includes(name));
+  if (added) showTable(added);
   tab.value = "data";
   if (restored)
     tell("Your work on this file was restored.", "info", {
@@ -98,13 +95,11 @@ export async function openFiles(chosen: File[], isRestoring = true): Promise<voi
 
 /** Files from a folder, without the system's own files and without documents. */
 export async function openFolder(files: File[]): Promise<void> {
-  const kinds = await planner().call((reader) =>
-    reader.passedOverAs(files.map((file) => file.webkitRelativePath || file.name)),
-  );
+  const kinds = await planner().call((reader) => reader.passedOverAs(files.map(pathOf)));
   const documents = files.filter((_, index) => kinds[index] === "document").map((file) => file.name);
   const tables = files
     .filter((_, index) => !kinds[index])
-    .sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
+    .sort((a, b) => pathOf(a).localeCompare(pathOf(b), "en", { numeric: true }));
   if (documents.length > 0)
     tell(
       `Passed over ${counted(documents.length, "document")}: ${documents.slice(0, 5).join(", ")}${documents.length > 5 ? ", …" : ""}`,
@@ -117,7 +112,7 @@ export async function openFolder(files: File[]): Promise<void> {
 /** Applies a recipe to the files that are open, or to `files`. Sources that get none wait for theirs. */
 export async function loadRecipe(file: Blob, files: File[] = []): Promise<void> {
   const isLoaded = await change("Running the recipe", async (now) => {
-    const recipe = await ask("parseRecipe", { text: await file.text() });
+    const recipe = await ask("parseRecipe", { text: await inTime(file.text(), "The recipe's file") });
     startNewEntry();
     return place(waitingFor(recipe), files.length > 0 ? files : now.opened.flatMap((own) => own.files));
   });

@@ -30,7 +30,8 @@ const views = signal(new Map<string, View>());
 
 export const table = computed<TableInfo | undefined>(() => {
   const { info, focus } = shown.value;
-  return info?.tables.find(({ name }) => name === (focus ?? chosenTable.value)) ?? info?.tables[0];
+  const named = (wanted: string | undefined): TableInfo | undefined => info?.tables.find(({ name }) => name === wanted);
+  return named(focus ?? chosenTable.value) ?? named(info?.main_tables[0]) ?? info?.tables[0];
 });
 
 /** The table's view, without the parts that name a column which is gone. */

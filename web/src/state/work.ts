@@ -4,7 +4,7 @@
 import { batch, effect, signal, untracked } from "@preact/signals";
 import { ask, engineDeaths, startEngine } from "../client/engine";
 import { close, inputOf, type Loaded, load } from "../client/load";
-import { planner } from "../client/readers";
+import { patienceFor, planner } from "../client/readers";
 import { WorkerDied } from "../client/remote";
 import { count } from "../format";
 import type { Preview, ReadOptions, Recipe, Requests, WorkspaceInfo } from "../types";
@@ -65,7 +65,7 @@ export function markFirstRows(): void {
 /** Waits until the rows are drawn, so that they need not share the processor with the rest of the load. */
 async function showFirstRows(file: File, options: ReadOptions): Promise<void> {
   const preview = await planner()
-    .call((reader) => reader.preview(inputOf(file, options), file))
+    .call((reader) => reader.preview(inputOf(file, options), file), patienceFor(file.size))
     .catch(() => null);
   await new Promise<void>((drawn) => {
     [onFirstRows, firstRows.value] = [drawn, preview ?? undefined];
@@ -80,12 +80,16 @@ async function readSources(
   indexes: number[],
   { signal, onProgress }: Watching,
 ): Promise<Map<number, Loaded>> {
-  const replay = indexes.some((index) => next.opened[index]?.isReplay)
-    ? await ask("replayOptions", { recipe: next.recipe }, { signal })
-    : [];
+  // A first reading must not wait for the engine.
+  const isKnown = indexes.some((index) => next.opened[index]?.isReplay || next.recipe.sources[index]?.tables?.length);
+  const [replay, reread] = await Promise.all(
+    (["replayOptions", "rereadOptions"] as const).map((name) =>
+      isKnown ? ask(name, { recipe: next.recipe }, { signal }) : [],
+    ),
+  );
   const sourceAt = (index: number): [File[], ReadOptions] => {
     const { files = [], isReplay } = next.opened[index] ?? {};
-    return [files, (isReplay ? replay[index] : next.recipe.sources[index]?.options) ?? {}];
+    return [files, (isReplay ? replay : reread)?.[index] ?? next.recipe.sources[index]?.options ?? {}];
   };
   const [[first], firstOptions] = sourceAt(indexes[0] ?? -1);
   if (first && !work.value.opened.some(({ files }) => files.includes(first))) await showFirstRows(first, firstOptions);

@@ -17,11 +17,10 @@ import { info, work } from "../state/work";
 import type { FileReport, Mismatch, TableInfo } from "../types";
 import { problemCount } from "./ProblemsView";
 
-function describe({ format, encoding, delimiter, header, columns }: FileReport): string {
-  if (format !== "csv") return { json: "JSON", parquet: "Parquet" }[format] ?? format;
-  return [encoding, columns.length > 1 && `${separatorName(delimiter)}-separated`, header === 0 && "no header"]
-    .filter(Boolean)
-    .join(", ");
+function describe({ format, encoding, delimiter, widths, header, columns }: FileReport): string {
+  if (format !== "csv") return { json: "JSON", html: "HTML", parquet: "Parquet" }[format] ?? format;
+  const layout = widths.length > 0 ? "fixed width" : `${separatorName(delimiter)}-separated`;
+  return [encoding, columns.length > 1 && layout, header === 0 && "no header"].filter(Boolean).join(", ");
 }
 
 export function ReadingLine({ own }: { own: TableInfo }): JSX.Element {
@@ -32,7 +31,7 @@ export function ReadingLine({ own }: { own: TableInfo }): JSX.Element {
   const [first] = files;
   const [problems, notices] = [
     problemCount(info.value),
-    sources.reduce((sum, source) => sum + source.notices.length, 0),
+    sources.reduce((sum, source) => sum + source.digest.length, 0),
   ];
   const showOptions = (): void => {
     dialog.value = <ReadingDialog index={index} part={first?.part} />;

@@ -1,13 +1,13 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import { ask } from "../client/engine";
-import { Dialog } from "../controls/Dialog";
 import { Empty } from "../controls/inputs";
 import { count, counted } from "../format";
 import { WHOLE_CELL } from "../grid/copy";
 import { Grid } from "../grid/Grid";
 import { tableRows } from "../grid/rows";
 import { ExportDialog } from "../panels/ExportDialog";
+import { LetInDialog } from "../panels/LetInDialog";
 import { tell, tellError } from "../state/activity";
 import { applyFix } from "../state/sources";
 import { dialog, showRows } from "../state/ui";
@@ -18,38 +18,10 @@ export function problemCount(of: WorkspaceInfo | undefined): number {
   return of?.kinds.reduce((sum, kind) => sum + (kind.is_problem ? kind.count : 0), 0) ?? 0;
 }
 
-function LetIn({ file, line, raw }: { file: string; line: string; raw: string }): JSX.Element {
-  const [text, setText] = useState(raw);
-  const index = info.value?.sources.findIndex(({ files }) => files.some((own) => own.file === file)) ?? -1;
-  const report = info.value?.sources[index]?.files.find((own) => own.file === file);
-  const run = async (): Promise<void> => {
-    const before = info.value?.account.held_out;
-    await applyFix(index, report?.part ?? "", { parts: {}, edits: [{ raw, text }] });
-    if (info.value?.account.held_out === before)
-      tell(
-        `The row is still held out: it needs ${counted(report?.columns.length ?? 0, "field")}, with every quote closed.`,
-        "warning",
-      );
-    else tell("The row is in the table now.");
-  };
+/** Only a line of delimited text can be edited. */
+function isText(file: string | null | undefined): boolean {
   return (
-    <Dialog title={`Edit line ${line} and let it in`} wide action={{ label: "Let it in", disabled: text === raw, run }}>
-      <p class="muted">
-        It needs these {report?.columns.length} fields:{" "}
-        {report?.columns
-          .slice(0, 30)
-          .map(({ name }) => name)
-          .join(", ")}
-        . The file itself is not changed.
-      </p>
-      <textarea
-        aria-label="The row's text"
-        rows={6}
-        spellcheck={false}
-        value={text}
-        onInput={(event) => setText(event.currentTarget.value)}
-      />
-    </Dialog>
+    info.value?.sources.some(({ files }) => files.some((own) => own.file === file && own.format === "csv")) ?? false
   );
 }
 
@@ -65,12 +37,22 @@ async function open(log: TableInfo, row: number): Promise<void> {
   const {
     file = "",
     line = "",
-    kind,
     action,
     raw = "",
   } = Object.fromEntries(log.columns.map(({ name }, index) => [name, page.cells[index]?.[0] ?? undefined]));
-  if (action === "held_out" && kind !== "bad_record") {
-    dialog.value = <LetIn {...{ file, line, raw }} />;
+  if (action === "held_out" && isText(file)) {
+    const filters = Object.entries({ file, action, raw }).map(
+      ([column, value]): Condition => ({ column, test: "is", values: [value] }),
+    );
+    const alike = await ask("page", {
+      at: log.at,
+      view: { filters },
+      rows: [0, 0],
+      columns: [0, 0],
+      letters: 0,
+      before: null,
+    });
+    dialog.value = <LetInDialog file={file} line={Number(line)} raw={raw} alike={alike.total} />;
     return;
   }
   const found = await ask("locate", { log: log.at, row });
@@ -93,7 +75,7 @@ export function LogGrid({ log, filters, label }: { log: TableInfo; filters: Cond
         const action = textIn("action");
         return (
           action !== "set_aside" &&
-          textIn("kind") !== "bad_record" && (
+          (action !== "held_out" || isText(textIn("file"))) && (
             <button type="button" onClick={() => openRow(cell.row)}>
               {action === "held_out" ? "Edit and let in" : "Go to its row"}
             </button>
@@ -126,7 +108,7 @@ export function ProblemsView(): JSX.Element {
   const chosen = kinds.find(({ kind }) => kind === wanted)?.kind;
   const problems = problemCount(info.value);
   const values = chosen ? [chosen] : kinds.filter((kind) => kind.is_problem || problems === 0).map(({ kind }) => kind);
-  const notices = sources.flatMap((source, index) => source.notices.map((notice) => ({ notice, source: index })));
+  const notices = sources.flatMap((source, index) => source.digest.map((notice) => ({ notice, source: index })));
   const hasFile = new Set(sources.flatMap(({ files }) => files.map(({ file }) => file))).size > 1;
   const showExport = (): void => {
     dialog.value = <ExportDialog table={log} view={{}} />;

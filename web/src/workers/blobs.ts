@@ -1,4 +1,5 @@
 import type { HostBytes } from "../types";
+import { inTime, TimedOut } from "./deadline";
 
 declare class FileReaderSync {
   readAsArrayBuffer(blob: Blob): ArrayBuffer;
@@ -13,25 +14,49 @@ export interface Fetched {
 /** Reading into memory that is in use already is a third quicker than into new memory. */
 const spares: ArrayBuffer[] = [];
 
-async function readInto(spare: ArrayBuffer, blob: Blob): Promise<Uint8Array<ArrayBuffer>> {
-  const reader = blob.stream().getReader({ mode: "byob" });
+/** Nothing else points to a stream while it waits for bytes, and Chromium then collects it, with its blob, in mid-read. */
+const reading = new Set<{ blob: Blob; stream: ReadableStream; reader: ReadableStreamBYOBReader }>();
+
+async function fill(
+  reader: ReadableStreamBYOBReader,
+  spare: ArrayBuffer,
+  size: number,
+): Promise<Uint8Array<ArrayBuffer>> {
   let [buffer, filled] = [spare, 0];
-  while (filled < blob.size) {
-    const { value } = await reader.read(new Uint8Array(buffer, filled, blob.size - filled));
+  while (filled < size) {
+    const { value } = await reader.read(new Uint8Array(buffer, filled, size - filled));
     if (!value?.length) throw new Error("it is shorter than it was");
     [buffer, filled] = [value.buffer, filled + value.length];
   }
   return new Uint8Array(buffer, 0, filled);
 }
 
+async function readInto(spare: ArrayBuffer, blob: Blob): Promise<Uint8Array<ArrayBuffer>> {
+  const stream = blob.stream();
+  const held = { blob, stream, reader: stream.getReader({ mode: "byob" }) };
+  reading.add(held);
+  try {
+    return await inTime(fill(held.reader, spare, blob.size), "the file");
+  } finally {
+    reading.delete(held);
+    held.reader.cancel().catch(() => {});
+  }
+}
+
+/** Streams are only the quicker way, so one that stalls is the last that this worker tries. */
+let hasStalled = false;
+
 /** If this fails, as it does where blobs have no byte streams, the reader fetches the bytes itself. */
 export async function prefetch(blob: Blob, range: [number, number] | null): Promise<Fetched | undefined> {
-  if (!range) return undefined;
+  if (!range || hasStalled) return undefined;
   const [part, spare] = [blob.slice(...range), spares.pop()];
   const buffer = spare && spare.byteLength >= part.size ? spare : new ArrayBuffer(part.size + 4096);
   return readInto(buffer, part).then(
     (bytes) => ({ start: range[0], bytes }),
-    () => undefined,
+    (error) => {
+      hasStalled ||= error instanceof TimedOut;
+      return undefined;
+    },
   );
 }
 

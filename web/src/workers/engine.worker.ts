@@ -6,6 +6,7 @@ import type { HostFile } from "../types";
 import init, { Engine, type Job } from "../wasm/engine";
 import { holdLock } from "./alive";
 import { bytesOf } from "./blobs";
+import { download } from "./deadline";
 import { createTemporary, Spool } from "./temporary";
 
 export type Outcome =
@@ -28,6 +29,7 @@ let memory: WebAssembly.Memory;
 let ownTab = "";
 let report: (id: number, share: number) => void;
 let foreground = 0;
+let isStarting = false;
 const wanted = new Set<number>();
 
 /** Lets waiting messages in. A timer would be held back for milliseconds. */
@@ -78,16 +80,15 @@ async function drive({ id, background }: JobOptions, start: () => Promise<Job>):
 }
 
 async function compile(url: string): Promise<WebAssembly.Module> {
-  const response = await fetch(url);
-  if (!response.ok || !response.body) throw new Error(`the server answered ${response.status}`);
   const headers = { "content-type": "application/wasm" };
   return WebAssembly.compileStreaming(
-    new Response(response.body.pipeThrough(new DecompressionStream("gzip")), { headers }),
+    new Response((await download(url)).pipeThrough(new DecompressionStream("gzip")), { headers }),
   );
 }
 
 const api = {
   holdLock,
+  isWorking: (): boolean => isStarting || wanted.size > 0,
 
   async start(
     url: string,
@@ -96,7 +97,7 @@ const api = {
     tableBytes: number,
     onProgress: typeof report,
   ): Promise<void> {
-    [ownTab, report] = [tab, onProgress];
+    [ownTab, report, isStarting] = [tab, onProgress, true];
     const forbidden = (): never => {
       throw new Error("this browser or window allows no temporary files");
     };
@@ -106,6 +107,7 @@ const api = {
     }));
     memory = (await init({ module_or_path: compile(url) })).memory;
     engine = new Engine(tableBytes, QUERY_BYTES, await spill);
+    isStarting = false;
   },
 
   /** How much memory the module has taken from the browser. */

@@ -1,7 +1,8 @@
 // The reader. One of these plans the loads and makes previews; the others run the tasks.
 
 import { expose, transfer } from "comlink";
-import type { Assignment, Input, Preview, Progress, Ran } from "../types";
+import type { Assignment, HostSink, Input, Preview, Progress, Ran } from "../types";
+import initFormats, { runRareTask } from "../wasm/formats";
 import init, { crashedTask, Load, passedOverAs, preview, runTask } from "../wasm/read";
 import { holdLock } from "./alive";
 import { bytesOf, prefetch, recycle } from "./blobs";
@@ -18,9 +19,14 @@ function loadOf(key: number): Load {
 
 const reader = {
   holdLock,
+  isWorking: (): boolean => false,
 
   async start(module: WebAssembly.Module): Promise<void> {
     await init({ module_or_path: module });
+  },
+
+  async learnRareFormats(module: WebAssembly.Module): Promise<void> {
+    await initFormats({ module_or_path: module });
   },
 
   preview: (input: Input, file: Blob): Preview | null => preview(input, bytesOf(file)),
@@ -69,17 +75,16 @@ const reader = {
       prefetch(blob, task.prefetch),
       Spool.open(tab, task.writes !== null && blob.size > 4 << 20),
     ]);
-    const ran = runTask(
-      task.task,
-      bytesOf(blob, fetched),
-      {
-        push(bytes, consumed) {
-          spool.push(bytes);
-          if (consumed < 1) onProgress?.(consumed);
-        },
+    const sink: HostSink = {
+      push(bytes, consumed) {
+        spool.push(bytes);
+        if (consumed < 1) onProgress?.(consumed);
       },
-      spare,
-    );
+    };
+    const bytes = bytesOf(blob, fetched);
+    const ran: Ran = task.isRare
+      ? { done: runRareTask(task.task, bytes, sink) }
+      : runTask(task.task, bytes, sink, spare);
     recycle(fetched);
     const written = task.writes === null ? undefined : await spool.finish();
     return transfer(

@@ -2,8 +2,10 @@
 // holds a lock of the same name for as long as it lives.
 
 import type { HostFile } from "../types";
+import { inTime } from "./deadline";
 
 const FOLDER = "unsnarl-temporary";
+const STORAGE = "the browser's storage";
 
 interface SyncHandle {
   read(into: Uint8Array, at: { at: number }): number;
@@ -16,8 +18,12 @@ async function folders(): Promise<FileSystemDirectoryHandle> {
 }
 
 /** Marks this tab's folder as in use, and removes those of tabs that are gone. */
-export async function claimFolder(tab: string): Promise<void> {
-  await new Promise<void>((held) => navigator.locks.request(tab, () => new Promise(() => held())));
+export function claimFolder(tab: string): Promise<void> {
+  return inTime(claim(tab), STORAGE);
+}
+
+async function claim(tab: string): Promise<void> {
+  await new Promise<void>((held, fail) => navigator.locks.request(tab, () => new Promise(() => held())).catch(fail));
   const all = await folders();
   addEventListener("pagehide", (event) => {
     if (!event.persisted) all.removeEntry(tab, { recursive: true }).catch(() => {});
@@ -31,8 +37,9 @@ export async function claimFolder(tab: string): Promise<void> {
   }
 }
 
-export async function removeTemporary(tab: string, name: string): Promise<void> {
-  await (await (await folders()).getDirectoryHandle(tab)).removeEntry(name);
+export function removeTemporary(tab: string, name: string): Promise<void> {
+  const remove = async (): Promise<void> => (await (await folders()).getDirectoryHandle(tab)).removeEntry(name);
+  return inTime(remove(), STORAGE);
 }
 
 export interface TemporaryFile extends HostFile {
@@ -41,7 +48,11 @@ export interface TemporaryFile extends HostFile {
 }
 
 /** Only a worker can call this. */
-export async function createTemporary(tab: string, name: string): Promise<TemporaryFile> {
+export function createTemporary(tab: string, name: string): Promise<TemporaryFile> {
+  return inTime(create(tab, name), STORAGE);
+}
+
+async function create(tab: string, name: string): Promise<TemporaryFile> {
   const folder = await (await folders()).getDirectoryHandle(tab, { create: true });
   const file = await folder.getFileHandle(name, { create: true });
   const handle = await (file as unknown as { createSyncAccessHandle(): Promise<SyncHandle> }).createSyncAccessHandle();
@@ -54,11 +65,11 @@ export async function createTemporary(tab: string, name: string): Promise<Tempor
     },
     finish() {
       handle.close();
-      return file.getFile();
+      return inTime(file.getFile(), STORAGE);
     },
     remove() {
       handle.close();
-      return folder.removeEntry(name);
+      return inTime(folder.removeEntry(name), STORAGE);
     },
   };
 }
