@@ -49,6 +49,9 @@ pub enum Cause {
         table: String,
         above: String,
     },
+    MayBeTableBelow {
+        line: u64,
+    },
     NoHeader,
     OtherHeader {
         skip: u32,

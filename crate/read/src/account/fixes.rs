@@ -100,7 +100,10 @@ fn of_column(cause: &Cause, column: &str) -> Vec<Fix> {
         Cause::ShortYears { first, last } => {
             let [first, last] = [first, last].map(|year| if *last < 2000 { year + 100 } else { year - 100 });
             vec![
-                with(&format!("Read as {first} to {last}"), ColumnOptions { first_year: Some(first), ..none() }),
+                with(
+                    &if first == last { format!("Read as {first}") } else { format!("Read as {first} to {last}") },
+                    ColumnOptions { first_year: Some(first), ..none() },
+                ),
                 as_text(),
             ]
         }

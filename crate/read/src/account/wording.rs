@@ -86,6 +86,9 @@ fn about_file(cause: &Cause) -> Option<String> {
         Cause::TableBelow { line, table, above } => {
             format!("A second table starts at line {line}, below {above}. It was opened as {table}.")
         }
+        Cause::MayBeTableBelow { line } => {
+            format!("What follows the blank line {line} was read as more rows, but may be another table.")
+        }
         Cause::NoHeader => "The first row looks like data, not a header, so the columns are numbered.".into(),
         Cause::OtherHeader { skip, rows } => match rows {
             0 => format!("The header is a close call: there may be none, with the first row on line {}.", skip + 1),

@@ -49,6 +49,8 @@ pub struct Chain {
     pub links: Vec<Link>,
     pub evidence: Vec<Evidence>,
     pub sightings: Sightings,
+    /// The first blank line below which another table nearly seems to start.
+    pub doubtful_gap: Option<u64>,
     pub set_aside: BTreeMap<Kind, Vec<u64>>,
 }
 
@@ -69,6 +71,7 @@ impl Chain {
             links: Vec::new(),
             evidence: vec![Evidence::default(); plan.labels.len()],
             sightings: Sightings::default(),
+            doubtful_gap: None,
             set_aside: BTreeMap::new(),
             plan: Arc::new(plan),
         }
@@ -151,6 +154,7 @@ impl Chain {
             all.extend(lines.iter().map(|line| first_line + line));
             all.truncate(NAMED_LINES);
         }
+        self.doubtful_gap = self.doubtful_gap.or(summary.doubtful_gap.map(|line| first_line + u64::from(line)));
         self.sightings.add(summary.sightings);
         (self.offset, self.table_ends) = (summary.span.end, summary.table_ends);
         self.line += u64::from(summary.lines);

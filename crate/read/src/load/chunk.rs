@@ -46,6 +46,7 @@ pub struct Summary {
     pub lines: u32,
     pub first_row_line: u32,
     pub table_ends: bool,
+    pub doubtful_gap: Option<u32>,
     pub sightings: Sightings,
     pub account: Account,
     pub set_aside: BTreeMap<Kind, Vec<u64>>,
@@ -112,7 +113,8 @@ pub fn read(
     let mut summary = Summary::default();
     let mut arrays = type_columns(&records, plan, typing, &mut log, &mut summary);
 
-    let Records { lines, span, line_count, table_ends, inner_breaks, formulas, twice, encoding, .. } = records;
+    let Records { lines, span, line_count, table_ends, doubtful_gap, inner_breaks, formulas, twice, encoding, .. } =
+        records;
     let (rows, first_row_line) = (lines.len(), lines.first().copied().unwrap_or(0));
     if !lines.iter().zip(first_row_line..).all(|(line, counted)| *line == counted) {
         arrays.push(Arc::new(UInt32Array::from(lines)));
@@ -135,7 +137,16 @@ pub fn read(
     let chunk = Chunk { rows, log: log.batch() };
     Ok((
         chunk,
-        Summary { span, lines: line_count, first_row_line, table_ends, sightings, account: log.account, ..summary },
+        Summary {
+            span,
+            lines: line_count,
+            first_row_line,
+            table_ends,
+            doubtful_gap,
+            sightings,
+            account: log.account,
+            ..summary
+        },
     ))
 }
 

@@ -19,8 +19,11 @@ pub fn causes<'a>(file: &File, chain: &Chain, member: &'a Member, table: &str) -
         table: table.into(),
         above: file.part_name(member.chain - 1),
     });
-    let whole =
-        of_file.chain([below]).chain(of_text(chain)).chain(of_header(chain, member)).chain([null_words(chain, member)]);
+    let whole = of_file
+        .chain([below, chain.doubtful_gap.map(|line| Cause::MayBeTableBelow { line })])
+        .chain(of_text(chain))
+        .chain(of_header(chain, member))
+        .chain([null_words(chain, member)]);
     let whole = whole
         .flatten()
         .chain(chain.plan.causes.clone())

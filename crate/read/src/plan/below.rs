@@ -1,9 +1,9 @@
 //! Tells whether a table goes on, or a second one starts.
 
 use super::Plan;
-use super::pattern::{Fit, Look, ODD};
+use super::pattern::{BREAK, Fit, Look, ODD, Pattern};
 use super::remarks::{first_value, has_typed, is_all_names, is_labelled, is_rule, is_sentence};
-use super::score::{Points, share, when};
+use super::score::{CLOSE, Points, share, when};
 use super::words::is_naming;
 use crate::input::cell::{Field, filled, used};
 
@@ -20,6 +20,8 @@ pub enum Sequel {
     Rows,
     /// Titles, and then the same header again.
     Section,
+    /// More of the same table, though it is a close call.
+    PerhapsTable,
     Table,
 }
 
@@ -58,7 +60,11 @@ pub fn sequel<'f, R: AsRef<[Field<'f>]>>(plan: &Plan, records: impl Iterator<Ite
             _ => {
                 let rows = records.take(JUDGED_ROWS).take_while(|row| filled(row.as_ref()) > 0).collect();
                 let opening = Opening { plan, has_gap, has_title, header: record, rows };
-                return if opening.score() >= ENOUGH { Sequel::Table } else { Sequel::Rows };
+                return match opening.score() {
+                    ENOUGH.. => Sequel::Table,
+                    points if has_gap && points + CLOSE > ENOUGH => Sequel::PerhapsTable,
+                    _ => Sequel::Rows,
+                };
             }
         }
     }
@@ -103,7 +109,9 @@ impl<'f, R: AsRef<[Field<'f>]>> Opening<'_, R> {
     fn is_other_width(&self) -> bool {
         let header = self.header.as_ref();
         // A spreadsheet pads a narrow table to the width of a wide one.
-        let is_padded = used(header) != self.plan.least_fields
+        let is_missed = |pattern: &Pattern| pattern.is_mostly_filled();
+        let is_narrower = self.plan.patterns.iter().skip(used(header)).any(is_missed);
+        let is_padded = (is_narrower || used(header) > self.plan.least_fields)
             && self.has_gap
             && self.rows.iter().all(|row| used(row.as_ref()) <= used(header));
         !self.plan.takes(header.len()) || is_padded
@@ -133,7 +141,7 @@ impl<'f, R: AsRef<[Field<'f>]>> Opening<'_, R> {
 
     fn rows_break_the_columns(&self) -> Points {
         let costs = || self.rows.iter().map(|row| Fit::of(&self.plan.patterns, row.as_ref()).cost);
-        match costs().all(|cost| cost >= 2 * ODD) {
+        match costs().all(|cost| cost >= BREAK || (cost >= 2 * ODD && self.is_other_width())) {
             true => when(self.has_gap, 1.5),
             false => when(!self.is_other_width(), -1.5),
         }

@@ -189,6 +189,10 @@ impl Pattern {
         self.values > 0 && self.gaps == 0
     }
 
+    pub fn is_mostly_filled(&self) -> bool {
+        self.values > 2 * self.gaps
+    }
+
     fn has_shape(&self, text: &[u8]) -> bool {
         self.shapes.contains(&shape(text, false))
     }

@@ -4,7 +4,7 @@
 pub type Points = f64;
 
 /// A runner-up within so many points is a close call.
-const CLOSE: Points = 1.75;
+pub const CLOSE: Points = 1.75;
 
 pub fn when(condition: bool, points: Points) -> Points {
     if condition { points } else { 0.0 }

@@ -36,6 +36,8 @@ pub struct Records {
     pub line_count: u32,
     /// Whether another table starts at the end of `span`.
     pub table_ends: bool,
+    /// The line of the first [doubtful gap](Verdict::DoubtfulGap).
+    pub doubtful_gap: Option<u32>,
     /// How many line breaks there are inside cells.
     pub inner_breaks: u64,
     pub encoding: EncodingEvidence,
@@ -52,6 +54,8 @@ pub enum Verdict<'a> {
     },
     HeldOut(Kind),
     SetAside(Kind),
+    /// A blank row, below which another table nearly seems to start.
+    DoubtfulGap,
     /// Another table starts here.
     TableEnds,
 }
@@ -76,6 +80,11 @@ pub fn formula_text(text: &[u8]) -> Option<&[u8]> {
 }
 
 impl Records {
+    fn pass_doubtful_gap(&mut self, line: u32) {
+        self.doubtful_gap.get_or_insert(line);
+        self.log.set_aside(line, Kind::Blank, 1, b"");
+    }
+
     fn unwrap_formulas(&mut self) {
         if memchr::memmem::find(&self.text, b"=\"").is_none() {
             return;
@@ -138,6 +147,7 @@ fn aside<'f, I: Iterator<Item = Vec<Field<'f>>>>(
     let may_end_table = count <= 1 || !is_whole;
     match (if may_end_table { below::sequel(plan, from_here()) } else { Sequel::Rows }, count) {
         (Sequel::Table, _) => Some(Verdict::TableEnds),
+        (Sequel::PerhapsTable, 0) => Some(Verdict::DoubtfulGap),
         (_, 0) => Some(Verdict::SetAside(Kind::Blank)),
         (Sequel::Section, 1) => Some(Verdict::SetAside(Kind::Title)),
         _ => None,

@@ -31,6 +31,7 @@ pub fn read(bytes: &dyn Bytes, plan: &Plan, range: Range<u64>) -> Result<Records
                 out.table_ends = true;
                 break;
             }
+            Some(Verdict::DoubtfulGap) => out.pass_doubtful_gap(out.line_count),
             Some(Verdict::SetAside(kind)) => out.log.set_aside(out.line_count, kind, 1, &shown(&row.fields(&text))),
             _ => take(plan, &text, &row, &mut out),
         }

@@ -195,6 +195,7 @@ impl Reader<'_> {
                 self.out.table_ends = true;
                 return false;
             }
+            Verdict::DoubtfulGap => self.out.pass_doubtful_gap(line),
             Verdict::SetAside(Kind::Header) => {
                 records = u64::from(plan.header_rows);
                 self.out.log.set_aside(line, Kind::Header, records, raw);

@@ -143,9 +143,12 @@ impl Text<'_> {
     fn long_separator(&self) -> Option<String> {
         let runs = || self.head().split(|byte| !SIGNS.contains(byte)).filter(|run| !run.is_empty());
         let is_likely = |run: &&[u8]| {
-            let is_mixed = run.iter().any(|byte| *byte != run[0]);
+            let is_mirrored = run.iter().eq(run.iter().rev()) && run.iter().any(|byte| *byte != run[0]);
+            // In `,#7F3B08` and `;~5` the second sign starts a value.
+            let may_start_value = b",;\t".contains(&run[0]) && !is_mirrored;
             (2..=5).contains(&run.len())
-                && run.iter().any(|byte| b"|~^".contains(byte) || (is_mixed && b"#@!".contains(byte)))
+                && !may_start_value
+                && run.iter().any(|byte| b"|~^".contains(byte) || (is_mirrored && b"#@!".contains(byte)))
         };
         let count = |wanted: &&[u8]| runs().take(300).filter(|run| run == wanted).count();
         let long = runs().take(300).filter(is_likely).max_by_key(|run| (count(run), std::cmp::Reverse(run.len())))?;

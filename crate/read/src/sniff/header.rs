@@ -62,8 +62,7 @@ pub fn find(rows: &[Row], table: Range<usize>, width: usize, scanner: Option<Sca
     };
     let runs =
         (0..starts.min(top.lines.len())).flat_map(|start| [1, 0, 2, 3, MOST_ROWS].map(|count| start..start + count));
-    let above: Vec<Points> =
-        top.lines.iter().scan(0.0, |sum, line| Some(std::mem::replace(sum, *sum + top.as_title(line)))).collect();
+    let above = top.title_scores();
     let ranking = Ranking::new(runs.filter(|run| top.is_possible(run)), |run| {
         above[run.start] + top.as_header(&top.lines[run.clone()])
     });
@@ -140,18 +139,41 @@ impl<'r, 'a> Top<'r, 'a> {
             || (first_value(&line.row.fields).starts_with(b"#") && has_typed(&line.row.fields))
     }
 
-    fn as_title(&self, line: &Line) -> Points {
+    /// For each line, the score of all above it as titles.
+    fn title_scores(&self) -> Vec<Points> {
+        let (mut sum, mut is_past_titles) = (0.0, false);
+        let score = |line: &Line| {
+            let (shape, before) = (self.is_shaped_like_a_title(line), sum);
+            sum += match () {
+                () if line.row.is_comment => 0.0,
+                () if line.index < self.table_start => (line.misfit + shape).max(0.0),
+                // Titles stand together at the top. Below a row that is none, a sparse row is a sparse row.
+                () if is_past_titles => (line.misfit + shape).min(0.0) - 0.5,
+                () if Self::is_detail(line) => line.misfit.max(0.0) + shape,
+                () => line.misfit + shape,
+            };
+            is_past_titles |= shape < -2.5 && line.index >= self.table_start;
+            before
+        };
+        self.lines.iter().map(score).collect()
+    }
+
+    fn is_shaped_like_a_title(&self, line: &Line) -> Points {
         let (row, width) = (line.row, self.profile.width);
-        let fullness = share(row.filled, width).min(1.0).powi(2) * if row.fields.len() > width + 1 { 0.5 } else { 1.0 };
-        let is_too_full =
-            -(2.0 + 1.5 * row.filled.min(5) as f64) * fullness * if line.has_gap_below { 0.4 } else { 1.0 };
+        let fullness = share(row.filled, self.profile.fullest).min(1.0).powi(2);
+        let is_too_full = -(2.0 + 1.5 * row.filled.min(5) as f64) * fullness;
+        let excuse = if line.has_gap_below {
+            0.4
+        } else if row.fields.len() > width + 1 {
+            0.5
+        } else {
+            1.0
+        };
         match () {
-            () if row.is_comment => 0.0,
-            () if row.filled == 1 && width > 1 => line.misfit + 0.5,
-            () if Self::is_detail(line) => line.misfit.max(0.0) + when(width == 1, -3.0),
-            () if self.is_prose(line) => line.misfit,
-            () if line.index < self.table_start => (line.misfit + is_too_full).max(0.0),
-            () => line.misfit + is_too_full + when(width == 1 && !line.has_gap_below, -3.0),
+            () if width == 1 => when(!line.has_gap_below, -3.0) + when(!Self::is_detail(line), is_too_full * excuse),
+            () if row.filled == 1 && self.profile.fullest > 1 => 0.5,
+            () if Self::is_detail(line) || self.is_prose(line) || row.is_comment => 0.0,
+            () => is_too_full * excuse,
         }
     }
 
@@ -249,7 +271,8 @@ impl<'r, 'a> Top<'r, 'a> {
         let is_detail = above
             .iter()
             .any(|line| Self::is_detail(line) || line.index < self.table_start && line.has_gap_below && is_complete);
-        when(fills && !is_title && !is_detail && line.misfit >= 1.5, 7.75)
+        let lacks_values = line.signs.contains(&Sign::Missing) && !line.signs.contains(&Sign::Value);
+        when(fills && !is_title && !is_detail && (line.misfit >= 1.5 || lacks_values), 7.75)
     }
 
     fn tells_repeats_apart(above: &[Line], line: &Line) -> Points {

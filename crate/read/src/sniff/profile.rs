@@ -47,6 +47,8 @@ struct Column<'r> {
 
 pub struct Profile<'r, 'a> {
     pub width: usize,
+    /// The most values that a row has. A spreadsheet may have padded it further.
+    pub fullest: usize,
     pub rows: Vec<&'r Row<'a>>,
     columns: Vec<Column<'r>>,
 }
@@ -75,12 +77,13 @@ impl<'r, 'a> Profile<'r, 'a> {
         let mut rows = full[(full.len() / 4).clamp(1, 40).min(full.len())..].to_vec();
         rows.retain(|row| top != Some(judged(row)) || has_typed(judged(row)));
         let has_values = |row: &&'r Row<'a>| !is_all_names(judged(row)) && has_typed(judged(row));
-        if rows.last().is_some_and(has_values) && rows.iter().take(12).any(has_values) {
-            rows.drain(..rows.iter().position(has_values).filter(|&first| first < 5).unwrap_or(0));
+        if rows.iter().filter(|row| has_values(row)).count() * 3 >= rows.len().max(1) {
+            rows.retain(has_values);
         }
         rows.truncate(ROWS);
         let columns = (0..width.min(COLUMNS)).map(|column| Column::new(&rows, column)).collect();
-        Self { width, rows, columns }
+        let fullest = rows.iter().map(|row| row.filled).max().unwrap_or(width);
+        Self { width, fullest, rows, columns }
     }
 
     /// Whether the column is known to hold nothing.
@@ -100,7 +103,18 @@ impl<'r, 'a> Profile<'r, 'a> {
             }
             sign => sign,
         };
-        self.columns.iter().zip(&row.fields).map(sign).collect()
+        let signs = |skipped_columns: usize, skipped_fields: usize| -> Vec<Sign> {
+            let pairs = self.columns.iter().skip(skipped_columns).zip(row.fields.iter().skip(skipped_fields));
+            std::iter::repeat_n(Sign::Neutral, skipped_fields).chain(pairs.map(sign)).collect()
+        };
+        // A row with a field too many or too few may be in line with its columns from the right.
+        let shifted = match row.fields.len() {
+            fields if fields + 1 == self.width => signs(1, 0),
+            fields if fields == self.width + 1 => signs(0, 1),
+            _ => return signs(0, 0),
+        };
+        let values = |signs: &Vec<Sign>| signs.iter().filter(|sign| **sign == Sign::Value).count();
+        std::cmp::max_by_key(shifted, signs(0, 0), values)
     }
 
     /// How much likelier it is that the row is no data.

@@ -37,7 +37,9 @@ fn opens_table(rows: &[Row], [above, own, below]: [usize; 3]) -> bool {
     let heads_below = own.fields.len().abs_diff(below.fields.len()) <= 1
         && below.filled > 1
         && used(&below.fields) <= used(&own.fields) + 1;
-    let follows_details = (has_gap || is_labelled(&above.fields)) && is_other_width && own.filled > above.filled;
+    let is_key = first_value(&above.fields).ends_with(b":");
+    let follows_details =
+        (has_gap && is_key) || ((has_gap || is_labelled(&above.fields)) && is_other_width && own.filled > above.filled);
     own.filled > 1
         && (has_gap || is_other_width)
         && heads_below
@@ -79,7 +81,11 @@ impl Section<'_, '_> {
     }
 
     fn has_keys_and_values(&self) -> Points {
-        let is_key = |row: &&&Row| is_labelled(&row.fields) || first_value(&row.fields).starts_with(b"#");
+        let is_key = |row: &&&Row| {
+            is_labelled(&row.fields)
+                || first_value(&row.fields).ends_with(b":")
+                || first_value(&row.fields).starts_with(b"#")
+        };
         -8.0 * share(self.rows.iter().filter(is_key).count(), self.rows.len())
     }
 
