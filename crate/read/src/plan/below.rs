@@ -50,9 +50,9 @@ pub fn sequel<'f, R: AsRef<[Field<'f>]>>(plan: &Plan, records: impl Iterator<Ite
             1 if has_gap && !has_typed(fields) && records.peek().is_some_and(is_lone_value) => {
                 return if records.take(2).filter(is_lone_value).count() == 2 { Sequel::Table } else { Sequel::Rows };
             }
-            1 if has_gap || is_title(plan, fields, records.peek().map(R::as_ref)) => has_title = true,
+            1 if has_gap || has_title || is_title(plan, fields, records.peek().map(R::as_ref)) => has_title = true,
             1 => break,
-            _ if names_again(plan, fields) => {
+            _ if plan.heading.is(fields) => {
                 let splits = has_title && has_gap && plan.options.is_first_edition();
                 return if splits { Sequel::Table } else { Sequel::Section };
             }
@@ -62,18 +62,13 @@ pub fn sequel<'f, R: AsRef<[Field<'f>]>>(plan: &Plan, records: impl Iterator<Ite
                 let opening = Opening { plan, has_gap, has_title, header: record, rows };
                 return match opening.score() {
                     ENOUGH.. => Sequel::Table,
-                    points if has_gap && points + CLOSE > ENOUGH => Sequel::PerhapsTable,
+                    points if (has_gap || has_title) && points + CLOSE > ENOUGH => Sequel::PerhapsTable,
                     _ => Sequel::Rows,
                 };
             }
         }
     }
     Sequel::Rows
-}
-
-pub fn names_again(plan: &Plan, fields: &[Field]) -> bool {
-    let names = fields[..used(fields)].iter().map(Field::trimmed);
-    !plan.first_names.is_empty() && names.eq(plan.first_names.iter().map(Vec::as_slice))
 }
 
 /// Whether a row with one value is a title, and not a sparse row of the table.
@@ -83,7 +78,8 @@ fn is_title(plan: &Plan, fields: &[Field], next: Option<&[Field]>) -> bool {
         .patterns
         .get(column)
         .is_none_or(|pattern| pattern.cost(&fields[column].text) > ODD || pattern.finds_wordy(&fields[column].text));
-    is_odd || (plan.has_title && next.is_some_and(|next| filled(next) > 1))
+    let is_phrase = fields[column].trimmed().split(|&byte| byte == b' ').count() > 3;
+    is_odd || (plan.has_title && (is_phrase || next.is_some_and(|next| filled(next) > 0)))
 }
 
 impl<'f, R: AsRef<[Field<'f>]>> Opening<'_, R> {
@@ -132,7 +128,7 @@ impl<'f, R: AsRef<[Field<'f>]>> Opening<'_, R> {
         let is_wider = used(header) > self.plan.width();
         match Fit::of(patterns, header).breaks {
             0 if is_wider => 1.5,
-            0 => when(patterns.iter().any(|pattern| pattern.is_typed()), -1.0),
+            0 => when(patterns.iter().take(used(header)).any(Pattern::is_typed), -1.0),
             // One word among numbers could be a row of this table.
             1 => 1.5 + when(Fit::of(&patterns[..1], header).cost > ODD, 1.0),
             _ => 2.5,

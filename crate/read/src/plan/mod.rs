@@ -1,4 +1,5 @@
 pub mod below;
+mod heading;
 pub mod pattern;
 pub mod remarks;
 pub mod score;
@@ -12,6 +13,7 @@ use crate::account::Cause;
 use crate::account::log::{Action, Kind};
 use crate::input::options::ReadOptions;
 use crate::scan::Dialect;
+pub use heading::Heading;
 use pattern::{BREAK, Pattern};
 
 /// Where a table's rows come from.
@@ -66,10 +68,7 @@ pub struct Plan {
     pub header_rows: u32,
     /// Where the rows start. Only a rule of dashes stands between the header and here.
     pub body: u64,
-    /// Each row of the header as it is written, to know it if it comes again.
-    pub header_texts: Vec<Vec<u8>>,
-    /// The trimmed fields of the header's first row.
-    pub first_names: Vec<Vec<u8>>,
+    pub heading: Heading,
     pub has_title: bool,
     pub header_problem: Option<(Kind, Action)>,
     pub lines_above: u32,
@@ -103,13 +102,6 @@ pub struct Plan {
 impl Plan {
     pub fn width(&self) -> usize {
         self.patterns.len()
-    }
-
-    /// Whether a record is a row of the header again, as it is where files were joined.
-    #[inline]
-    pub fn repeats_header(&self, raw: &[u8]) -> bool {
-        let raw = raw.strip_prefix("\u{feff}".as_bytes()).unwrap_or(raw);
-        self.header_texts.iter().any(|text| text == raw)
     }
 
     pub fn unwraps_formulas(&self) -> bool {

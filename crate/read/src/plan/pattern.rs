@@ -207,6 +207,11 @@ impl Pattern {
         (words >= 3 && self.traits & traits::HAS_SPACE == 0) || (words >= 4 && text.len() > 2 * self.longest as usize)
     }
 
+    /// Whether the text has many words, and is longer than all of the column's values.
+    pub fn finds_long(&self, text: &[u8]) -> bool {
+        text.split(|&byte| byte == b' ').count() >= 5 && text.len() > self.longest as usize
+    }
+
     /// Whether a sentence stands where a number, date or time should.
     pub fn finds_prose(&self, text: &[u8]) -> bool {
         matches!(self.look, Look::Number | Look::Date | Look::Time)

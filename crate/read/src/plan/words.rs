@@ -22,6 +22,9 @@ const UNITS: &str = "m km cm mm nm um µm ft in mi s sec ms min h hr hrs hours d
 const TOTALS: &str = "total totals totaux totale totaal totalt subtotal sum summe gesamt gesamtsumme insgesamt \
     somme suma all overall";
 
+/// What joins the words of a title, and is no column's name.
+const JOINING: &str = "the of for and by from to in on at as per der die das und von vom für le la les de du des et el";
+
 fn is_in(list: &str, word: &str) -> bool {
     list.split(' ').any(|own| own == word)
 }
@@ -36,6 +39,10 @@ pub fn is_naming(text: &[u8]) -> bool {
     let Some(text) = std::str::from_utf8(text).ok().filter(|text| text.len() <= 40) else { return false };
     let words = words(text);
     words.len() <= 3 && words.iter().any(|word| is_in(NAMING, word)) && !text.contains(['@', ':', ','])
+}
+
+pub fn is_phrase(text: &[u8]) -> bool {
+    String::from_utf8_lossy(text).split(' ').any(|word| word.len() > 1 && is_in(JOINING, word))
 }
 
 pub fn is_placeholder(text: &[u8]) -> bool {

@@ -132,7 +132,7 @@ fn aside<'f, I: Iterator<Item = Vec<Field<'f>>>>(
 ) -> Option<Verdict<'static>> {
     let count = filled(fields);
     let is_whole = plan.takes(fields.len());
-    if count > 0 && (plan.repeats_header(raw) || (count > 1 && below::names_again(plan, fields))) {
+    if plan.heading.is(fields) {
         return Some(Verdict::SetAside(Kind::RepeatedHeader));
     }
     // Two dashes in each column may be a row's way to say that it has no values.
@@ -149,7 +149,7 @@ fn aside<'f, I: Iterator<Item = Vec<Field<'f>>>>(
         (Sequel::Table, _) => Some(Verdict::TableEnds),
         (Sequel::PerhapsTable, 0) => Some(Verdict::DoubtfulGap),
         (_, 0) => Some(Verdict::SetAside(Kind::Blank)),
-        (Sequel::Section, 1) => Some(Verdict::SetAside(Kind::Title)),
+        (Sequel::Section | Sequel::PerhapsTable, 1) => Some(Verdict::SetAside(Kind::Title)),
         _ => None,
     }
 }

@@ -51,7 +51,7 @@ fn judge(plan: &Plan, text: &[u8], own: Range<usize>, row: &Row, base: u64) -> O
         return Some(Verdict::SetAside(kind_outside(plan, &row.fields(text), offset)));
     }
     let mut values = row.cells.iter().filter(|cell| cell.form() == Form::Value);
-    if values.nth(1).is_some() && !plan.repeats_header(&text[own.clone()]) {
+    if values.nth(1).is_some() && !plan.heading.may_be(|column| row.cells.get(column).map(|cell| &text[cell.range()])) {
         return None;
     }
     let mut at = own.start;

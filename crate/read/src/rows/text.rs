@@ -294,7 +294,7 @@ fn is_plain_row(plan: &Plan, text: &[u8], raw: &[u8], cells: &[Cell]) -> bool {
     let mut filled = cells.iter().filter(|cell| !is_blank(&text[cell.range()]));
     filled.nth(usize::from(cells.len() > 1)).is_some()
         && raw.first() != mark.first()
-        && !matches!(raw, [b'-' | b'=', b'-' | b'=', ..] | [0xef, 0xbb, 0xbf, ..])
-        && !plan.header_texts.iter().any(|header| header == raw)
+        && !matches!(raw, [b'-' | b'=', b'-' | b'=', ..])
+        && !plan.heading.may_be(|column| cells.get(column).map(|cell| &text[cell.range()]))
         && !(plan.torn.is_some() && (memchr::memchr2(b'\n', b'\r', raw).is_some() || is_fragment()))
 }

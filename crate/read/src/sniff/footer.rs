@@ -122,7 +122,7 @@ impl Bottom<'_, '_> {
         let is_labelled = is_labelled(&row.fields) && !pattern.has_outline(text);
         let is_sentence = is_sentence(&row.fields) && !self.plan.takes(row.fields.len()) && text.contains(&b' ');
         let is_footnote = matches!(text[0], b'*' | b'(' | b'[') || text.starts_with("©".as_bytes());
-        when(is_labelled || is_footnote || is_sentence || pattern.finds_wordy(text), 2.5)
+        when(is_labelled || is_footnote || is_sentence || pattern.finds_wordy(text) || pattern.finds_long(text), 3.0)
     }
 
     fn breaks_the_columns(&self, row: &Row) -> Points {
@@ -138,7 +138,7 @@ impl Bottom<'_, '_> {
             (0, BREAK..) => 2.5,
             (0, cost) => {
                 when(cost > ODD, 0.5)
-                    + when(cost == 0, -1.0)
+                    + when(cost == 0 && self.is_worded_like_a_note(row) == 0.0, -1.0)
                     + when(row.filled > 2 && self.plan.takes(row.fields.len()), -3.0)
             }
         }

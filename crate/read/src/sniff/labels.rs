@@ -2,9 +2,9 @@
 
 use super::sample::{Row, Sample};
 use crate::account::log::{Action, Kind};
-use crate::input::cell::{Field, used};
+use crate::input::cell::Field;
 use crate::open::{lenient_utf8, twice};
-use crate::plan::{Comments, Origin, Plan};
+use crate::plan::{Comments, Heading, Origin, Plan};
 use crate::rows::formula_text;
 use crate::rows::repair::quotes;
 use crate::scan::{Dialect, Scanner};
@@ -18,9 +18,7 @@ pub fn settle(plan: &mut Plan, sample: &Sample, header: &[&Row], width: usize) {
     {
         (levels[0], plan.header_problem) = (fields, Some(problem));
     }
-    plan.header_texts = header.iter().map(|row| sample.raw(row).to_vec()).collect();
-    let first = levels.first().map_or(&[][..], |fields| &fields[..used(fields)]);
-    plan.first_names = first.iter().map(|field| field.trimmed().to_vec()).collect();
+    plan.heading = Heading::new(&header.iter().map(|row| &row.fields[..]).collect::<Vec<_>>());
     plan.labels = join(&levels, plan);
 }
 

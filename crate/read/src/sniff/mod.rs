@@ -8,7 +8,6 @@ mod dialects;
 mod footer;
 mod header;
 mod labels;
-mod profile;
 mod sample;
 mod saved;
 mod sections;
@@ -27,7 +26,7 @@ use crate::input::options::ReadOptions;
 use crate::input::{ReadError, limits};
 use crate::plan::below::{self, Sequel};
 use crate::plan::pattern::{Look, Pattern};
-use crate::plan::{Origin, Plan};
+use crate::plan::{Heading, Origin, Plan};
 use crate::scan::Scanner;
 use sample::{Row, Sample};
 
@@ -157,7 +156,7 @@ impl Top<'_, '_> {
         let usual = width::usual(&self.rows[self.header.start..end]);
         let header: Vec<&Row> = self.rows[self.header.clone()].iter().filter(|row| row.filled > 0).collect();
         let body: Vec<&Row> = self.rows[self.body..end].iter().filter(|row| row.counts()).collect();
-        let body = if may_have_notes { profile::without_notes(&body, usual) } else { &body };
+        let body = if may_have_notes { header::without_notes(&body, usual, false) } else { &body };
         labels::settle(&mut plan, self.sample, &header, usual);
         width::settle(
             &mut plan,
@@ -167,7 +166,7 @@ impl Top<'_, '_> {
         );
         // In one column of text, a value may well equal the column's name.
         if plan.labels.len() == 1 && !plan.patterns[0].is_typed() {
-            plan.header_texts.clear();
+            plan.heading = Heading::default();
         }
         plan.multiline = body.iter().any(|row| row.lines > 1);
         plan.quotes_all_text =

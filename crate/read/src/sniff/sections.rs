@@ -16,8 +16,17 @@ const JUDGED_ROWS: usize = 400;
 pub fn first_table(rows: &[Row]) -> Range<usize> {
     let counting = (0..rows.len()).filter(|&index| rows[index].counts() && !is_rule(&rows[index].fields, 2));
     let counting: Vec<usize> = counting.take(JUDGED_ROWS).collect();
-    let openings =
-        counting.windows(3).filter(|three| opens_table(rows, [three[0], three[1], three[2]])).map(|three| three[1]);
+    let opens = |&place: &usize| {
+        let [above, own] = [place - 1, place].map(|place| counting[place]);
+        let around = Around {
+            above: counting[..place].iter().map(|&index| &rows[index]).collect(),
+            has_gap: rows[above..own].iter().any(|row| row.filled == 0),
+            own: &rows[own],
+            below: counting[place + 1..].iter().take(4).map(|&index| &rows[index]).collect(),
+        };
+        around.has_header_here() || around.widens_here()
+    };
+    let openings = (1..counting.len()).filter(opens).map(|place| counting[place]);
     let bounds: Vec<usize> = [0].into_iter().chain(openings).chain([rows.len()]).collect();
     let is_table = |bounds: &&[usize]| {
         let own =
@@ -28,24 +37,62 @@ pub fn first_table(rows: &[Row]) -> Range<usize> {
     bounds.windows(2).find(is_table).map_or(0..rows.len(), |bounds| bounds[0]..bounds[1])
 }
 
-/// Whether a row of names breaks with the row above it, and has values below.
-fn opens_table(rows: &[Row], [above, own, below]: [usize; 3]) -> bool {
-    let has_gap = rows[above..own].iter().any(|row| row.filled == 0);
-    let (above, own, below) = (&rows[above], &rows[own], &rows[below]);
-    let is_other_width = above.fields.len() != own.fields.len()
-        || (above.filled <= 3 && above.filled < own.filled && used(&above.fields) < used(&own.fields));
-    let heads_below = own.fields.len().abs_diff(below.fields.len()) <= 1
-        && below.filled > 1
-        && used(&below.fields) <= used(&own.fields) + 1;
-    let is_key = first_value(&above.fields).ends_with(b":");
-    let follows_details =
-        (has_gap && is_key) || ((has_gap || is_labelled(&above.fields)) && is_other_width && own.filled > above.filled);
-    own.filled > 1
-        && (has_gap || is_other_width)
-        && heads_below
-        && !is_labelled(&own.fields)
-        && is_all_names(&own.fields)
-        && ((has_typed(&below.fields) && !is_all_names(&below.fields)) || follows_details)
+/// A row at which a table may start.
+struct Around<'r, 'a> {
+    above: Vec<&'r Row<'a>>,
+    has_gap: bool,
+    own: &'r Row<'a>,
+    below: Vec<&'r Row<'a>>,
+}
+
+impl Around<'_, '_> {
+    fn previous(&self) -> &Row<'_> {
+        self.above[self.above.len() - 1]
+    }
+
+    /// A spreadsheet pads a narrow row, and so does the upper row of a header.
+    fn is_other_width(&self) -> bool {
+        let (above, own) = (self.previous(), self.own);
+        let is_padded = above.filled <= 3 && above.filled < own.filled && used(&above.fields) < used(&own.fields);
+        above.fields.len() != own.fields.len() || (is_padded && (self.has_gap || !own.fields[0].is_blank()))
+    }
+
+    /// Whether it is a row of names that breaks with the row above it, and has values below, past any more names.
+    fn has_header_here(&self) -> bool {
+        let (above, own) = (self.previous(), self.own);
+        let is_under = |row: &&&Row| own.fields.len().abs_diff(row.fields.len()) <= 1 && row.filled > 1;
+        let mut below = self.below.iter().take_while(is_under).peekable();
+        let is_key = first_value(&above.fields).ends_with(b":");
+        let follows_details = (self.has_gap && is_key)
+            || ((self.has_gap || is_labelled(&above.fields)) && self.is_other_width() && own.filled > above.filled);
+        own.filled > 1
+            && (self.has_gap || self.is_other_width())
+            && !is_labelled(&own.fields)
+            && is_all_names(&own.fields)
+            && below.peek().is_some()
+            && (follows_details
+                || below
+                    .find(|row| !is_all_names(&row.fields))
+                    .is_some_and(|row| used(&row.fields) <= used(&own.fields) + 1))
+    }
+
+    /// Whether it is the first wide row, below several of keys and values.
+    fn widens_here(&self) -> bool {
+        let is_narrow = |row: &&Row| {
+            (row.filled <= 2 && used(&row.fields) <= 2 && !has_typed(&row.fields[..1])) || is_sentence(&row.fields)
+        };
+        let pairs = self.above.iter().filter(|row| row.filled == 2).count();
+        let stays_wide = self
+            .below
+            .iter()
+            .all(|row| row.fields.len() == self.own.fields.len() || row.filled == 1 || is_sentence(&row.fields));
+        used(&self.own.fields) > 2
+            && self.own.filled > 1
+            && !is_sentence(&self.own.fields)
+            && pairs > usize::from(!self.has_gap)
+            && self.above.iter().all(is_narrow)
+            && stays_wide
+    }
 }
 
 /// Rows that have another table below them. They are a table too, or else details about that one.
@@ -103,19 +150,31 @@ impl Section<'_, '_> {
                 && (body.len() > 2 || outlines.windows(2).all(|pair| pair[0] == pair[1]) || names.len() > 2)
         };
         let columns = || 0..names.len().min(40);
-        let is_mixed =
-            |column: usize| looks(column).any(Look::is_typed) && looks(column).any(|look| look == Look::Text);
         let is_worded = names.iter().all(|name| name.is_blank() || is_naming(&name.text));
         match (columns().any(|column| is_uniform(&column)) && body.len() > 1, is_all_names(names)) {
             (true, true) => 4.0,
             (true, false) => when(body.len() > 4, 2.0),
-            (false, _) => when(columns().any(is_mixed), -2.0) + when(is_worded, 3.5),
+            (false, _) => when(self.has_mixed_values(), -2.0) + when(is_worded, 3.5),
         }
+    }
+
+    fn has_mixed_values(&self) -> bool {
+        let looks = || {
+            self.rows[1..].iter().take(40).map(|row| Look::of(&row.fields[1].text)).filter(|look| *look != Look::Gap)
+        };
+        looks().all(|usual| share(looks().filter(|look| *look == usual).count(), looks().count()) < 0.8)
+            && looks().count() > 1
     }
 
     /// A word in a column of numbers, after a blank row, does not make details of all that stands above it.
     fn is_headed_like_the_next(&self) -> Points {
         let (names, next) = (self.rows[0], &self.later[0]);
-        when(names.filled >= next.filled && names.fields.len() == next.fields.len() && is_all_names(&names.fields), 3.5)
+        when(
+            !self.has_mixed_values()
+                && names.filled >= next.filled
+                && names.fields.len() == next.fields.len()
+                && is_all_names(&names.fields),
+            3.5,
+        )
     }
 }

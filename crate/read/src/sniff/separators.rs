@@ -10,11 +10,13 @@ use crate::input::cell::Field;
 use crate::input::options::{Escape, ReadOptions};
 use crate::plan::Comments;
 use crate::plan::pattern::Look;
-use crate::plan::remarks::{has_typed, is_rule};
+use crate::plan::remarks::{has_typed, is_rule, is_sentence};
 use crate::plan::score::{Points, Ranking, share};
 use crate::scan::{Dialect, Scanner};
 
 const JUDGED_ROWS: usize = 300;
+/// The most titles and notes that a table of a few rows is looked for among.
+const MOST_REMARKS: usize = 30;
 const JUDGED_CELLS: usize = 2500;
 /// Scores here are shares, so a close call is a small difference.
 const CLOSE: Points = 0.02;
@@ -65,9 +67,16 @@ fn is_borne_out(sample: &Sample, rows: &[Row], dialect: &Dialect, options: &Read
             options.unwrap == Some(true) || (!is_named_above && !(is_prose && width == 2))
         })
     };
+    let has_wrapped_row = || {
+        let (scanner, mut cells) = (Scanner::new(&sample.text, dialect), Vec::new());
+        let mut split =
+            rows.iter().filter(|row| row.fields.len() > 2 || (row.fields.len() == 2 && !is_sentence(&row.fields)));
+        options.unwrap == Some(true)
+            || split.any(|row| scanner.record(row.start, &mut cells).is_some() && cells.len() == 1)
+    };
     (!dialect.skip_space || options.skip_space.is_some() || always_spaced(sample, rows, dialect))
         && (dialect.quote != Some(b'\'') || options.quote.is_some() || has_quoted())
-        && (!dialect.wrapped || splits_header())
+        && (!dialect.wrapped || (splits_header() && has_wrapped_row()))
 }
 
 fn always_spaced(sample: &Sample, rows: &[Row], dialect: &Dialect) -> bool {
@@ -144,7 +153,7 @@ impl<'r, 'a> Table<'r, 'a> {
             () if self.dialect.delimiter.is_empty() || (is_given && self.width == 1) => self.one_column(),
             () if self.width == 1 => 0.0,
             () if UNUSUAL.contains(&&*self.dialect.delimiter) && !is_given => self.regularity() * self.is_flawless(),
-            () => self.regularity() * self.starts_at_the_top(),
+            () => (self.regularity() * self.starts_at_the_top()).max(self.stands_among_remarks()),
         };
         shape * tidy * (0.5 + 0.5 * self.sound)
     }
@@ -207,6 +216,32 @@ impl<'r, 'a> Table<'r, 'a> {
         f64::from(is_quoted || is_laid_out || (is_regular && is_shown && !has_phrases))
     }
 
+    /// A short table may have more titles and notes than rows. Its own lines must then leave no doubt.
+    fn stands_among_remarks(&self) -> f64 {
+        let is_split = |row: &&Row| row.filled > 1 && !is_sentence(&row.fields);
+        let (Some(first), Some(last)) = (self.rows.iter().position(is_split), self.rows.iter().rposition(is_split))
+        else {
+            return 0.0;
+        };
+        let core = &self.rows[first..=last];
+        let split = core.iter().filter(|row| is_split(row)).count();
+        let is_pair = |pair: &[&Row]| pair.iter().all(is_split) && pair[0].fields.len() == pair[1].fields.len();
+        let has_values =
+            |row: &Row| row.fields.iter().filter(|field| Look::of(&field.text).is_typed()).count() * 2 >= row.filled;
+        let is_tabular = match core {
+            [only] => has_values(only) && only.filled > 2,
+            _ => core.windows(2).any(|pair| {
+                is_pair(pair) && (has_typed(&pair[1].fields) || pair[0].filled > 2 || self.dialect.delimiter != ",")
+            }),
+        };
+        let remarks = self.rows.len() - core.len();
+        if is_tabular && remarks <= MOST_REMARKS && !self.dialect.skip_space {
+            0.75 * share(split, core.len())
+        } else {
+            0.0
+        }
+    }
+
     fn starts_at_the_top(&self) -> f64 {
         if self.is_regular(self.rows[0]) {
             return 1.0;
@@ -226,10 +261,11 @@ impl<'r, 'a> Table<'r, 'a> {
         };
         let all_start_typed = split().skip(1).all(|row| has_typed(&row.fields[..1]));
         let is_table = share(self.regular, self.rows.len()) >= 0.9 && self.is_regular(self.rows[0]);
-        self.rows.len() > 1
-            && share(split().count(), self.rows.len()) >= 0.9
-            && (is_table || all_start_typed)
-            && split().filter(is_whole_value).count() * 2 < self.rows.len()
+        let is_common = share(split().count(), self.rows.len()) >= 0.9 && (is_table || all_start_typed);
+        // Prose has no use for these separators, so even a few lines that have one are worth a word.
+        let is_telling = matches!(&*self.dialect.delimiter, "\t" | ";" | "|")
+            && split().any(|row| !is_sentence(&row.fields) && has_typed(&row.fields));
+        self.rows.len() > 1 && (is_common || is_telling) && split().filter(is_whole_value).count() * 2 < split().count()
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::sample::Row;
 use crate::input::cell::{Field, used};
 use crate::plan::pattern::{self, Fit, Look, Pattern};
-use crate::plan::remarks::has_typed;
+use crate::plan::remarks::{has_typed, is_sentence};
 use crate::plan::words::is_naming;
 use crate::plan::{Origin, Plan};
 
@@ -13,6 +13,7 @@ use crate::plan::{Origin, Plan};
 /// lines of titles or junk from outvoting the table.
 pub fn usual(rows: &[Row]) -> usize {
     let mut counts = BTreeMap::new();
+    let rows = without_remarks(rows);
     let counted = || rows.iter().filter(|row| row.counts());
     let any_well_formed = counted().any(|row| row.well_formed);
     for row in counted().filter(|row| row.well_formed || !any_well_formed) {
@@ -38,6 +39,18 @@ pub fn usual(rows: &[Row]) -> usize {
         }
         _ => usual,
     }
+}
+
+/// The rows without the lines of one value above and below, however many, if what is left is plainly a table.
+fn without_remarks<'r, 'a>(rows: &'r [Row<'a>]) -> &'r [Row<'a>] {
+    let is_split = |row: &Row| row.counts() && row.fields.len() > 1 && !is_sentence(&row.fields);
+    let (Some(first), Some(last)) = (rows.iter().position(is_split), rows.iter().rposition(is_split)) else {
+        return rows;
+    };
+    let core = &rows[first..=last];
+    let is_table = (core.len() > 1 || has_typed(&core[0].fields)) && rows.len() - core.len() <= 60;
+    let is_spaced = rows.iter().filter(|row| row.fields.len() > 2 && is_sentence(&row.fields)).count() > core.len();
+    if is_table && !is_spaced { core } else { rows }
 }
 
 /// Fills in the plan's patterns and widths, and gives it a label for every column.

@@ -1,3 +1,4 @@
+mod dressing;
 mod outcome;
 mod properties;
 mod repairs;

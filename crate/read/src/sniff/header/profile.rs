@@ -1,13 +1,13 @@
 //! How much a row is unlike the rows that are surely data.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
-use super::sample::Row;
 use crate::input::cell::Field;
 use crate::plan::pattern::{Look, shape};
 use crate::plan::remarks::{has_typed, is_all_names, is_year, number};
 use crate::plan::score::{Points, share, when};
 use crate::plan::words::{is_naming, is_placeholder};
+use crate::sniff::sample::Row;
 
 /// Only so many columns and rows are judged, so that the work does not grow with the table.
 const COLUMNS: usize = 200;
@@ -49,16 +49,24 @@ pub struct Profile<'r, 'a> {
     pub width: usize,
     /// The most values that a row has. A spreadsheet may have padded it further.
     pub fullest: usize,
+    /// Whether the rows come in several widths.
+    pub is_ragged: bool,
     pub rows: Vec<&'r Row<'a>>,
     columns: Vec<Column<'r>>,
 }
 
-/// The rows without the sparse or ragged ones at their end, which may be notes.
-pub fn without_notes<'s, 'r, 'a>(rows: &'s [&'r Row<'a>], width: usize) -> &'s [&'r Row<'a>] {
+/// The rows without the sparse or ragged ones at their end, which may be notes. A header alone is no table.
+pub fn without_notes<'s, 'r, 'a>(rows: &'s [&'r Row<'a>], width: usize, may_be_header: bool) -> &'s [&'r Row<'a>] {
     let fullest = rows.iter().filter(|row| row.fields.len() == width).map(|row| row.filled).max().unwrap_or(0);
     let is_full = |row: &&Row| row.fields.len() == width && row.filled * 2 > fullest;
     let end = rows.iter().rposition(is_full).map_or(rows.len(), |last| last + 1);
-    if rows.len() - end <= 60 && end > 1 { &rows[..end] } else { rows }
+    if rows.len() - end <= 60
+        && (end > 1 || rows.first().is_some_and(|first| has_typed(&first.fields) || !may_be_header))
+    {
+        &rows[..end]
+    } else {
+        rows
+    }
 }
 
 impl<'r, 'a> Profile<'r, 'a> {
@@ -67,14 +75,14 @@ impl<'r, 'a> Profile<'r, 'a> {
         let counting: Vec<&Row> = table.iter().filter(|row| row.counts()).collect();
         let is_full = |row: &&&Row| row.fields.len() == width && (row.filled > 1 || width == 1);
         let mut full: Vec<&Row> =
-            without_notes(&counting, width).iter().filter(is_full).copied().take(3 * ROWS).collect();
+            without_notes(&counting, width, true).iter().filter(is_full).copied().take(3 * ROWS).collect();
         if full.len() < 2 {
             full = counting.iter().filter(|row| row.fields.len() == width).copied().take(3 * ROWS).collect();
         }
         let judged = |row: &'r Row<'a>| &row.fields[..width.min(COLUMNS)];
         // Any of the top rows may be the header, and so may a row of names further down.
         let top = full.first().map(|first| judged(first));
-        let mut rows = full[(full.len() / 4).clamp(1, 40).min(full.len())..].to_vec();
+        let mut rows = full[(full.len() / 2).clamp(1, 40).min(full.len())..].to_vec();
         rows.retain(|row| top != Some(judged(row)) || has_typed(judged(row)));
         let has_values = |row: &&'r Row<'a>| !is_all_names(judged(row)) && has_typed(judged(row));
         if rows.iter().filter(|row| has_values(row)).count() * 3 >= rows.len().max(1) {
@@ -83,7 +91,9 @@ impl<'r, 'a> Profile<'r, 'a> {
         rows.truncate(ROWS);
         let columns = (0..width.min(COLUMNS)).map(|column| Column::new(&rows, column)).collect();
         let fullest = rows.iter().map(|row| row.filled).max().unwrap_or(width);
-        Self { width, fullest, rows, columns }
+        let widths: HashSet<usize> =
+            counting.iter().skip(1).filter(|row| row.filled > 2).map(|row| row.fields.len()).collect();
+        Self { width, is_ragged: widths.len() > 1, fullest, rows, columns }
     }
 
     /// Whether the column is known to hold nothing.
@@ -93,6 +103,10 @@ impl<'r, 'a> Profile<'r, 'a> {
 
     pub fn is_typed(&self, column: usize) -> bool {
         self.columns.get(column).is_some_and(|column| column.look.is_typed())
+    }
+
+    pub fn has_scale(&self, row: &Row) -> bool {
+        self.names_a_scale(row).is_some()
     }
 
     pub fn signs(&self, row: &Row) -> Vec<Sign> {
