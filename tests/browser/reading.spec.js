@@ -1,4 +1,5 @@
 import { dirname } from "node:path";
+import { fileURLToPath } from "node:url";
 import { expect, file, lines, python, test } from "./app.js";
 
 test("each guess can be changed, over a live preview", async ({ app }) => {
@@ -75,4 +76,74 @@ test("a zip of UTF-16 and legacy files opens", async ({ app }) => {
     await app.table(table);
     await app.expectRows(["1|café crème"]);
   }
+});
+
+for (const [choice, account] of [
+  [{}, "31 in tables + 2 held out"],
+  [{ "All 3 like it": true }, "33 in tables + 0 held out"],
+]) {
+  test(`an edit of one of three like rows leaves ${account}`, async ({ app, page }) => {
+    await app.open(file("t.csv", `a,b\n${`${lines(10, (n) => `${n},${n}`)}7,8,9,10\n`.repeat(3)}`));
+    await app.tab("Problems");
+    await app.button("Edit and let in").click();
+    await app.fill({ "The row's text": "78,910", ...choice });
+    await app.reading(() => app.button("Let it in").click());
+    await expect(page.locator(".account")).toContainText(account);
+  });
+}
+
+test("notices of one kind are one line, with one fix for all", async ({ app, page }) => {
+  await app.open(file("t.csv", "n,a,b,c\n1,Y,N,Y\n2,N,N,Y\n"));
+  await app.tab("Problems");
+  await expect(page.locator(".notices li")).toHaveText([/Columns a, b, c hold only yes and no/]);
+  await app.reading(() => app.button("Read as booleans").click());
+  await app.tab("Data");
+  await app.expectRows(["1|true|false|true", "2|false|false|true"]);
+});
+
+test("a workbook opens on its data, and JSON on its records", async ({ app }) => {
+  const book = file("book.xlsx", "");
+  python(
+    "import sys, openpyxl\nb = openpyxl.Workbook()\nb.active.append(['About this file'])\nb.active.append(['Made in May'])\ns = b.create_sheet('data')\n[s.append(r) for r in [['n', 'm'], [1, 2], [3, 4]]]\nb.save(sys.argv[1])",
+    book,
+  );
+  await app.open(book);
+  await app.expectRows(["1|2", "3|4"]);
+  await app.open(file("answer.json", JSON.stringify({ ok: true, tags: ["x"], page: { items: [{ n: 5 }, { n: 6 }] } })));
+  await app.expectRows(["1|0|5", "1|1|6"]);
+});
+
+test("the rare formats are fetched only when one is opened", async ({ app, page }) => {
+  const fetched = [];
+  page.on("request", (request) => request.url().includes("formats_bg") && fetched.push(request.url()));
+  await app.open(file("plain.csv", "a,b\n1,2\n"));
+  expect(fetched).toEqual([]);
+  const packed = file("t.tar.xz", "");
+  python(
+    "import sys, tarfile\nwith tarfile.open(sys.argv[1], 'w:xz') as t: t.add(sys.argv[2], 'inner.csv')",
+    packed,
+    file("x.csv", "a,b\n7,8\n"),
+  );
+  await app.open(packed);
+  await app.expectRows(["7|8"]);
+  for (const name of [
+    "zstd/data.csv.zst",
+    "bzip2/data.csv.bz2",
+    "xls/data.xls",
+    "html-named-xls/data.xls",
+    "parquet-brotli/data.parquet",
+  ]) {
+    await app.menu("Open", "Close everything");
+    await app.open(fileURLToPath(new URL(`../cases/${name}`, import.meta.url)));
+    await expect.poll(async () => (await app.rows())[1]).toMatch(/^pear\|5/);
+  }
+  expect(fetched).toHaveLength(1);
+});
+
+test("folders named key=value give columns", async ({ app }) => {
+  const paths = [file("t/year=2023/part.csv", "n,m\n1,2\n"), file("t/year=2024/part.csv", "n,m\n3,4\n")];
+  await app.reading(() => app.pickFrom("Open", "Open a folder…", dirname(dirname(paths[0]))));
+  await app.button("Stack into one table").click();
+  await app.reading(() => app.button("Stack").click());
+  await app.expectRows(["1|2|2023|part.csv", "3|4|2024|part.csv"]);
 });

@@ -68,6 +68,12 @@ def test_ten_thousand_columns():
     assert capped("sql", "SELECT sum(c9999) AS s FROM t", source).out == "s\n499950\n"
 
 
+def test_the_header_of_forty_thousand_columns_is_found_in_linear_time():
+    rows = [[f"v{(n + row) % 13}" if n % 2 else str(n * row % 97) for n in range(40_000)] for row in range(40)]
+    source = write("t.csv", "\n".join(map(",".join, [[f"c{n}" for n in range(40_000)], *rows])))
+    assert "1 header row" in capped("inspect", source).out
+
+
 def test_a_cell_of_100_mb():
     source = write("t.csv", 'a,b\n1,"' + "word, word\n" * 9_500_000 + '"\n2,x\n')
     assert capped("sql", "SELECT sum(octet_length(b)) AS n FROM t", source).out == "n\n104500001\n"

@@ -173,6 +173,10 @@ def test_what_does_not_fit_fails_the_job(later, words, job):
             "the function levenshtein",
         ),
         ("a,b\n1,x\n", {"step": "edit_cell", "column": "b", "row": 1, "was": "x", "value": "y"}, "a single cell"),
+        ("a,b\n3 févr. 2024,1\n", None, "spelled as neither"),
+        ('a,b\n"{x,y}",1\n', None, "spelled as neither"),
+        ('a,b\n="007",1\n', None, "a spreadsheet wrapped"),
+        ("town      n\nNew Alba  1\nBrae      2\n", None, "fixed width"),
     ],
 )
 def test_what_cannot_be_carried_over_is_refused_by_name(text, step, words):

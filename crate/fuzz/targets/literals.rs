@@ -11,7 +11,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let (values, faults) = converted.apply(&cells);
     values.to_data().validate_full().unwrap();
     assert_eq!((values.len(), values.data_type()), (cells.len(), &converted.data_type()));
-    for row in (0..cells.len()).filter(|&row| values.is_null(row) && cells.value(row).contains(['[', '{'])) {
+    for row in (0..cells.len()).filter(|&row| values.is_null(row) && cells.value(row).contains(['[', '{', '('])) {
         assert!(faults.iter().any(|fault| fault.0 == row), "row {row} became null in silence");
     }
 });

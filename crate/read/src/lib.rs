@@ -48,7 +48,7 @@ pub use input::saved::{Detected, SavedTable};
 pub use input::{Failure, ReadError, limits, names};
 pub use load::{
     Chunk, ChunkRef, ColumnReport, Done, FileReport, Input, Load, Loaded, LoadedPart, LoadedTable, ParquetPart,
-    Preview, Progress, Task, preview, read_all, wire,
+    Preview, Progress, Task, is_rare, preview, read_all, wire,
 };
 pub use open::pack::{is_document, is_side_file};
 pub use types::{Converted, UTC, convert, type_name};

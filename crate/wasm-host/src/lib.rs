@@ -45,3 +45,7 @@ impl Sink for HostSink {
         self.write(bytes, consumed).map_err(io_error)
     }
 }
+
+pub fn to_js(value: &impl serde::Serialize) -> Result<JsValue, JsError> {
+    Ok(value.serialize(&serde_wasm_bindgen::Serializer::json_compatible())?)
+}

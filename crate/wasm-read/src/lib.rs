@@ -2,9 +2,8 @@
 //! text that the page does not look into, and chunks as Arrow IPC bytes.
 
 use js_sys::{ArrayBuffer, Object, Reflect, Uint8Array};
-use serde::Serialize;
 use unsnarl_read::{Input, ReadError, Task, wire};
-use unsnarl_wasm_host::{HostBytes, HostSink};
+use unsnarl_wasm_host::{HostBytes, HostSink, to_js};
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen(typescript_custom_section)]
@@ -13,16 +12,21 @@ export interface Assignment { id: number; reads: number; writes: number | null; 
 export interface Ran { done: string; rows?: Uint8Array; log?: Uint8Array }
 "#;
 
-fn to_js(value: &impl Serialize) -> Result<JsValue, JsError> {
-    Ok(value.serialize(&serde_wasm_bindgen::Serializer::json_compatible())?)
-}
-
 #[wasm_bindgen(unchecked_return_type = "Preview | null")]
 pub fn preview(
     #[wasm_bindgen(unchecked_param_type = "Input")] input: JsValue,
     bytes: &HostBytes,
 ) -> Result<JsValue, JsError> {
-    to_js(&unsnarl_read::preview(serde_wasm_bindgen::from_value(input)?, bytes))
+    to_js(&unsnarl_read::preview(serde_wasm_bindgen::from_value(input)?, bytes, Task::run_common))
+}
+
+/// Whether a file takes the module of rare formats.
+#[wasm_bindgen(js_name = isRare)]
+pub fn is_rare(
+    #[wasm_bindgen(unchecked_param_type = "Input")] input: JsValue,
+    bytes: &HostBytes,
+) -> Result<bool, JsError> {
+    Ok(unsnarl_read::is_rare(serde_wasm_bindgen::from_value(input)?, bytes))
 }
 
 /// Whether a file from a folder is passed over: `"side"` in silence, `"document"` with a word.

@@ -2,7 +2,7 @@
 
 import { proxy, type Remote, transfer } from "comlink";
 import { messageOf } from "../format";
-import type { Assignment } from "../types";
+import type { Assignment, Input, Preview } from "../types";
 import formatsUrl from "../wasm/formats_bg.wasm?url";
 import moduleUrl from "../wasm/read_bg.wasm?url";
 import { download } from "../workers/deadline";
@@ -30,8 +30,10 @@ function compile(url: string, name: string): Promise<WebAssembly.Module> {
   return module;
 }
 
+const rareFormats = (): Promise<WebAssembly.Module> => compile(formatsUrl, "The reader of this format");
+
 /** How many seconds a worker may spend on so many bytes without a word. A workbook can take that long to open. */
-export function patienceFor(bytes: number): number {
+function patienceFor(bytes: number): number {
   return 30 + bytes / 2 ** 19;
 }
 
@@ -68,6 +70,16 @@ export function planner(): ReadWorker {
   return ownPlanner;
 }
 
+/** The top of a file as it is written, if it has one that can be shown before it is read. */
+export async function preview(input: Input, file: Blob): Promise<Preview | null> {
+  const [worker, patience] = [planner(), patienceFor(file.size)];
+  const usual = await worker.call((reader) => reader.preview(input, file), patience);
+  if (usual || !(await worker.call((reader) => reader.isRare(input, file)))) return usual;
+  const formats = await rareFormats();
+  await worker.call((reader) => reader.learnRareFormats(formats));
+  return worker.call((reader) => reader.previewRare(input, file), patience);
+}
+
 export function fillPool(): void {
   pool = pool.filter(({ worker }) => worker.isAlive);
   while (pool.length < WORKERS) pool.push(new ReadWorker());
@@ -87,7 +99,7 @@ export async function runTask(
   tries = 2,
 ): Promise<Awaited<ReturnType<Reader["run"]>>> {
   hasRun = true;
-  const formats = task.isRare ? await compile(formatsUrl, "The reader of this format") : undefined;
+  const formats = task.isRare ? await rareFormats() : undefined;
   clearTimeout(retirement);
   fillPool();
   const chosen = pool.reduce((least, next) => (next.tasks < least.tasks ? next : least));

@@ -4,7 +4,7 @@
 import { batch, effect, signal, untracked } from "@preact/signals";
 import { ask, engineDeaths, startEngine } from "../client/engine";
 import { close, inputOf, type Loaded, load } from "../client/load";
-import { patienceFor, planner } from "../client/readers";
+import { preview as previewOf } from "../client/readers";
 import { WorkerDied } from "../client/remote";
 import { count } from "../format";
 import type { Preview, ReadOptions, Recipe, Requests, WorkspaceInfo } from "../types";
@@ -64,9 +64,7 @@ export function markFirstRows(): void {
 
 /** Waits until the rows are drawn, so that they need not share the processor with the rest of the load. */
 async function showFirstRows(file: File, options: ReadOptions): Promise<void> {
-  const preview = await planner()
-    .call((reader) => reader.preview(inputOf(file, options), file), patienceFor(file.size))
-    .catch(() => null);
+  const preview = await previewOf(inputOf(file, options), file).catch(() => null);
   await new Promise<void>((drawn) => {
     [onFirstRows, firstRows.value] = [drawn, preview ?? undefined];
     // A hidden tab draws nothing.

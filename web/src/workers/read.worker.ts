@@ -2,8 +2,8 @@
 
 import { expose, transfer } from "comlink";
 import type { Assignment, HostSink, Input, Preview, Progress, Ran } from "../types";
-import initFormats, { runRareTask } from "../wasm/formats";
-import init, { crashedTask, Load, passedOverAs, preview, runTask } from "../wasm/read";
+import initFormats, { previewRare, runRareTask } from "../wasm/formats";
+import init, { crashedTask, isRare, Load, passedOverAs, preview, runTask } from "../wasm/read";
 import { holdLock } from "./alive";
 import { bytesOf, prefetch, recycle } from "./blobs";
 import { Spool } from "./temporary";
@@ -30,6 +30,10 @@ const reader = {
   },
 
   preview: (input: Input, file: Blob): Preview | null => preview(input, bytesOf(file)),
+
+  isRare: (input: Input, file: Blob): boolean => isRare(input, bytesOf(file)),
+
+  previewRare: (input: Input, file: Blob): Preview | null => previewRare(input, bytesOf(file)),
 
   passedOverAs: (paths: string[]): (string | undefined)[] => paths.map(passedOverAs),
 

@@ -14,7 +14,8 @@ use super::task::{Done, Task};
 use crate::input::bytes::{Bytes, Sink};
 use crate::input::names;
 
-type Runner = fn(&Task, &dyn Bytes, &mut dyn Sink) -> (Done, Option<Chunk>);
+/// [`Task::run`] or [`Task::run_common`].
+pub type Runner = fn(&Task, &dyn Bytes, &mut dyn Sink) -> (Done, Option<Chunk>);
 
 fn run(load: &mut Load, files: &[&dyn Bytes], runner: Runner, enough: impl Fn(&Load) -> bool) -> HashMap<u32, Chunk> {
     let mut written: HashMap<usize, Vec<u8>> = HashMap::new();
@@ -47,15 +48,15 @@ pub struct Preview {
     pub rows: Vec<Vec<Option<String>>>,
 }
 
-/// Takes about as long for a file of any size. `None` for Parquet, and for the rare formats.
-pub fn preview(mut input: Input, bytes: &dyn Bytes) -> Option<Preview> {
+/// Takes about as long for a file of any size. `None` if `runner` gets no table from it, as from Parquet.
+pub fn preview(mut input: Input, bytes: &dyn Bytes, runner: Runner) -> Option<Preview> {
     const ROWS: usize = 60;
     const COLUMNS: usize = 60;
     input.options.all_text = true;
     input.options.columns.clear();
     input.options.parts.values_mut().for_each(|part| part.columns.clear());
     let mut load = Load::peek(&[input]);
-    let chunks = run(&mut load, &[bytes], Task::run_common, |load| load.first_chunk().is_some());
+    let chunks = run(&mut load, &[bytes], runner, |load| load.first_chunk().is_some());
     let (name, plan, id) = load.first_chunk()?;
     let columns: Vec<String> = names::column_names(&plan.labels).into_iter().take(COLUMNS).collect();
     let batch = &chunks.get(&id)?.rows;
@@ -74,4 +75,16 @@ fn text(array: &ArrayRef, row: usize) -> Option<String> {
         return Some((0..items.len()).filter_map(|item| text(&items, item)).collect::<Vec<_>>().join(" "));
     }
     Some(array.as_string_opt::<i32>()?.value(row).chars().take(200).collect())
+}
+
+/// Whether the first table of a file lies behind a [rare](Task::is_rare) task, going by the file's own bytes.
+pub fn is_rare(input: Input, bytes: &dyn Bytes) -> bool {
+    let mut load = Load::peek(&[input]);
+    while let Some(task) = load.next_task().filter(|task| task.prefetch().is_none()) {
+        if task.is_rare() || task.writes.is_some() {
+            return task.is_rare();
+        }
+        load.accept(task.run_common(bytes, &mut Vec::new()).0);
+    }
+    false
 }

@@ -10,7 +10,7 @@ mod task;
 pub mod wire;
 
 pub use chunk::Chunk;
-pub use local::{Preview, preview, read_all};
+pub use local::{Preview, is_rare, preview, read_all};
 pub use report::{ChunkRef, ColumnReport, FileReport, Loaded, LoadedPart, LoadedTable, ParquetPart};
 pub use schedule::{Input, Load, Progress};
 pub use task::{Done, Task};

@@ -82,12 +82,12 @@ impl Task {
         }
     }
 
-    /// Whether it takes the code of a rare format.
+    /// Whether it takes the code of a workbook, or of a rare format.
     pub fn is_rare(&self) -> bool {
         match &self.work {
             Work::ListTar => true,
             Work::Unpack(member) => member.packed.as_ref().is_ok_and(|packed| packed.codec.is_rare()),
-            Work::Store(book) => book.is_rare(),
+            Work::Store(book) => !matches!(book, Book::Json(_)),
             _ => false,
         }
     }
@@ -104,8 +104,8 @@ impl Task {
         (Done { id: self.id, result }, chunk)
     }
 
-    /// Runs a task that is [rare](Self::is_rare). A program that calls only this links no other stage.
-    pub fn run_rare(&self, bytes: &dyn Bytes, sink: &mut dyn Sink) -> Done {
+    /// Runs a task that is [rare](Self::is_rare).
+    fn run_rare(&self, bytes: &dyn Bytes, sink: &mut dyn Sink) -> Done {
         let mut out = Output::new(sink, self.limit, self.peek);
         let result = match &self.work {
             Work::ListTar => tar::list(bytes, self.peek).map(|listing| Outcome::Contents(Contents::Members(listing))),
@@ -113,7 +113,7 @@ impl Task {
                 codec::unpack_rare(bytes, member, &mut out).and_then(|()| out.finish()).map(Outcome::Written)
             }
             Work::Store(book) => {
-                book.store_rare(bytes, &mut out).and_then(|stored| Ok(Outcome::Stored(stored, out.finish()?)))
+                book.store(bytes, &mut out).and_then(|stored| Ok(Outcome::Stored(stored, out.finish()?)))
             }
             _ => Err(wrong_kind()),
         };
@@ -128,7 +128,6 @@ impl Task {
     fn common(&self, bytes: &dyn Bytes, mut out: Output, made: &mut Option<Chunk>) -> Result<Outcome, ReadError> {
         Ok(match &self.work {
             _ if self.is_rare() => return Err(wrong_kind()),
-            Work::ListTar => return Err(wrong_kind()),
             Work::Identify { encoding } => Outcome::Contents(open::identify(bytes, encoding.as_deref(), self.peek)?),
             Work::Unpack(member) => {
                 Outcome::Written(codec::unpack(bytes, member, &mut out).and_then(|()| out.finish())?)
@@ -136,7 +135,8 @@ impl Task {
             Work::Decode(guess) => {
                 Outcome::Written(encoding::rewrite(bytes, guess, &mut out).and_then(|()| out.finish())?)
             }
-            Work::Store(book) => Outcome::Stored(book.store(bytes, &mut out)?, out.finish()?),
+            Work::Store(Book::Json(source)) => Outcome::Stored(json::store(bytes, *source, &mut out)?, out.finish()?),
+            Work::ListTar | Work::Store(_) => return Err(wrong_kind()),
             Work::Sniff { source, name, options } => match book_in_text(bytes, source, name.as_deref(), options)? {
                 Some(book) => Outcome::Contents(Contents::Book(book)),
                 None => {

@@ -59,24 +59,15 @@ impl Book {
         }
     }
 
-    pub fn is_rare(self) -> bool {
-        !matches!(self, Self::Json(_) | Self::Xlsx)
-    }
-
+    /// Apart from [`json::store`], so that a host that never calls it links none of these readers.
     pub fn store(self, bytes: &dyn Bytes, out: &mut Output) -> Result<Stored, ReadError> {
         match self {
             Self::Json(source) => json::store(bytes, source, out),
-            _ => xlsx::store(bytes, out),
-        }
-    }
-
-    /// Apart from [`Book::store`], so that a host that never calls it links none of these readers.
-    pub fn store_rare(self, bytes: &dyn Bytes, out: &mut Output) -> Result<Stored, ReadError> {
-        match self {
-            Self::Html { start, transcoded } => html::store(bytes, start, transcoded, out),
-            Self::Ods => ods::store(bytes, out),
+            Self::Xlsx => xlsx::store(bytes, out),
             Self::Xlsb => xls::store_xlsb(bytes, out),
-            _ => xls::store(bytes, out),
+            Self::Xls => xls::store(bytes, out),
+            Self::Ods => ods::store(bytes, out),
+            Self::Html { start, transcoded } => html::store(bytes, start, transcoded, out),
         }
     }
 }

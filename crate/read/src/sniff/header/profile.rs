@@ -73,12 +73,9 @@ impl<'r, 'a> Profile<'r, 'a> {
     /// `table` starts with its titles and its header, if it has any.
     pub fn new(table: &'r [Row<'a>], width: usize) -> Self {
         let counting: Vec<&Row> = table.iter().filter(|row| row.counts()).collect();
-        let is_full = |row: &&&Row| row.fields.len() == width && (row.filled > 1 || width == 1);
-        let mut full: Vec<&Row> =
-            without_notes(&counting, width, true).iter().filter(is_full).copied().take(3 * ROWS).collect();
-        if full.len() < 2 {
-            full = counting.iter().filter(|row| row.fields.len() == width).copied().take(3 * ROWS).collect();
-        }
+        let whole = || without_notes(&counting, width, true).iter().copied().filter(|row| row.fields.len() == width);
+        let has_several = whole().filter(|row| row.filled > 1).count() > 1;
+        let full: Vec<&Row> = whole().filter(|row| row.filled > 1 || !has_several).take(3 * ROWS).collect();
         let judged = |row: &'r Row<'a>| &row.fields[..width.min(COLUMNS)];
         // Any of the top rows may be the header, and so may a row of names further down.
         let top = full.first().map(|first| judged(first));
@@ -103,6 +100,11 @@ impl<'r, 'a> Profile<'r, 'a> {
 
     pub fn is_typed(&self, column: usize) -> bool {
         self.columns.get(column).is_some_and(|column| column.look.is_typed())
+    }
+
+    /// Whether most of the table's own rows pass `test`, which then marks no row as something else.
+    pub fn is_usual(&self, test: fn(&[Field]) -> bool) -> bool {
+        self.rows.iter().filter(|row| test(&row.fields)).count() * 2 > self.rows.len().max(1)
     }
 
     pub fn has_scale(&self, row: &Row) -> bool {

@@ -101,7 +101,9 @@ fn is_detail(row: &Row, misfit: Points, profile: &Profile) -> bool {
     let is_pair = row.filled == 2 && used(fields) == 2 && Look::of(key) == Look::Text;
     let is_marked = (key.ends_with(b":") && row.filled <= 3) || (key.starts_with(b"#") && has_typed(fields));
     let is_out_of_place = misfit >= 0.0 || (is_pair && fields.len() != profile.width);
-    is_marked || (is_out_of_place && (is_labelled(fields) || (is_pair && has_typed(fields) && !profile.has_scale(row))))
+    let is_keyed = is_marked || (is_out_of_place && is_labelled(fields));
+    (is_keyed && !profile.is_usual(is_labelled))
+        || (is_out_of_place && is_pair && has_typed(fields) && !profile.has_scale(row))
 }
 
 /// Marks the pairs that follow a detail, in the order given.
