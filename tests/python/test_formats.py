@@ -217,7 +217,7 @@ def test_far_dates_of_int96_inside_lists_and_beside_nanoseconds():
 
 def test_intervals_keep_their_months():
     spans = "(1, INTERVAL '1 year 2 months 3 days 04:05:06.5'), (2, NULL), (3, INTERVAL 0 DAY)"
-    duckdb.sql(f"COPY (SELECT n, span, [span] AS spans FROM (VALUES {spans}) t(n, span)) TO 't.parquet'")
+    duckdb.connect().sql(f"COPY (SELECT n, span, [span] AS spans FROM (VALUES {spans}) t(n, span)) TO 't.parquet'")
     assert values(tables("t.parquet", "--keep-nested")["t"]) == [
         [1, "P1Y2M3DT4H5M6.5S", ["P1Y2M3DT4H5M6.5S"]],
         [2, None, [None]],
@@ -231,7 +231,7 @@ def test_folders_named_key_and_value_give_columns(kind):
     rows = [(1, 2023, "a/b c"), (2, 2024, None), (3, 2024, "x")]
     data = pa.table(list(zip(*rows, strict=True)), names=["n", "year", "town"])
     if kind == "csv":
-        duckdb.from_arrow(data).write_csv("t", partition_by=["year", "town"], header=True)
+        duckdb.connect().from_arrow(data).write_csv("t", partition_by=["year", "town"], header=True)
     else:
         pq.write_to_dataset(data, "t", partition_cols=["year", "town"])
     source = "t"

@@ -104,9 +104,9 @@ def test_other_spellings_of_lists_and_records(cell, value):
 
 def test_a_line_out_of_step_with_fixed_columns_is_reported():
     lines = [f"{'Alba ' + 'x' * (n % 4):<12}{n:>4}  {'' if n % 3 else 'a b'}" for n in range(2000)]
-    source = write("t.txt", "\n".join(["town           n  note", *lines, "Port of Corr and Dunn  5  a b\n"]))
+    source = write("t.txt", "\n".join(["town           n  note", *lines, "Port of Corrie and Dunn  5  a b\n"]))
     assert [(problem["line"], problem["kind"]) for problem in inspect(source)["problems"]] == [(2002, "misaligned")]
-    assert values(tables(source)["t"])[-1] == ["Port of Corr and Dunn", 5, "a b"]
+    assert values(tables(source)["t"])[-1] == ["Port of Corrie and Dunn", 5, "a b"]
 
 
 def test_given_widths_cut_anywhere():

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use unsnarl_engine::Format;
-use unsnarl_read::{ColumnOptions, ColumnType, Escape, Mark, ReadOptions};
+use unsnarl_engine::{Format, SourceInfo};
+use unsnarl_read::{ColumnOptions, ColumnType, Escape, FileReport, Fix, Mark, Notice, ReadOptions};
 
 #[derive(Parser)]
 #[command(name = "unsnarl", version, about, after_help = "Exit status: 0 done, 1 refused or failed, 2 wrong usage.")]
@@ -143,6 +143,9 @@ pub struct Reading {
     /// Make one table NAME of the files that have the same columns
     #[arg(long, value_name = "NAME")]
     pub stack: Option<String>,
+    /// The flags below hold only for this sheet, archive member or lower table
+    #[arg(long, value_name = "NAME")]
+    pub part: Option<String>,
     /// Such as utf-8, utf-16le, windows-1252 or shift_jis
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
@@ -265,12 +268,21 @@ impl Reading {
         self.decimal_mark.iter().for_each(|(name, mark)| set(name, &|column| column.decimal_mark = Some(*mark)));
         self.first_year.iter().for_each(|(name, year)| set(name, &|column| column.first_year = Some(*year)));
         self.required.iter().for_each(|name| set(name, &|column| column.required = true));
-        options
+        let Some(part) = &self.part else { return options };
+        let (all_text, strict, stack) = (self.all_text, self.strict, options.stack.take());
+        ReadOptions { all_text, strict, stack, parts: [(part.clone(), options)].into(), ..ReadOptions::default() }
     }
 }
 
-/// The flags that set the options of a notice's fix.
-pub fn flags(options: &ReadOptions) -> Vec<String> {
+/// The flags for a notice's fix. They name its table if its file has others.
+pub fn fix_flags(source: &SourceInfo, notice: &Notice, fix: &Fix) -> Vec<String> {
+    let is_other = |file: &FileReport| file.input == notice.input && file.part != notice.part;
+    let has_parts = fix.options.parts.is_empty() && fix.options.encoding.is_none() && source.files.iter().any(is_other);
+    let part = has_parts.then(|| ["--part".into(), notice.part.clone()]);
+    part.into_iter().flatten().chain(flags(&fix.options)).collect()
+}
+
+fn flags(options: &ReadOptions) -> Vec<String> {
     let name =
         |value: serde_json::Result<serde_json::Value>| value.ok().and_then(|value| value.as_str().map(String::from));
     let numbers = [("--header", options.header), ("--skip", options.skip), ("--skip-end", options.skip_end)];
@@ -280,6 +292,7 @@ pub fn flags(options: &ReadOptions) -> Vec<String> {
         ("--encoding", options.encoding.clone()),
         ("--delimiter", options.delimiter.as_ref().map(|own| if own == "\t" { "tab".into() } else { own.clone() })),
         ("--escape", name(serde_json::to_value(options.escape))),
+        ("--skip-space", options.skip_space.map(|own| own.to_string())),
         ("--unwrap", options.unwrap.map(|own| own.to_string())),
         ("--brackets", options.brackets.map(|own| own.to_string())),
         ("--comment", options.comment.clone()),

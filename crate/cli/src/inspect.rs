@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use unsnarl_engine::TableInfo;
 use unsnarl_read::{Account, FileReport};
 
-use crate::args::{flags, joined};
+use crate::args::{fix_flags, joined};
 use crate::fault::Result;
 use crate::opened::Opened;
 use crate::report::{self, counted, printable};
@@ -64,11 +64,16 @@ pub async fn print_json(
         let columns: Vec<Value> = table.columns.iter().map(|column| json!({ "name": column.name, "type": column.type_name })).collect();
         json!({ "name": table.name, "rows": table.rows, "parent": table.parent.as_ref().map(|link| &link.table), "columns": columns })
     });
-    let notices = info.sources.iter().flat_map(|source| &source.notices).map(|notice| {
-        let fixes: Vec<Value> =
-            notice.fixes.iter().map(|fix| json!({ "label": fix.label, "flags": flags(&fix.options) })).collect();
-        json!({ "message": notice.message, "file": notice.file, "column": notice.column, "fixes": fixes })
-    });
+    let notices = info.sources.iter().flat_map(|source| source.notices.iter().map(move |own| (source, own))).map(
+        |(source, notice)| {
+            let fixes: Vec<Value> = notice
+                .fixes
+                .iter()
+                .map(|fix| json!({ "label": fix.label, "flags": fix_flags(source, notice, fix) }))
+                .collect();
+            json!({ "message": notice.message, "file": notice.file, "column": notice.column, "fixes": fixes })
+        },
+    );
     let others = report::mismatches(info)
         .chain(report::step_notes(info))
         .chain(notes.iter().cloned())

@@ -125,7 +125,15 @@ impl Opened {
                 .flat_map(|file| &file.columns)
                 .map(|column| column.name.as_str())
         };
-        if let Some(name) = flags.columns.keys().find(|name| !columns().any(|known| known == *name)) {
+        let parts = || self.info.sources.iter().flat_map(|source| &source.files).map(|file| file.part.as_str());
+        if let Some(name) = flags.parts.keys().find(|name| !parts().any(|known| known == *name)) {
+            return Err(Fault::Usage(format!(
+                "There is no part {name}. The parts are: {}.",
+                parts().take(40).collect::<Vec<_>>().join(", ")
+            )));
+        }
+        let mut named = flags.parts.values().chain([flags]).flat_map(|options| options.columns.keys());
+        if let Some(name) = named.find(|name| !columns().any(|known| known == *name)) {
             return Err(Fault::Usage(format!(
                 "There is no column {name}. The columns are: {}.",
                 columns().take(40).collect::<Vec<_>>().join(", ")

@@ -4,10 +4,10 @@ use std::fmt;
 use std::ops::Range;
 
 use serde::Serialize;
-use unsnarl_engine::{Condition, TableInfo, Test, View, WorkspaceInfo, wording};
+use unsnarl_engine::{Condition, SourceInfo, TableInfo, Test, View, WorkspaceInfo, wording};
 use unsnarl_read::{Account, Kind, Notice};
 
-use crate::args::flags;
+use crate::args::fix_flags;
 use crate::fault::Result;
 use crate::opened::Opened;
 
@@ -90,9 +90,9 @@ fn shell_word(word: &str) -> String {
     if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }
 
-pub fn notice(notice: &Notice) -> String {
+fn notice(source: &SourceInfo, notice: &Notice) -> String {
     let fixes = notice.fixes.iter().map(|fix| {
-        let words: Vec<String> = flags(&fix.options).iter().map(|word| shell_word(word)).collect();
+        let words: Vec<String> = fix_flags(source, notice, fix).iter().map(|word| shell_word(word)).collect();
         format!("\n    {}: {}", fix.label, printable(&words.join(" ")))
     });
     printable(&format!("{}: {}", notice.file, notice.message)) + &fixes.collect::<String>()
@@ -119,8 +119,9 @@ pub fn step_notes(info: &WorkspaceInfo) -> impl Iterator<Item = String> + '_ {
 /// The lines that sum up a run, with the first few problems.
 pub async fn summary(opened: &Opened, examples: usize) -> Result<Vec<String>> {
     let info = &opened.info;
-    let notices: Vec<&Notice> = info.sources.iter().flat_map(|source| &source.digest).collect();
-    let mut lines: Vec<String> = notices.iter().take(50).map(|each| notice(each)).collect();
+    let notices: Vec<_> =
+        info.sources.iter().flat_map(|source| source.digest.iter().map(move |own| (source, own))).collect();
+    let mut lines: Vec<String> = notices.iter().take(50).map(|(source, own)| notice(source, own)).collect();
     lines.extend((notices.len() > 50).then(|| {
         format!("… and {}; inspect --json lists them all.", counted(notices.len() as u64 - 50, "more notice"))
     }));

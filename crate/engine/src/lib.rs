@@ -48,7 +48,7 @@ pub use problems::{KindCount, wording};
 pub use recipe::{Recipe, RecipeSource};
 pub use rules::table_schema::TableSchema;
 pub use rules::{Rule, RuleReport, rule_forms};
-pub use session::{Session, SourceKey, TableInfo, TableRef, WorkspaceInfo};
+pub use session::{Session, SourceInfo, SourceKey, TableInfo, TableRef, WorkspaceInfo};
 pub use source::SharedBytes;
 pub use sql::function_names;
 pub use steps::{Step, forms};

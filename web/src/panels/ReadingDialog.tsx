@@ -30,6 +30,8 @@ const ENCODINGS = named([
   "ISO-8859-2",
   "ISO-8859-15",
   "KOI8-R",
+  "IBM437",
+  "IBM850",
   "IBM866",
   "macintosh",
   "Shift_JIS",

@@ -16,7 +16,7 @@ use foldhash::quality::FixedState;
 use parking_lot::Mutex;
 use unsnarl_read::{Account, Chunk, Loaded};
 
-pub use stage::{TableInfo, TableRef, WorkspaceInfo};
+pub use stage::{SourceInfo, TableInfo, TableRef, WorkspaceInfo};
 
 use crate::context::Context;
 use crate::error::{Error, Result};
@@ -28,7 +28,7 @@ use crate::rules::RuleReport;
 use crate::source::{Arrival, SharedBytes, Source};
 use crate::table::{Id, Table};
 use crate::view::View;
-use stage::{SourceInfo, Stage};
+use stage::Stage;
 
 /// The caller's name for a load, and then for the source that it gave.
 pub type SourceKey = u32;

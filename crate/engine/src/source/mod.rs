@@ -129,10 +129,7 @@ fn parquet_refusal(error: &Error) -> ReadError {
     let message = error.to_string();
     match ["NYI", "not supported", "nsupported", "not implemented"].iter().any(|words| message.contains(words)) {
         true => ReadError::Unsupported { container: "Parquet".into(), feature: "a rare type or encoding".into() },
-        false => ReadError::damaged(
-            "Parquet",
-            message.replace("Parquet error: ", "").replace("Parquet argument error: ", ""),
-        ),
+        false => ReadError::broken("Parquet", message),
     }
 }
 

@@ -16,6 +16,7 @@ pub enum Cause {
     NotATable {
         error: ReadError,
     },
+    EmptySheet,
     OnlyTablesRead,
     EncodingGuessed {
         encoding: String,
@@ -34,6 +35,7 @@ pub enum Cause {
         is_wrapped: bool,
     },
     FixedWidth,
+    Framed,
     Unwrapped,
     Brackets,
     DumpEscapes,
@@ -73,6 +75,9 @@ pub enum Cause {
     TotalsRow {
         lines: u32,
     },
+    TotalsAmongRows {
+        label: String,
+    },
     MayBeFooter {
         lines: u32,
     },
@@ -98,8 +103,9 @@ pub enum Cause {
         wanted: ColumnType,
         values: Vec<(u64, String)>,
     },
-    /// `words` are all that the typed columns have.
+    /// `own` are the column's, and `words` all that the typed columns have.
     NullWordsInText {
+        own: Vec<String>,
         words: Vec<String>,
     },
     StatedText {
@@ -166,6 +172,10 @@ impl Cause {
             }
             (ShortYears { first, last }, ShortYears { first: other_first, last: other_last }) => {
                 Some(ShortYears { first: *first.min(other_first), last: *last.max(other_last) })
+            }
+            (NullWordsInText { own, words }, NullWordsInText { own: more, .. }) => {
+                let own = words.iter().filter(|word| own.contains(word) || more.contains(word)).cloned().collect();
+                Some(NullWordsInText { own, words: words.clone() })
             }
             (MixedInside { .. }, MixedInside { .. }) => Some(MixedInside { keys: Vec::new() }),
             (StatedText { .. }, StatedText { .. }) | (HeldBackByName { .. }, HeldBackByName { .. }) => {

@@ -30,11 +30,13 @@ pub(super) fn label_for_all(cause: &Cause, place: usize) -> &'static str {
     match (cause, place) {
         (Cause::FewInTheWay { .. }, _) => "Give each its type, and report the others",
         (Cause::ShortYears { .. }, 0) => "Read each in its other century",
+        (Cause::ShortYears { .. }, 1) => "Keep them all as text",
         _ => "Convert them all",
     }
 }
 
 fn of_file(cause: &Cause) -> Option<Fix> {
+    let one_column = || for_file("Read as one column", |own| own.delimiter = Some(String::new()));
     Some(match cause {
         Cause::EncodingGuessed { runner_up: Some(other), .. } => {
             for_file(&format!("Read as {other}"), |own| own.encoding = Some(other.clone()))
@@ -43,10 +45,12 @@ fn of_file(cause: &Cause) -> Option<Fix> {
             for_file("Read as Western European", |own| own.encoding = Some("windows-1252".into()))
         }
         Cause::EncodedTwice { .. } => for_file("Mend the text", |own| own.mend_text = true),
+        Cause::OtherSeparator { separator, .. } if separator.is_empty() => one_column(),
         Cause::OtherSeparator { separator, is_wrapped } => for_file("Split there", |own| {
             (own.delimiter, own.unwrap) = (Some(separator.clone()), is_wrapped.then_some(true));
         }),
-        Cause::FixedWidth => for_file("Read as one column", |own| own.delimiter = Some(String::new())),
+        Cause::FixedWidth => one_column(),
+        Cause::Framed => for_file("Keep the spaces", |own| own.skip_space = Some(false)),
         Cause::Unwrapped | Cause::Formulas { .. } => for_file("Leave as written", |own| own.unwrap = Some(false)),
         Cause::Brackets => for_file("Split inside brackets too", |own| own.brackets = Some(false)),
         Cause::DumpEscapes => for_file("Keep the backslashes", |own| own.escape = Some(Escape::Double)),
@@ -65,7 +69,7 @@ fn of_file(cause: &Cause) -> Option<Fix> {
         Cause::TableBelow { above, .. } => for_file("Read as one table", |own| {
             own.parts.insert(above.clone(), ReadOptions { skip_end: Some(0), ..ReadOptions::default() });
         }),
-        Cause::NullWordsInText { words } => {
+        Cause::NullWordsInText { words, .. } => {
             for_file("Read as gaps there too", |own| own.null_words = Some(words.clone()))
         }
         _ => return None,
@@ -105,6 +109,7 @@ fn of_column(cause: &Cause, column: &str) -> Vec<Fix> {
                     ColumnOptions { first_year: Some(first), ..none() },
                 ),
                 as_text(),
+                dates("Year first", "ymd"),
             ]
         }
         Cause::Offer { offer } => vec![match offer {

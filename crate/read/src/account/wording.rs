@@ -43,6 +43,7 @@ fn about_file(cause: &Cause) -> Option<String> {
     Some(match cause {
         Cause::PassedOver { names } => format!("Passed over, as documents and not tables: {}.", listed(names)),
         Cause::NotATable { error } => format!("Passed over: {error}."),
+        Cause::EmptySheet => "Passed over: the sheet is empty.".into(),
         Cause::OnlyTablesRead => "This is a web page. Its tables were read, and any text outside them was not.".into(),
         Cause::EncodingGuessed { encoding, .. } => format!(
             "The text is not UTF-8. Its encoding was guessed as {encoding}: check accented letters and currency signs."
@@ -57,6 +58,9 @@ fn about_file(cause: &Cause) -> Option<String> {
             "The file was read as it was when the recipe was made, to suit its steps. On its own it would get the columns {}.",
             listed(today)
         ),
+        Cause::OtherSeparator { separator, .. } if separator.is_empty() => {
+            "The lines could also be one column, under the name on the first.".into()
+        }
         Cause::OtherSeparator { separator, .. } => {
             let name = match separator.as_str() {
                 " " => "spaces".into(),
@@ -66,6 +70,9 @@ fn about_file(cause: &Cause) -> Option<String> {
             format!("The lines could also be split into columns at {name}.")
         }
         Cause::FixedWidth => "No separator was found, so the lines were cut into columns of fixed width.".into(),
+        Cause::Framed => {
+            "The table is drawn with bars. They were taken off, with the spaces that pad its cells.".into()
+        }
         Cause::Unwrapped => {
             "A spreadsheet seems to have put quotes round the lines, or separators after them. They were taken off."
                 .into()
@@ -118,6 +125,9 @@ fn about_file(cause: &Cause) -> Option<String> {
             )
         }
         Cause::TotalsRow { .. } => "The last row looks like a row of totals. It was kept, so sums count it too.".into(),
+        Cause::TotalsAmongRows { label } => {
+            format!("Rows such as {label:?} look like totals. They were kept, so sums count them too.")
+        }
         Cause::MayBeFooter { lines: 1 } => "The last line was read as a row, but may be a footer.".into(),
         Cause::MayBeFooter { lines } => format!("The last {lines} lines were read as rows, but may be a footer."),
         Cause::SetAside { what, count, lines } => set_aside(*what, *count, lines),
@@ -168,7 +178,7 @@ fn about_columns(cause: &Cause, columns: &[&str]) -> String {
             let named = listed(values.iter().map(|(line, text)| format!("{text:?} on line {line}")));
             stays(&format!("{it} hold{s} {} but for {named}", if is_one { plural(*wanted) } else { "typed values" }))
         }
-        Cause::NullWordsInText { words } => {
+        Cause::NullWordsInText { own: words, .. } => {
             format!("{inside}, {} stays text, though it is a gap in the typed columns.", words.join(" or "))
         }
         Cause::StatedText { wanted } => {
@@ -178,8 +188,11 @@ fn about_columns(cause: &Cause, columns: &[&str]) -> String {
         Cause::HeldBackByName { wanted: ColumnType::Time } if is_one => {
             stays("by its name it holds lengths of time, not times of day")
         }
+        Cause::HeldBackByName { wanted: ColumnType::Integer } if is_one => {
+            stays("by its name, its commas may stand between the items of lists")
+        }
         Cause::HeldBackByName { .. } if is_one => stays("by its name it holds codes or versions, and 3.10 is not 3.1"),
-        Cause::HeldBackByName { .. } => stays("by their names they hold codes, versions or lengths of time"),
+        Cause::HeldBackByName { .. } => stays("by their names they hold codes, versions, lists or lengths of time"),
         Cause::DigitsKept => {
             stays(&format!("a number type would lose {its} leading zeros, plus signs, letters or last digits"))
         }
@@ -188,13 +201,13 @@ fn about_columns(cause: &Cause, columns: &[&str]) -> String {
         }
         Cause::Spellings => {
             format!(
-                "{inside}, numbers are written both with and without zeros at the end. 3.10 and 3.1 are now one value."
+                "{inside}, numbers are written both with and without zeros at the end. As numbers, 3.10 and 3.1 are one value."
             )
         }
         Cause::MarkUnknown => {
             stays(&format!("no value shows whether {its} points or commas mark decimals or thousands"))
         }
-        Cause::MayBeLists => stays("a value like 1,2 may be a list, or a number with a decimal comma"),
+        Cause::MayBeLists => stays("a value like 1,2 may be a list, or a number"),
         Cause::MarkAssumed { mark: Mark::Point } => {
             format!("{inside}, the decimal mark was taken to be a point: 1.234 is below 2, and 1,234 is 1234.")
         }

@@ -10,7 +10,9 @@ use super::limits;
 pub enum ReadError {
     #[error("the file is empty. Export or download it again")]
     Empty,
-    #[error("the file is binary data, not text. Export it as CSV, JSON, xlsx or Parquet")]
+    #[error(
+        "the file is binary data, not text. Export it as CSV, JSON, xlsx or Parquet, or if it is text, name its encoding"
+    )]
     Binary,
     #[error("the file is {format}, not a table that can be read here. {advice}")]
     OtherFormat { format: String, advice: String },
@@ -49,13 +51,15 @@ impl ReadError {
         Self::Unreadable { detail: error.to_string() }
     }
 
-    /// Libraries put their own structures into some messages. Only the words before those are kept.
-    pub fn damaged(container: &str, error: impl ToString) -> Self {
-        let message = error.to_string();
-        let is_wording = |part: &&str| !part.contains(['{', '[', '(', '"', '_']) && !part.contains("::");
-        let parts: Vec<&str> = message.split(": ").take_while(is_wording).collect();
-        let detail = if parts.is_empty() { "its structure is broken".into() } else { parts.join(": ") };
-        Self::Damaged { container: container.into(), detail: detail.chars().take(200).collect() }
+    pub fn damaged(container: &str, detail: &str) -> Self {
+        Self::Damaged { container: container.into(), detail: detail.into() }
+    }
+
+    /// For a library's error, whose own words are about its insides.
+    pub fn broken(container: &str, error: impl ToString) -> Self {
+        let message = error.to_string().to_lowercase();
+        let is_checksum = ["checksum", "crc"].iter().any(|word| message.contains(word));
+        Self::damaged(container, if is_checksum { "its checksum is wrong" } else { "its structure is broken" })
     }
 
     pub(crate) fn other_format(format: &str, advice: &str) -> Self {

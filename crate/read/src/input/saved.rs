@@ -72,9 +72,14 @@ pub struct SavedTable {
 impl ReadOptions {
     /// The rules to read by. Those of the first edition leave `="007"` as it is, put two-digit years
     /// between 1969 and 2068, know no Mac Roman, take no columns from the names of folders, read HTML
-    /// as text, and make a table of each titled section. Steps that were written on such tables need that.
+    /// and JSON arrays as they stand, pass over a sheet's merges and formats, and find fewer tables in a file. Steps that were written on such tables need that.
     pub(crate) fn edition(&self) -> u32 {
         self.saved.iter().map(|table| table.detected.edition).min().unwrap_or(Detected::EDITION)
+    }
+
+    /// How many tables the recipe has, if they were read by the first edition.
+    pub(crate) fn first_edition_tables(&self) -> Option<usize> {
+        self.is_first_edition().then_some(self.saved.len())
     }
 
     pub(crate) fn is_first_edition(&self) -> bool {

@@ -106,7 +106,10 @@ impl File {
         }
     }
 
-    fn unpack(&mut self, listing: Listing) -> Vec<Self> {
+    fn unpack(&mut self, mut listing: Listing) -> Vec<Self> {
+        if self.options.is_first_edition() {
+            listing.put_latest_first();
+        }
         (self.state, self.passed_over) = (State::Container, listing.passed_over);
         let has_siblings = listing.members.len() > 1;
         let members = listing.members.into_iter().enumerate().map(|(index, member)| {
@@ -170,7 +173,11 @@ impl File {
             options.skip_end = (index + 1 >= MOST_TABLES).then_some(0);
         }
         let part = self.part_name(index);
-        let options = Box::new(ReadOptions { parts: Default::default(), ..options.for_part(&part) });
+        let mut options = Box::new(ReadOptions { parts: Default::default(), ..options.for_part(&part) });
+        let stated = self.stored.as_ref().and_then(|(_, table)| table.stated_header).filter(|_| index == 0);
+        if let (Some((skip, rows)), None, None) = (stated, options.skip, options.header) {
+            (options.skip, options.header) = (Some(skip), Some(rows));
+        }
         let keys = self.stored.as_ref().and_then(|(_, table)| Some((table.keys.clone()?, table.has_header)));
         let origin = match (&self.stored, &keys) {
             (None, _) => Origin::Text,
@@ -221,6 +228,9 @@ impl File {
             }
             (_, Outcome::Contents(Contents::Members(listing))) => return self.unpack(listing),
             (_, Outcome::Contents(Contents::Tar)) => State::Ready(Work::ListTar),
+            (_, Outcome::Contents(Contents::Book(Book::Xlsx { .. }))) => {
+                State::Ready(Work::Store(Book::Xlsx { values_alone: self.options.is_first_edition() }))
+            }
             (_, Outcome::Contents(Contents::Book(book))) => State::Ready(Work::Store(book)),
             (_, Outcome::Contents(Contents::Parquet)) => State::Parquet,
             (_, Outcome::Contents(Contents::Text(guess))) => {

@@ -8,7 +8,7 @@ use crate::account::log::Kind;
 use crate::input::options::Escape;
 use crate::open::cells::Book;
 use crate::plan::Origin;
-use crate::types::Reading;
+use crate::types::{Evidence, Reading};
 use crate::value::NULL_WORDS;
 
 /// Each cause comes with its column, if it has one. `table` is the name that the table got.
@@ -48,12 +48,13 @@ fn of_file(file: &File) -> [Option<Cause>; 3] {
     ]
 }
 
-fn of_text(chain: &Chain) -> [Option<Cause>; 6] {
+fn of_text(chain: &Chain) -> [Option<Cause>; 7] {
     let (dialect, options, seen) = (&chain.plan.dialect, &chain.plan.options, &chain.sightings);
     [
         seen.twice.clone().map(|(written, meant)| Cause::EncodedTwice { written, meant: meant.into() }),
         (dialect.fixed.is_some() && options.widths.is_none()).then_some(Cause::FixedWidth),
         ((dialect.wrapped || dialect.padding.is_some()) && options.unwrap.is_none()).then_some(Cause::Unwrapped),
+        dialect.framed.then_some(Cause::Framed),
         (dialect.brackets && options.brackets.is_none()).then_some(Cause::Brackets),
         (dialect.escape == Escape::Dump && options.escape.is_none()).then_some(Cause::DumpEscapes),
         (seen.formulas > 0 && options.unwrap.is_none()).then_some(Cause::Formulas { cells: seen.formulas }),
@@ -104,7 +105,9 @@ fn typed_columns(member: &Member) -> impl Iterator<Item = usize> + '_ {
 }
 
 fn null_words(chain: &Chain, member: &Member) -> Option<Cause> {
-    let gapped: Vec<usize> = typed_columns(member).filter(|&index| chain.evidence[index].null_words > 0).collect();
+    // A cell of spaces is a gap too, but needs no word.
+    let has_words = |own: &Evidence| own.words != 0 || (own.null_words > 0 && chain.plan.options.null_words.is_some());
+    let gapped: Vec<usize> = typed_columns(member).filter(|&index| has_words(&chain.evidence[index])).collect();
     (!gapped.is_empty()).then(|| Cause::NullWords {
         cells: gapped.iter().map(|&index| chain.evidence[index].null_words).sum(),
         columns: gapped.iter().map(|&index| member.names[index].clone()).collect(),
@@ -115,12 +118,15 @@ fn null_words(chain: &Chain, member: &Member) -> Option<Cause> {
 fn null_words_in_text(chain: &Chain, member: &Member) -> Vec<(usize, Cause)> {
     let is_open = chain.plan.options.null_words.is_none() && !chain.plan.quotes_all_text;
     let shown = typed_columns(member).fold(0, |words, index| words | chain.evidence[index].words);
-    let words: Vec<String> =
-        (0..).zip(NULL_WORDS).filter(|(place, _)| shown & 1 << place != 0).map(|(_, word)| word.into()).collect();
+    let spelled = |bits: u16| {
+        (0..).zip(NULL_WORDS).filter(|(place, _)| bits & 1 << place != 0).map(|(_, word)| word.into()).collect()
+    };
     let has_one =
         |&index: &usize| is_open && member.readings[index] == Reading::Text && chain.evidence[index].words & shown != 0;
     (0..member.names.len())
         .filter(has_one)
-        .map(|index| (index, Cause::NullWordsInText { words: words.clone() }))
+        .map(|index| {
+            (index, Cause::NullWordsInText { own: spelled(chain.evidence[index].words & shown), words: spelled(shown) })
+        })
         .collect()
 }

@@ -248,7 +248,11 @@ pub fn write(files: &[File], groups: &[Group]) -> Loaded {
             State::Failed(error @ (ReadError::Empty | ReadError::Binary | ReadError::OtherFormat { .. }))
                 if file.has_siblings && opened.contains(&file.input) =>
             {
-                loaded.notices.push(Notice::new(about, None, Cause::NotATable { error: error.clone() }));
+                loaded.notices.push(Notice::new(
+                    about,
+                    None,
+                    if file.stored.is_some() { Cause::EmptySheet } else { Cause::NotATable { error: error.clone() } },
+                ));
             }
             State::Failed(error) => loaded.failures.push(Failure::new(file.input, &file.path, error.clone())),
             _ => {}
@@ -283,7 +287,7 @@ fn describe(file: &File, chain: &Chain, member: &Member, table: &str) -> FileRep
         delimiter: if plan.dialect.delimiter.is_empty() { ",".into() } else { plan.dialect.delimiter.clone() },
         quote: plan.dialect.quote.map(|quote| char::from(quote).into()),
         escape: Some(plan.dialect.escape),
-        skip_space: plan.dialect.skip_space,
+        skip_space: plan.dialect.skip_space || plan.dialect.framed,
         widths: plan.dialect.fixed.as_ref().map(|fixed| fixed.widths.clone()).unwrap_or_default(),
         unwrap: plan.dialect.wrapped || plan.dialect.padding.is_some(),
         brackets: plan.dialect.brackets,

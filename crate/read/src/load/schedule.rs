@@ -96,13 +96,8 @@ impl Load {
         let (index, purpose, work) = self.retypes.pop_front().or_else(|| self.next_work())?;
         let file = &self.files[index];
         let writes = matches!(work, Work::Unpack(_) | Work::Decode(_) | Work::Store(_)).then_some(self.next_blob);
-        let limit = if let Work::Unpack(_)
-        | Work::Store(Book::Xlsx | Book::Xlsb | Book::Xls | Book::Ods | Book::Html { .. }) = work
-        {
-            self.allowances[file.input]
-        } else {
-            limits::UNPACKED_BYTES
-        };
+        let unpacks = matches!(work, Work::Unpack(_) | Work::Store(_)) && !matches!(work, Work::Store(Book::Json(_)));
+        let limit = if unpacks { self.allowances[file.input] } else { limits::UNPACKED_BYTES };
         let task =
             Task { id: self.next_id, reads: file.blob.id, writes, work, end: file.blob.size, limit, peek: self.peek };
         self.next_id += 1;

@@ -169,7 +169,9 @@ fn book_in_text(
     let Some(name) = name.filter(|_| options.delimiter.is_none() && options.widths.is_none()) else { return Ok(None) };
     let (start, transcoded) = (source.start, source.transcoded);
     if let Some(layout) = json::layout(bytes, start, name)? {
-        let may_have_header = options.header != Some(0) && !options.saved.iter().any(|table| table.names == ["value"]);
+        let may_have_header = options.header != Some(0)
+            && !options.is_first_edition()
+            && !options.saved.iter().any(|table| table.names == ["value"]);
         return Ok(Some(Book::Json(json::Source { layout, start, transcoded, may_have_header })));
     }
     Ok((!options.is_first_edition() && html::is_page(bytes, start)?).then_some(Book::Html { start, transcoded }))

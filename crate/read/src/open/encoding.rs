@@ -7,7 +7,7 @@ use encoding_rs::{DecoderResult, Encoding, MACINTOSH, UTF_8, UTF_16BE, UTF_16LE,
 use serde::{Deserialize, Serialize};
 use wide::u8x16;
 
-use super::Output;
+use super::{Output, dos};
 use crate::input::ReadError;
 use crate::input::bytes::{self, Bytes};
 
@@ -22,7 +22,7 @@ pub struct Guess {
     pub start: u64,
     /// Whether a mark or the user said so.
     pub certain: bool,
-    /// The code page that Mac Roman was preferred to.
+    /// The code page that Mac Roman or that of DOS was preferred to.
     pub runner_up: Option<String>,
 }
 
@@ -91,6 +91,9 @@ pub fn guess(head: &[u8], is_all: bool, given: Option<&str>) -> Result<Guess, Re
         let start = marked.filter(|(marked, _)| *marked == encoding).map_or(0, |(_, length)| length as u64);
         Ok(Guess { name: encoding.name().into(), start, certain, runner_up: None })
     };
+    if let Some(page) = given.and_then(dos::CodePage::named) {
+        return Ok(Guess { name: page.name.into(), certain: true, ..Guess::default() });
+    }
     if let Some(label) = given {
         return match (by_label(label)?, marked) {
             (_, Some((marked, _))) if label.eq_ignore_ascii_case("utf-16") => found(marked, true),
@@ -121,7 +124,18 @@ pub fn guess(head: &[u8], is_all: bool, given: Option<&str>) -> Result<Guess, Re
     let valid: usize =
         head.utf8_chunks().map(|piece| piece.valid().chars().filter(|letter| !letter.is_ascii()).count()).sum();
     let is_legacy = if is_all { invalid > valid } else { invalid > 20 + 2 * valid };
+    if let Some(stated) = stated_in_page(head).filter(|_| is_legacy) {
+        return found(stated, true);
+    }
     if is_legacy { Ok(legacy(head)) } else { found(UTF_8, false) }
+}
+
+/// The encoding that a web page names near its top.
+fn stated_in_page(head: &[u8]) -> Option<&'static Encoding> {
+    let top = head[..head.len().min(2048)].trim_ascii_start().to_ascii_lowercase();
+    let after = &top[memchr::memmem::find(&top, b"charset=").filter(|_| top.starts_with(b"<"))? + 8..];
+    let label = after.split(|byte| b"\"'; />".contains(byte)).find(|word| !word.is_empty())?;
+    Encoding::for_label_no_replacement(label).filter(|stated| stated.is_ascii_compatible() && *stated != UTF_8)
 }
 
 fn by_label(label: &str) -> Result<&'static Encoding, ReadError> {
@@ -168,9 +182,14 @@ fn legacy(text: &[u8]) -> Guess {
     // Only old Macs end their lines in a carriage return alone.
     let head_start = if text.contains(&b'\r') && !text.contains(&b'\n') { 1 } else { -1 };
     let [mac, other] = [MACINTOSH, usual].map(|encoding| oddness(&encoding.decode_without_bom_handling(text).0));
-    match other + head_start > 3 * mac && other > mac {
-        true => Guess { name: MACINTOSH.name().into(), runner_up: Some(usual.name().into()), ..Guess::default() },
-        false => Guess { name: usual.name().into(), ..Guess::default() },
+    let rare = [(mac, head_start, MACINTOSH.name()), (oddness(&dos::WESTERN.decode(text)), -1, dos::WESTERN.name)];
+    match rare
+        .into_iter()
+        .filter(|(own, head_start, _)| other + head_start > 3 * own && other > *own)
+        .min_by_key(|(own, ..)| *own)
+    {
+        Some((.., name)) => Guess { name: name.into(), runner_up: Some(usual.name().into()), ..Guess::default() },
+        None => Guess { name: usual.name().into(), ..Guess::default() },
     }
 }
 
@@ -183,7 +202,7 @@ fn oddness(text: &str) -> i64 {
         match own {
             _ if own.is_ascii() || own == '’' || own == '\u{a0}' => 0,
             _ if own.is_control() || own == '\u{fffd}' => 2,
-            _ if is_latin && own.is_uppercase() && before.is_lowercase() => 2,
+            _ if is_latin && own.is_uppercase() && (before.is_lowercase() || inside_word) => 2,
             _ if is_latin && own.is_lowercase() && !before.is_alphabetic() && after.is_uppercase() => 2,
             _ if is_latin => i64::from(!before.is_ascii() && !after.is_ascii()),
             '–' | '—' | '´' | '·' => i64::from(inside_word),
@@ -195,7 +214,7 @@ fn oddness(text: &str) -> i64 {
     letters.array_windows().map(weigh).sum()
 }
 
-/// The likeliest of the code pages that the detector knows, which are all but Mac Roman.
+/// The likeliest of the code pages that the detector knows, which lacks those of the Mac and of DOS.
 fn usual_code_page(text: &[u8]) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     let lines = text.split_inclusive(|&byte| matches!(byte, b'\n' | b'\r'));
@@ -220,12 +239,17 @@ fn usual_code_page(text: &[u8]) -> &'static Encoding {
 }
 
 pub fn rewrite(bytes: &dyn Bytes, guess: &Guess, out: &mut Output) -> Result<(), ReadError> {
-    let mut decoder = by_label(&guess.name)?.new_decoder_without_bom_handling();
+    let page = dos::CodePage::named(&guess.name);
+    let mut decoder = if page.is_some() { UTF_8 } else { by_label(&guess.name)? }.new_decoder_without_bom_handling();
     let mut decoded = vec![0; 256 << 10];
     let mut offset = guess.start;
     while offset < bytes.size() && out.wants_more(offset as f64 / bytes.size() as f64)? {
         let piece = bytes::slice(bytes, offset, 1 << 20)?;
         offset += piece.len() as u64;
+        if let Some(page) = &page {
+            out.pending.extend(page.decode(&piece).bytes());
+            continue;
+        }
         let mut rest = &piece[..];
         loop {
             let (result, read, written) =

@@ -1,6 +1,7 @@
 //! Files are known by their bytes, not their names.
 
 pub mod cells;
+mod dos;
 pub mod encoding;
 mod output;
 pub mod pack;

@@ -53,10 +53,15 @@ pub fn sequel<'f, R: AsRef<[Field<'f>]>>(plan: &Plan, records: impl Iterator<Ite
             1 if has_gap || has_title || is_title(plan, fields, records.peek().map(R::as_ref)) => has_title = true,
             1 => break,
             _ if plan.heading.is(fields) => {
-                let splits = has_title && has_gap && plan.options.is_first_edition();
-                return if splits { Sequel::Table } else { Sequel::Section };
+                return match plan.options.first_edition_tables() {
+                    None => Sequel::Section,
+                    Some(tables) if tables > 1 && has_title && has_gap => Sequel::Table,
+                    Some(_) => Sequel::Rows,
+                };
             }
             _ if !is_all_names(fields) => break,
+            // The recipe's steps were written on one table that had these rows too.
+            _ if plan.options.first_edition_tables() == Some(1) && plan.takes(fields.len()) => break,
             _ => {
                 let rows = records.take(JUDGED_ROWS).take_while(|row| filled(row.as_ref()) > 0).collect();
                 let opening = Opening { plan, has_gap, has_title, header: record, rows };
@@ -139,7 +144,7 @@ impl<'f, R: AsRef<[Field<'f>]>> Opening<'_, R> {
         let costs = || self.rows.iter().map(|row| Fit::of(&self.plan.patterns, row.as_ref()).cost);
         match costs().all(|cost| cost >= BREAK || (cost >= 2 * ODD && self.is_other_width())) {
             true => when(self.has_gap, 1.5),
-            false => when(!self.is_other_width(), -1.5),
+            false => when(!self.is_other_width() && self.plan.patterns.iter().any(Pattern::is_typed), -1.5),
         }
     }
 
@@ -149,6 +154,8 @@ impl<'f, R: AsRef<[Field<'f>]>> Opening<'_, R> {
         let is_prose = is_sentence(header) || is_labelled(header) || first_value(header).len() > 80;
         let repeats = header.windows(2).any(|pair| !pair[0].is_blank() && pair[0].text == pair[1].text);
         let is_sparse = filled(header) * 3 < used(header) * 2;
-        when(share(naming, filled(header)) >= 0.5, 1.5) + when(is_prose || repeats || is_sparse, -6.0)
+        when(share(naming, filled(header)) >= 0.5, 1.5)
+            + when(naming == filled(header) && self.has_gap, 1.5)
+            + when(is_prose || repeats || is_sparse, -6.0)
     }
 }

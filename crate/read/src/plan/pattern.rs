@@ -71,6 +71,10 @@ fn is_link(text: &[u8]) -> bool {
         && (text.starts_with(b"http://") || text.starts_with(b"https://") || is_address())
 }
 
+fn word_count(text: &[u8]) -> u32 {
+    text.split(|&byte| byte == b' ').count() as u32
+}
+
 fn class(byte: u8) -> u8 {
     match byte {
         b'0'..=b'9' => b'9',
@@ -130,6 +134,7 @@ pub struct Pattern {
     gaps: u32,
     shortest: u32,
     longest: u32,
+    most_words: u32,
     /// Empty unless a few of them cover the column.
     outlines: Vec<u32>,
     shapes: Vec<u32>,
@@ -151,6 +156,7 @@ impl Pattern {
             pattern.traits |= traits::of(text, look);
             pattern.shortest = pattern.shortest.min(text.len() as u32);
             pattern.longest = pattern.longest.max(text.len() as u32);
+            pattern.most_words = pattern.most_words.max(word_count(text));
             for (seen, outline) in [(&mut pattern.outlines, true), (&mut pattern.shapes, false)] {
                 if seen.len() <= 8 && !seen.contains(&shape(text, outline)) {
                     seen.push(shape(text, outline));
@@ -203,13 +209,13 @@ impl Pattern {
 
     /// Whether the text reads like a sentence beside the column's values.
     pub fn finds_wordy(&self, text: &[u8]) -> bool {
-        let words = text.split(|&byte| byte == b' ').count();
+        let words = word_count(text);
         (words >= 3 && self.traits & traits::HAS_SPACE == 0) || (words >= 4 && text.len() > 2 * self.longest as usize)
     }
 
-    /// Whether the text has many words, and is longer than all of the column's values.
+    /// Whether the text has more words, and is longer, than all of the column's values.
     pub fn finds_long(&self, text: &[u8]) -> bool {
-        text.split(|&byte| byte == b' ').count() >= 5 && text.len() > self.longest as usize
+        word_count(text) >= (self.most_words + 2).max(5) && text.len() > self.longest as usize
     }
 
     /// Whether a sentence stands where a number, date or time should.

@@ -69,3 +69,10 @@ pub fn is_total(text: &[u8]) -> bool {
         }
     })
 }
+
+/// Like `Total`, `North total` and `Subtotal`, but not `Total Recall`.
+pub fn ends_in_total(text: &[u8]) -> bool {
+    is_total(text)
+        && short(text)
+            .is_some_and(|text| words(&text).last().is_some_and(|last| last.contains("tota") || last.contains("summe")))
+}

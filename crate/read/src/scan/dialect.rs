@@ -13,6 +13,8 @@ pub struct Dialect {
     pub escape: Escape,
     /// One space after a separator belongs to it. If the separator is a space, all of them do.
     pub skip_space: bool,
+    /// The table is drawn, as in Markdown and by databases' shells: spaces pad its cells, and separators may line its sides.
+    pub framed: bool,
     /// Balanced brackets keep a list or dict in one field, whatever it holds.
     pub brackets: bool,
     /// A record that is one quoted field is the record inside the quotes.
@@ -37,6 +39,7 @@ impl Dialect {
             quote: Some(b'"'),
             escape: Escape::Double,
             skip_space: false,
+            framed: false,
             brackets: false,
             wrapped: false,
             padding: None,

@@ -220,8 +220,29 @@ impl<'a> Scanner<'a> {
             cells.push(cell);
             match self.advance(end) {
                 Ok(next) => at = next,
-                Err(span) => return Some(span),
+                Err(span) => {
+                    self.take_off_frame(cells);
+                    return Some(span);
+                }
             }
+        }
+    }
+
+    fn take_off_frame(&self, cells: &mut Vec<Cell>) {
+        if !self.dialect.framed {
+            return;
+        }
+        if let [first, _, .., last] = cells[..]
+            && first.range().is_empty()
+            && self.text[last.range()].trim_ascii().is_empty()
+        {
+            cells.pop();
+            cells.remove(0);
+        }
+        for cell in cells.iter_mut().filter(|cell| !cell.is_quoted()) {
+            let start = cell.range().end - self.text[cell.range()].trim_ascii_start().len();
+            let flags = if cell.is_escaped() { Cell::ESCAPED } else { 0 };
+            *cell = Cell::new(start, start + self.text[cell.range()].trim_ascii().len(), flags);
         }
     }
 

@@ -22,7 +22,7 @@ pub struct Marks {
 
 impl Marks {
     pub fn of(dialect: &Dialect) -> Option<Self> {
-        if dialect.brackets || dialect.padding.is_some() || dialect.fixed.is_some() {
+        if dialect.framed || dialect.brackets || dialect.padding.is_some() || dialect.fixed.is_some() {
             return None;
         }
         let delimiter = match dialect.delimiter.as_bytes() {

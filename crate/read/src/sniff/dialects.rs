@@ -19,7 +19,7 @@ const USUAL: [(&str, f64); 9] = [
     ("\u{ff0c}", 0.7),
 ];
 /// Separators that are common in text, and so need a table without a flaw.
-pub const UNUSUAL: [&str; 7] = [" ", ":", "::", "#", "~", "^", "\u{a7}"];
+pub const UNUSUAL: [&str; 6] = [" ", ":", "#", "~", "^", "\u{a7}"];
 /// What separators of several characters are made of.
 const SIGNS: &[u8] = b"|~^#*@!;:,\t";
 
@@ -148,7 +148,8 @@ impl Text<'_> {
             let may_start_value = b",;\t".contains(&run[0]) && !is_mirrored;
             (2..=5).contains(&run.len())
                 && !may_start_value
-                && run.iter().any(|byte| b"|~^".contains(byte) || (is_mirrored && b"#@!".contains(byte)))
+                && (*run == b"::"
+                    || run.iter().any(|byte| b"|~^".contains(byte) || (is_mirrored && b"#@!".contains(byte))))
         };
         let count = |wanted: &&[u8]| runs().take(300).filter(|run| run == wanted).count();
         let long = runs().take(300).filter(is_likely).max_by_key(|run| (count(run), std::cmp::Reverse(run.len())))?;
@@ -215,11 +216,25 @@ impl Text<'_> {
     fn spaces(&self, candidate: &Candidate) -> Vec<Candidate> {
         let delimiter = &candidate.dialect.delimiter;
         let shows = || !delimiter.is_empty() && self.has(&format!("{delimiter} "));
-        candidate.and_perhaps(
+        let mut all = candidate.and_perhaps(
             self.options.skip_space,
             shows,
             candidate.with(1.001, |dialect| dialect.skip_space = true),
-        )
+        );
+        let is_drawn = || {
+            let lines = self.lines();
+            let padded = lines.iter().filter(|line| memchr::memmem::find(line, b" | ").is_some()).count();
+            padded > 1
+                && padded
+                    >= lines
+                        .iter()
+                        .filter(|line| line.contains(&b'|') && line.iter().any(u8::is_ascii_alphanumeric))
+                        .count()
+        };
+        if delimiter == "|" && self.options.skip_space.is_none() && !self.options.is_first_edition() && is_drawn() {
+            all = vec![candidate.with(1.05, |dialect| dialect.framed = true)];
+        }
+        all
     }
 
     fn wrappings(&self, candidate: &Candidate) -> Vec<Candidate> {

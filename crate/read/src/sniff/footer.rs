@@ -6,9 +6,9 @@ use crate::input::ReadError;
 use crate::input::bytes::Bytes;
 use crate::input::cell::{Field, used};
 use crate::plan::pattern::{BREAK, Fit, Look, ODD};
-use crate::plan::remarks::{first_value, is_labelled, is_rule, is_sentence, number};
+use crate::plan::remarks::{first_value, has_typed, is_labelled, is_rule, is_sentence, number};
 use crate::plan::score::{Points, Ranking, when};
-use crate::plan::words::is_total;
+use crate::plan::words::{ends_in_total, is_total};
 use crate::plan::{Origin, Plan};
 
 const TAIL_BYTES: usize = 64 << 10;
@@ -53,6 +53,18 @@ pub fn find(bytes: &dyn Bytes, plan: &mut Plan) -> Result<(), ReadError> {
     Ok(())
 }
 
+/// The label of a row of totals or subtotals, other than the last if that is told of already.
+pub fn totals_among(rows: &[Row], last_is_told: bool) -> Option<String> {
+    let mut rows: Vec<&Row> = rows.iter().filter(|row| row.counts()).collect();
+    rows.truncate(rows.len().saturating_sub(last_is_told.into()));
+    let label = |row: &&Row| {
+        let label =
+            row.fields.iter().take(2).find(|field| ends_in_total(&field.text)).filter(|_| has_typed(&row.fields))?;
+        Some(String::from_utf8_lossy(label.trimmed()).into_owned())
+    };
+    rows.iter().find_map(label).filter(|_| rows.iter().filter_map(label).count() * 2 <= rows.len())
+}
+
 /// Where the last `count` lines start, not counting the blank ones that end the file.
 fn skip_lines(sample: &Sample, plan: &Plan, count: u32) -> Result<u64, ReadError> {
     let starts = sample.line_starts();
@@ -83,6 +95,7 @@ impl Bottom<'_, '_> {
         }
         let most_rows_are_data = -3.0;
         match self.plan.width() {
+            1 if has_typed(&row.fields) => 2.0 * most_rows_are_data,
             1 => {
                 most_rows_are_data
                     + when(self.plan.patterns[0].is_typed() && self.is_worded_like_a_note(row) > 0.0, 4.0)
@@ -138,7 +151,7 @@ impl Bottom<'_, '_> {
             (0, BREAK..) => 2.5,
             (0, cost) => {
                 when(cost > ODD, 0.5)
-                    + when(cost == 0 && self.is_worded_like_a_note(row) == 0.0, -1.0)
+                    + when(cost == 0 && self.is_worded_like_a_note(row) == 0.0, -2.0)
                     + when(row.filled > 2 && self.plan.takes(row.fields.len()), -3.0)
             }
         }

@@ -125,7 +125,11 @@ fn find_table(bytes: &dyn Bytes, mut plan: Plan) -> Result<Plan, ReadError> {
         (plan.footer, plan.causes) =
             (bytes.size(), plan.causes.into_iter().filter(|cause| !cause.is_about_the_end()).collect());
     }
-    Ok(top.settle(plan, below.unwrap_or(above_footer).max(body), false))
+    let end = below.unwrap_or(above_footer).max(body);
+    let last_is_told = plan.causes.iter().any(|cause| matches!(cause, Cause::TotalsRow { .. }));
+    let totals = footer::totals_among(&rows[body..end], last_is_told).filter(|_| plan.options.skip_end.is_none());
+    plan.causes.extend(totals.map(|label| Cause::TotalsAmongRows { label }));
+    Ok(top.settle(plan, end, false))
 }
 
 /// Returns where the rows start in the sample.

@@ -56,7 +56,7 @@ fn with_types(mut plan: Plan, table: &SavedTable) -> Plan {
     if !plan.options.all_text {
         plan.options.columns = table.columns.clone().into_iter().chain(plan.options.columns).collect();
     }
-    // Every task carries the plan, and needs only the edition from here on.
-    plan.options.saved = vec![SavedTable { names: Vec::new(), columns: Default::default(), ..table.clone() }];
+    // Every task carries the plan, and none needs the saved columns from here on.
+    plan.options.saved.iter_mut().for_each(|table| (table.names, table.columns) = Default::default());
     plan
 }

@@ -63,14 +63,15 @@ impl Around<'_, '_> {
         let is_under = |row: &&&Row| own.fields.len().abs_diff(row.fields.len()) <= 1 && row.filled > 1;
         let mut below = self.below.iter().take_while(is_under).peekable();
         let is_key = first_value(&above.fields).ends_with(b":");
-        let follows_details = (self.has_gap && is_key)
+        let needs_no_values = (self.has_gap
+            && (is_key || self.above.iter().rev().take(2).all(|row| has_typed(&row.fields))))
             || ((self.has_gap || is_labelled(&above.fields)) && self.is_other_width() && own.filled > above.filled);
         own.filled > 1
             && (self.has_gap || self.is_other_width())
             && !is_labelled(&own.fields)
             && is_all_names(&own.fields)
             && below.peek().is_some()
-            && (follows_details
+            && (needs_no_values
                 || below
                     .find(|row| !is_all_names(&row.fields))
                     .is_some_and(|row| used(&row.fields) <= used(&own.fields) + 1))
@@ -150,7 +151,7 @@ impl Section<'_, '_> {
                 && (body.len() > 2 || outlines.windows(2).all(|pair| pair[0] == pair[1]) || names.len() > 2)
         };
         let columns = || 0..names.len().min(40);
-        let is_worded = names.iter().all(|name| name.is_blank() || is_naming(&name.text));
+        let is_worded = names.iter().filter(|name| is_naming(&name.text)).count() * 3 >= self.rows[0].filled * 2;
         match (columns().any(|column| is_uniform(&column)) && body.len() > 1, is_all_names(names)) {
             (true, true) => 4.0,
             (true, false) => when(body.len() > 4, 2.0),

@@ -1,5 +1,6 @@
 //! Chooses the dialect that gives the most consistent table, in shape and in cell contents.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::dialects::{self, Candidate, UNUSUAL};
@@ -12,6 +13,7 @@ use crate::plan::Comments;
 use crate::plan::pattern::Look;
 use crate::plan::remarks::{has_typed, is_rule, is_sentence};
 use crate::plan::score::{Points, Ranking, share};
+use crate::plan::words::is_naming;
 use crate::scan::{Dialect, Scanner};
 
 const JUDGED_ROWS: usize = 300;
@@ -53,6 +55,11 @@ pub fn choose(sample: &Sample, options: &ReadOptions, comments: &Comments) -> Re
     let other = ranking.within(margin).map(|other| &other.dialect).filter(is_another).find(splits_alike);
     let close_call =
         other.map(|other| Cause::OtherSeparator { separator: other.delimiter.clone(), is_wrapped: other.wrapped });
+    let rows = sample.rows(&dialect, comments, from, JUDGED_ROWS);
+    let may_be_one = !is_given && !dialect.delimiter.is_empty() && Table::new(&rows, &dialect).may_be_one_column();
+    let close_call =
+        close_call.or(may_be_one.then(|| Cause::OtherSeparator { separator: String::new(), is_wrapped: false }));
+    drop(rows);
     Ok(Choice { dialect, from, close_call })
 }
 
@@ -148,14 +155,33 @@ impl<'r, 'a> Table<'r, 'a> {
         if self.rows.is_empty() {
             return 0.0;
         }
-        let tidy = self.cells.iter().map(|field| tidiness(field)).sum::<f64>() / self.cells.len() as f64;
+        let tidy =
+            self.cells.iter().map(|field| if self.is_escaped(field) { 0.85 } else { tidiness(field) }).sum::<f64>()
+                / self.cells.len() as f64;
+        let is_links = |row: &&Row| Look::of(&row.fields[0].text) == Look::Link;
         let shape = match () {
+            () if self.width > 1 && !is_given && self.may_be_one_column() && self.rows[1..].iter().all(is_links) => 0.3,
             () if self.dialect.delimiter.is_empty() || (is_given && self.width == 1) => self.one_column(),
             () if self.width == 1 => 0.0,
             () if UNUSUAL.contains(&&*self.dialect.delimiter) && !is_given => self.regularity() * self.is_flawless(),
             () => (self.regularity() * self.starts_at_the_top()).max(self.stands_among_remarks()),
         };
         shape * tidy * (0.5 + 0.5 * self.sound)
+    }
+
+    /// A tab inside a cell is no sign of a wrong separator where a backslash has escaped it.
+    fn is_escaped(&self, field: &Field) -> bool {
+        self.dialect.escape == Escape::Dump && matches!(field.text, Cow::Owned(_)) && !field.text.is_empty()
+    }
+
+    /// One word above lines that have no header and no typed column may be the name of their one column.
+    fn may_be_one_column(&self) -> bool {
+        let [name, first, ..] = self.rows[..] else { return false };
+        let is_word = name.fields.len() == 1 && name.fields[0].text.iter().filter(|&&byte| byte == b' ').count() < 2;
+        is_word
+            && name.span.next == first.start
+            && self.typed_columns() == 0
+            && !first.fields.iter().any(|field| is_naming(&field.text))
     }
 
     fn is_regular(&self, row: &Row) -> bool {
@@ -182,7 +208,8 @@ impl<'r, 'a> Table<'r, 'a> {
         // `1,5` is one number under a header, and two without one.
         let has_commas = self.cells.iter().any(|field| !field.is_quoted() && field.text.contains(&b','));
         let header_agrees = !Look::of(name).is_typed() && !name.contains(&b',');
-        if all_typed && (header_agrees || !has_commas) { 1.1 } else { 0.55 }
+        let is_wrapped = !Look::of(name).is_typed() && name.windows(2).any(|pair| pair[0] == b',' && pair[1] != b' ');
+        if all_typed && !is_wrapped && (header_agrees || !has_commas) { 1.1 } else { 0.55 }
     }
 
     fn regularity(&self) -> f64 {
@@ -284,8 +311,9 @@ fn tidiness(field: &Field) -> f64 {
         _ if text.contains(&b'\t') || text.contains(&1) || is_quote(text.first()) => 0.15,
         _ if wrapped || text.windows(2).any(|pair| matches!(pair, [b',' | b';' | b'|', b'"'])) => 0.3,
         _ if tight(b';') || text.contains(&b'|') => 0.35,
+        _ if text.windows(3).any(|run| run == b"   ") => 0.4,
         _ if tight(b',') || is_quote(text.last()) || text[0] == b'\'' => 0.5,
-        _ if text.contains(&b';') || text.windows(3).any(|run| run == b"   ") => 0.6,
+        _ if text.contains(&b';') => 0.6,
         _ if text.contains(&b',') => 0.75,
         _ => 0.85,
     }

@@ -54,7 +54,7 @@ fn is_rare_column(inks: &[Ink], place: usize) -> bool {
 fn table_lines<'a>(lines: &[&'a [u8]]) -> Option<Vec<&'a [u8]>> {
     let is_solid_rule = |line: &[u8]| line.trim_ascii().iter().all(|byte| b"-=_+".contains(byte));
     let has_gap = |line: &&[u8]| memchr::memmem::find(line.trim_ascii(), b"  ").is_some();
-    let blocks = lines.split(|line| line.trim_ascii().is_empty());
+    let blocks = lines.split(|line| line.trim_ascii().is_empty() || line.starts_with(b"\x0c"));
     let block = blocks.max_by_key(|block| block.iter().filter(|line| has_gap(line)).count())?;
     let mut block: Vec<&[u8]> =
         block.iter().copied().filter(|line| !is_solid_rule(line) && !line.starts_with(b"#")).collect();
@@ -74,13 +74,19 @@ fn fits_gaps(line: &[u8], block: &[&[u8]]) -> bool {
 }
 
 /// A single space parts two columns only if each has a name above and values below. Else it lies inside one.
+/// The first may hold the names of the rows, and have none itself.
 fn join_words(runs: Vec<Range<usize>>, inks: &[Ink]) -> Vec<Range<usize>> {
     let is_named = |run: &Range<usize>| has(&inks[0], run.clone());
     let is_column = |run: &Range<usize>| is_named(run) && inks[1..].iter().any(|ink| has(ink, run.clone()));
     let mut columns: Vec<Range<usize>> = Vec::new();
     for run in runs {
         match columns.last_mut() {
-            Some(last) if run.start - last.end == 1 && !(is_column(last) && is_column(&run)) => last.end = run.end,
+            Some(last)
+                if run.start - last.end == 1
+                    && !((is_column(last) || (last.start == 0 && !is_named(last))) && is_column(&run)) =>
+            {
+                last.end = run.end
+            }
             _ => columns.push(run),
         }
     }

@@ -102,7 +102,8 @@ fn has_row_names<'a>(plan: &Plan, rows: impl Iterator<Item = &'a [Field<'a>]> + 
     let may_be_halves =
         |column: usize| rows.clone().all(|row| row[column - 1].text.len() <= 4 && is_group(&row[column]));
     let could_be_grouped = plan.dialect.delimiter == "," && (2..=plan.labels.len()).any(may_be_halves);
-    let names_the_text = is_naming(plan.labels[0].as_bytes()) && plan.dialect.delimiter == ",";
+    let names_the_text =
+        (is_naming(plan.labels[0].as_bytes()) || plan.options.is_first_edition()) && plan.dialect.delimiter == ",";
     let is_matrix = !names_the_text
         && !(could_be_grouped && plan.labels.len() < 3)
         && rows.clone().all(|row| is_text(&row[0]) && !row[1..].iter().any(is_text));

@@ -15,7 +15,7 @@ use crate::account::log::{Action, Kind};
 use crate::input::cell::Form;
 use crate::input::options::Mark;
 use crate::value::date::{DAY_NANOS, DateFormat};
-use crate::value::literal::Builder;
+use crate::value::literal::{Builder, Nesting, Tape};
 use crate::value::number::{self, Number};
 use crate::value::{self, stamp};
 
@@ -79,6 +79,10 @@ impl Column<'_> {
                 })
             }
             (Reading::Nested(nesting), _) => self.nested(Builder::new(nesting), faults),
+            (Reading::Vectors(items), _) => {
+                self.add_vectors_of_one(items);
+                self.nested(Builder::new(&Nesting::List(Box::new(items.clone()))), faults)
+            }
         }
     }
 
@@ -103,6 +107,16 @@ impl Column<'_> {
         parse: impl Fn(&[u8], Form) -> Option<T::Native>,
     ) -> ArrayRef {
         Arc::new(self.parsed(faults, parse).collect::<PrimitiveArray<T>>().with_data_type(data_type))
+    }
+
+    fn add_vectors_of_one(&mut self, items: &Nesting) {
+        for row in 0..self.cells.len() {
+            if let Some(text) = self.value(self.cells[row]).filter(|text| !Tape::may_open(text)) {
+                let token = self.tape.vector_of_one(self.range_of(text), items);
+                self.literals.extend(token.map(|token| (row, token)));
+            }
+        }
+        self.literals.sort_unstable();
     }
 
     fn nested(&self, mut builder: Builder, faults: &mut Vec<Fault>) -> ArrayRef {

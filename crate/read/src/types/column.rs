@@ -57,6 +57,12 @@ impl<'a> Column<'a> {
         Some(value::trim(&self.text[cell.range()])).filter(|text| !text.is_empty() && !self.is_null_word(cell, text))
     }
 
+    /// Where a value of this column lies.
+    pub(super) fn range_of(&self, value: &[u8]) -> std::ops::Range<usize> {
+        let start = value.as_ptr().addr() - self.text.as_ptr().addr();
+        start..start + value.len()
+    }
+
     pub(super) fn text(&self) -> ArrayRef {
         let Gaps { words, bare_words } = self.gaps;
         pack_text(self.cells.iter().map(
@@ -183,8 +189,7 @@ impl<'a> Column<'a> {
 
     #[inline(always)]
     fn observe_literal(&mut self, row: usize, text: &[u8], evidence: &mut Evidence) {
-        let start = text.as_ptr().addr() - self.text.as_ptr().addr();
-        let Some(token) = self.tape.parse_cell(start..start + text.len()) else {
+        let Some(token) = self.tape.parse_cell(self.range_of(text)) else {
             evidence.broken_literals += u64::from(
                 matches!(text, [b'[' | b'{' | b'a' | b's' | b'f' | b'n', ..])
                     || !text.ends_with(b")") && text[0] == b'(',
@@ -194,6 +199,7 @@ impl<'a> Column<'a> {
         let facts = self.tape.facts;
         evidence.literals += 1;
         evidence.lone_words += u64::from(facts.is_lone_word);
+        evidence.has_vectors |= facts.is_vector;
         evidence.has_foreign_literals |= facts.is_foreign;
         evidence.has_rounded_literals |= facts.is_rounded;
         evidence.shape.observe(&self.tape, token);
@@ -238,7 +244,8 @@ fn note_details(evidence: &mut Evidence, text: &[u8], bits: Bits, wants_scales: 
     for mark in [Mark::Point, Mark::Comma].into_iter().filter(|_| wants_scales) {
         let own = if bits & fits::STATED_VALUE == 0 { mark } else { Mark::Point };
         let scale = &mut evidence.scales[mark as usize];
-        *scale = Number::parse(text, own).map_or(*scale, |number| number.scale().max(*scale));
+        // A number with more places than a decimal has must not cost the others theirs.
+        *scale = Number::parse(text, own).map(|number| number.scale()).filter(|own| *own < 38).unwrap_or(0).max(*scale);
     }
 }
 

@@ -19,6 +19,8 @@ use crate::value::{Bits, fits};
 pub struct Habit {
     /// The mark that other columns leave no doubt about.
     shown: Option<Mark>,
+    /// Whether some column has a comma that can only be a decimal mark.
+    has_decimal_comma: bool,
     separator: u8,
 }
 
@@ -33,7 +35,9 @@ impl Habit {
                 shows(column, fits::COMMA_FLOAT, fits::POINT_FLOAT) && (separator == b';' || !is_all_pairs(column))
             });
         let shown = (points != commas).then_some(if points { Mark::Point } else { Mark::Comma });
-        Self { shown, separator }
+        let has_decimal_comma =
+            columns.clone().any(|column| column.any(fits::SURE_COMMA) && column.all(fits::COMMA_FLOAT));
+        Self { shown, has_decimal_comma, separator }
     }
 }
 
@@ -154,7 +158,7 @@ impl Case<'_> {
         let debts = self.evidence.all(fits::NUMBER) && !self.evidence.is_text();
         literals > lone_words
             && literals >= broken_literals
-            && (literals >= 4 * plain || (plain == 1 && literals >= 2))
+            && (literals >= 4 * plain || self.evidence.has_vectors || (plain == 1 && literals >= 2))
             && !debts
     }
 
@@ -162,6 +166,7 @@ impl Case<'_> {
         match (self.evidence.shape.settle(), &self.evidence.shape) {
             (Nesting::Text, Shape::Mixed) => text(Cause::ListsAndDicts),
             (Nesting::Text, _) => (Reading::Text, None),
+            (Nesting::List(items), _) if self.evidence.has_vectors => (Reading::Vectors(*items), None),
             (nesting, _) => (Reading::Nested(nesting), None),
         }
     }
@@ -200,9 +205,25 @@ impl Case<'_> {
             {
                 text(Cause::HeldBackByName { wanted })
             }
+            ColumnType::Integer if evidence.any(fits::HAS_COMMA) && is_named(Hint::Lists) => {
+                text(Cause::HeldBackByName { wanted })
+            }
+            ColumnType::Date
+                if evidence.any(fits::SHORT_YEAR)
+                    && is_named(Hint::Version)
+                    && !is_named(Hint::Moment)
+                    && self.is_dotted() =>
+            {
+                text(Cause::HeldBackByName { wanted })
+            }
             ColumnType::Time if is_named(Hint::Duration) => text(Cause::HeldBackByName { wanted }),
             _ => guessed,
         }
+    }
+
+    /// Only dates with dots leave no doubt of their order without showing it.
+    fn is_dotted(self) -> bool {
+        self.evidence.any(fits::ORDERED) && !self.evidence.any(fits::ORDER_MATTERS)
     }
 
     /// pandas writes a column of ids that has gaps as `1.0` and `2.0`.
@@ -259,7 +280,12 @@ impl Case<'_> {
             (None, _) => return None,
         };
         let has_groups = if mark == Mark::Point { commas } else { points };
-        let is_unusual = (self.habit.separator == b';') == (mark == Mark::Point);
+        // Whoever writes 12.500 with three decimals would also write 980.000.
+        let is_uneven = self.evidence.has_trailing_zeros() && self.evidence.any(fits::POINT_INTEGER);
+        let is_unusual = match mark {
+            Mark::Point => self.habit.separator == b';' || self.habit.has_decimal_comma || is_uneven,
+            Mark::Comma => self.habit.separator != b';',
+        };
         Some((mark, (has_groups || is_unusual).then_some(Cause::MarkAssumed { mark })))
     }
 
@@ -308,7 +334,10 @@ impl Case<'_> {
         } else {
             Vec::new()
         };
-        Dates { format, first_year: self.options.first_year.unwrap_or_else(|| first_year(&years)) }
+        Dates {
+            format,
+            first_year: self.options.first_year.unwrap_or_else(|| first_year(&years, Hint::Birth.is_in(self.name))),
+        }
     }
 
     fn timestamp(self, format: DateFormat) -> Reading {
@@ -373,6 +402,9 @@ impl Case<'_> {
         let evidence = self.evidence;
         let is_guess = self.options.insisted().is_none();
         let remarks = match reading {
+            Reading::Text if is_guess && !has_cause && evidence.has(Trait::DashedDate) => {
+                [Some(Cause::OrderUnknown), None, None]
+            }
             Reading::Text if is_guess && !has_cause => {
                 [evidence.has(Trait::YearAndMonth).then_some(Cause::Offer { offer: Offer::Months }), None, None]
             }
@@ -383,11 +415,12 @@ impl Case<'_> {
                 evidence.any(fits::ROUNDED).then_some(Cause::DigitsRounded),
             ],
             Reading::Time if is_guess => [
-                (evidence.any(fits::SHORT_CLOCK) && !Hint::Moment.is_in(self.name)).then_some(Cause::MayBeMinutes),
+                (evidence.values > 0 && evidence.all(fits::SHORT_CLOCK) && !Hint::Moment.is_in(self.name))
+                    .then_some(Cause::MayBeMinutes),
                 None,
                 None,
             ],
-            Reading::Nested(_) => {
+            Reading::Nested(_) | Reading::Vectors(_) => {
                 let keys = evidence.shape.mixed_keys();
                 [
                     (!keys.is_empty()).then_some(Cause::MixedInside { keys }),
@@ -422,16 +455,16 @@ impl Case<'_> {
 }
 
 /// Where the hundred years start that make one run of these two-digit ones, which are in order.
-fn first_year(years: &[u16]) -> u16 {
-    /// A run is put in the century that has its middle between this year and a hundred later.
-    const EARLIEST_MIDDLE: u16 = 1940;
+fn first_year(years: &[u16], are_births: bool) -> u16 {
+    // A run is put in the century that has its middle between this year and a hundred later.
+    let earliest_middle = if are_births { 1927 } else { 1940 };
     let gap_before = |index: usize| (years[index] + 99 - years[(index + years.len() - 1) % years.len()]) % 100 + 1;
     let Some(widest) = (0..years.len()).max_by_key(|&index| gap_before(index)) else { return POSIX_FIRST_YEAR };
     // A few scattered years leave several wide gaps, and then the one round the usual turn is believed.
-    let usual = years.iter().position(|&year| year >= EARLIEST_MIDDLE % 100).unwrap_or(0);
+    let usual = years.iter().position(|&year| year >= earliest_middle % 100).unwrap_or(0);
     let start = if gap_before(usual) * 2 >= gap_before(widest) { usual } else { widest };
     let first = 1900 + years[start];
-    let first = if first + (100 - gap_before(start)) / 2 < EARLIEST_MIDDLE { first + 100 } else { first };
+    let first = if first + (100 - gap_before(start)) / 2 < earliest_middle { first + 100 } else { first };
     // Chunks that agree on every year then agree on the reading, and none is read again.
     let is_posix = years.iter().all(|&year| century(year.into(), first) == century(year.into(), POSIX_FIRST_YEAR));
     if is_posix { POSIX_FIRST_YEAR } else { first }

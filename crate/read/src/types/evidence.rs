@@ -3,6 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::value::date::DateFormat;
 use crate::value::literal::Shape;
 use crate::value::{Bits, fits, number, stamp};
 
@@ -23,6 +24,7 @@ pub struct Evidence {
     pub broken_literals: u64,
     /// The literals that are one word in braces.
     pub lone_words: u64,
+    pub has_vectors: bool,
     pub has_foreign_literals: bool,
     pub has_rounded_literals: bool,
     pub shape: Shape,
@@ -71,10 +73,13 @@ pub enum Trait {
     EpochMillis,
     /// Nothing but digits, and two of them after a comma.
     Cents,
+    /// Like `15-01-24`, which is as often a code.
+    DashedDate,
 }
 
 impl Trait {
-    pub const ALL: [Self; 5] = [Self::DayNumber, Self::YearAndMonth, Self::PackedDate, Self::EpochMillis, Self::Cents];
+    pub const ALL: [Self; 6] =
+        [Self::DayNumber, Self::YearAndMonth, Self::PackedDate, Self::EpochMillis, Self::Cents, Self::DashedDate];
 
     pub fn is_of(self, text: &[u8]) -> bool {
         let number = || number::plain(text);
@@ -89,6 +94,11 @@ impl Trait {
                     && (1..=31).contains(&(packed % 100))
             }
             Self::EpochMillis => (100_000_000_000..4_102_444_800_000).contains(&whole()),
+            Self::DashedDate => {
+                let is_in = |order: DateFormat| order.nanos(text, stamp::POSIX_FIRST_YEAR).is_some();
+                matches!(text, [_, _, b'-', _, _, b'-', _, _])
+                    && (is_in(DateFormat::DayFirst) || is_in(DateFormat::MonthFirst))
+            }
             Self::Cents => matches!(text, [_, .., b',', b'0'..=b'9', b'0'..=b'9']),
         }
     }
@@ -110,6 +120,7 @@ impl Evidence {
         self.words |= later.words;
         self.lacks |= later.lacks;
         self.lone_words += later.lone_words;
+        self.has_vectors |= later.has_vectors;
         self.has_foreign_literals |= later.has_foreign_literals;
         self.has_rounded_literals |= later.has_rounded_literals;
         self.short_years = [0, 1].map(|half| self.short_years[half] | later.short_years[half]);

@@ -6,6 +6,8 @@ use crate::input::names::words;
 pub enum Hint {
     Version,
     Code,
+    Lists,
+    Birth,
     Duration,
     Moment,
     Month,
@@ -14,9 +16,13 @@ pub enum Hint {
 impl Hint {
     fn words(self) -> &'static str {
         match self {
-            Self::Version => "version versions ver release revision rev build firmware versione versao versie",
+            Self::Version => "version versions ver release revision build firmware versione versao versie",
             Self::Code => {
                 "code codes id icd sku ref section chapter paragraph clause article outline wbs kode codigo codice"
+            }
+            Self::Lists => "ids codes list keys refs choices options",
+            Self::Birth => {
+                "birth born dob birthday birthdate geburtsdatum geburtstag geboren naissance nacimiento nascita"
             }
             Self::Duration => {
                 "length duration elapsed runtime pace lap split mins minutes dauer länge laenge durée duree duración \

@@ -27,6 +27,8 @@ pub enum Reading {
         nanos: bool,
     },
     Nested(Nesting),
+    /// Lists of these items, among which a plain value is a list of one.
+    Vectors(Nesting),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -51,6 +53,7 @@ impl Reading {
                 DataType::Timestamp(unit, zoned.then(|| UTC.into()))
             }
             Self::Nested(nesting) => nesting.data_type(),
+            Self::Vectors(items) => DataType::new_list(items.data_type(), true),
         }
     }
 

@@ -155,7 +155,9 @@ pub(crate) fn classify(text: &[u8]) -> Bits {
         return classify_stamp(&stamp);
     }
     match stamp::time(text) {
-        Some(nanos) if nanos % 1000 == 0 => fits::TIME | flag(text.len() == 4, fits::SHORT_CLOCK),
+        Some(nanos) if nanos % 1000 == 0 => {
+            fits::TIME | flag(text.len() <= 5 && text[0] != b'0' || text.len() == 4, fits::SHORT_CLOCK)
+        }
         _ => classify_number(text),
     }
 }

@@ -260,7 +260,9 @@ pub(crate) fn year_and_month(text: &[u8]) -> Option<i32> {
         None => {
             let month = cursor.month(&mut stamp)?;
             cursor.filler(&["de "]);
-            (cursor.sized(4..=4)?, month)
+            // A spreadsheet shows a month as `Jan-24`.
+            let year = cursor.year(&mut stamp, POSIX_FIRST_YEAR)?;
+            (stamp.short_year.is_none() || text.contains(&b'-')).then_some((year, month))?
         }
         Some((both, 6)) => (both / 100, both % 100),
         Some((year, 4)) => {

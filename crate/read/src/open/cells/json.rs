@@ -2,108 +2,16 @@
 
 use std::collections::HashMap;
 
+pub use super::json_records::layout;
+use super::json_records::{Layout, split};
 use super::store::{self, Stored, Table};
 use crate::account::log::{Action, Kind};
-use crate::input::bytes::{self, Bytes};
+use crate::input::bytes::Bytes;
 use crate::input::cell::Form;
 use crate::input::{ReadError, limits};
 use crate::open::encoding::EncodingEvidence;
 use crate::open::{Output, lenient_utf8};
-use crate::value::literal::{Tag, Tape};
-
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-pub enum Layout {
-    /// One record on each line.
-    Lines,
-    /// The items of one array.
-    Array,
-    /// Values that each span several lines.
-    Values,
-}
-
-fn skip_comments(mut text: &[u8]) -> &[u8] {
-    text = text.trim_ascii_start();
-    while text.starts_with(b"//") || text.starts_with(b"```") {
-        text = text[memchr::memchr(b'\n', text).unwrap_or(text.len())..].trim_ascii_start();
-    }
-    text
-}
-
-/// How the text is laid out, if it is JSON. A CSV file may start with a bracket too.
-pub fn layout(bytes: &dyn Bytes, start: u64, name: &str) -> Result<Option<Layout>, ReadError> {
-    let head = bytes::slice(bytes, start, 64 << 10)?;
-    let text = skip_comments(&head);
-    let Some(&opener @ (b'[' | b'{')) = text.first() else { return Ok(None) };
-    let named = [".json", ".ndjson", ".geojson"].iter().any(|extension| name.to_lowercase().contains(extension));
-    let inner = text[1..].trim_ascii_start().first();
-    let typical = matches!((opener, inner), (b'{', Some(b'"' | b'}')) | (b'[', Some(b'{' | b'[')));
-    if !named && !typical {
-        return Ok(None);
-    }
-    let mut lines =
-        text.split(|&byte| matches!(byte, b'\n' | b'\r')).map(<[u8]>::trim_ascii).filter(|line| !line.is_empty());
-    let first = lines.next().unwrap_or_default();
-    let is_whole = |line: &[u8]| Tape::new(line).parse(0..line.len()).is_some();
-    let mut splitter = Splitter::new(Layout::Values);
-    let closes = first.iter().position(|&byte| splitter.ends_record(byte));
-    let second = lines.next().filter(|line| !line.starts_with(b"```"));
-    Ok(match (closes, second) {
-        (Some(end), _) if matches!(first[end + 1..].trim_ascii_start(), [b',' | b';' | b'|', _, ..]) && !named => None,
-        (Some(_), Some(_)) => Some(Layout::Lines),
-        // The first record is damaged, or longer than what was looked at.
-        (None, Some(second))
-            if opener == b'{'
-                && first.len() > 1
-                && second.starts_with(b"{")
-                && is_whole(second)
-                && !first.ends_with(b"[") =>
-        {
-            Some(Layout::Lines)
-        }
-        _ if opener == b'[' => Some(Layout::Array),
-        _ => Some(Layout::Values),
-    })
-}
-
-/// Follows brackets and strings to find where records end.
-struct Splitter {
-    layout: Layout,
-    depth: usize,
-    in_string: bool,
-    escaped: bool,
-}
-
-impl Splitter {
-    fn new(layout: Layout) -> Self {
-        Self { layout, depth: 0, in_string: false, escaped: false }
-    }
-
-    /// Whether the byte is a record's last, or in an array the comma or bracket after it.
-    #[inline]
-    fn ends_record(&mut self, byte: u8) -> bool {
-        if self.layout == Layout::Lines {
-            return matches!(byte, b'\n' | b'\r');
-        }
-        if self.in_string {
-            // No JSON string holds a line break, so a missing quote damages one line only.
-            self.in_string = byte != b'\n' && (self.escaped || byte != b'"');
-            self.escaped = !self.escaped && byte == b'\\';
-            return false;
-        }
-        match byte {
-            b'"' => self.in_string = true,
-            b'[' | b'{' => self.depth += 1,
-            b']' | b'}' => self.depth = self.depth.saturating_sub(1),
-            _ => {}
-        }
-        match (self.layout, byte) {
-            (_, b']' | b'}') => self.depth == 0,
-            (Layout::Array, b',' | b'[') => self.depth == 1,
-            (_, b'\n') => self.depth == 0,
-            _ => false,
-        }
-    }
-}
+use crate::value::literal::{Tag, Tape, Token};
 
 /// What the text says about its records, and what the user does.
 #[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
@@ -131,7 +39,7 @@ pub fn store(bytes: &dyn Bytes, source: Source, out: &mut Output) -> Result<Stor
     let mut records = Records { source, out, names, places, has_header: false, lines: None, encoding };
     // The first record waits for the second, which shows whether it is a header.
     let mut first: Option<(Vec<u8>, u32)> = None;
-    split(bytes, source, |record, line, consumed| {
+    split(bytes, source.layout, source.start, |record, line, consumed| {
         if records.lines.is_none() {
             let Some((text, first_line)) = first.take() else {
                 first = Some((record.to_vec(), line));
@@ -143,7 +51,13 @@ pub fn store(bytes: &dyn Bytes, source: Source, out: &mut Output) -> Result<Stor
         records.out.wants_more(consumed)
     })?;
     if let Some((text, line)) = first {
-        records.write(&text, line)?;
+        match split_frame(&text).filter(|_| source.may_have_header) {
+            Some((names, rows)) => {
+                records.first(&names, line, &names)?;
+                rows.iter().try_for_each(|row| records.write(row, line))?;
+            }
+            None => records.write(&text, line)?,
+        }
     }
     let Records { mut names, has_header, lines, encoding, out, .. } = records;
     names.extend(names.is_empty().then(|| "value".into()));
@@ -152,52 +66,50 @@ pub fn store(bytes: &dyn Bytes, source: Source, out: &mut Output) -> Result<Stor
     Ok(Stored { tables: vec![table], encoding })
 }
 
-/// Gives `take` each record with its line and the share of the text behind it, while it wants more.
-fn split(
-    bytes: &dyn Bytes,
-    Source { layout, start, .. }: Source,
-    mut take: impl FnMut(&[u8], u32, f64) -> Result<bool, ReadError>,
-) -> Result<(), ReadError> {
-    let mut splitter = Splitter::new(layout);
-    let mut record = Vec::new();
-    let (mut offset, mut line, mut first_line, mut last) = (start, 0, 0, 0);
-    while offset < bytes.size() {
-        let piece = bytes::slice(bytes, offset, 1 << 20)?;
-        for &byte in &piece {
-            let ends = splitter.ends_record(byte);
-            let is_mark = ends && layout == Layout::Array && !byte.is_ascii_whitespace();
-            if record.is_empty() {
-                first_line = line;
-            }
-            if !(is_mark || (record.is_empty() && byte.is_ascii_whitespace())) {
-                record.push(byte);
-            }
-            line += u32::from(byte == b'\r' || (byte == b'\n' && last != b'\r'));
-            last = byte;
-            if ends && !record.is_empty() {
-                if !take(record.trim_ascii(), first_line, offset as f64 / bytes.size() as f64)? {
-                    return Ok(());
-                }
-                record.clear();
-            }
-        }
-        offset += piece.len() as u64;
-        if record.len() > limits::RECORD_BYTES {
-            return Err(ReadError::RecordTooLong { offset: offset - record.len() as u64 });
-        }
-    }
-    if layout != Layout::Lines && splitter.depth > 0 {
-        return Err(ReadError::CutOff { container: "JSON".into() });
-    }
-    if record.is_empty() { Ok(()) } else { take(record.trim_ascii(), first_line, 1.0).map(drop) }
-}
-
 /// The items of a record that is an array, each with whether it is a string.
 fn items(record: &[u8]) -> Option<Vec<(Vec<u8>, bool)>> {
     let mut tape = Tape::new(record);
     let root = tape.parse(0..record.len()).filter(|&root| tape.tokens[root as usize].tag == Tag::List)?;
     let tokens = tape.items(root).map(|item| tape.tokens[item as usize]);
     Some(tokens.map(|token| (tape.text(token).to_vec(), token.tag == Tag::Text)).collect())
+}
+
+/// The names and the rows of a table that is written `{"columns": […], "data": [[…]]}`, with perhaps an `index`.
+fn split_frame(record: &[u8]) -> Option<(Vec<u8>, Vec<Vec<u8>>)> {
+    let mut tape = Tape::new(record);
+    let root = tape.parse(0..record.len()).filter(|&root| tape.tokens[root as usize].tag == Tag::Dict)?;
+    let token = |index: u32| tape.tokens[index as usize];
+    let list = |key: &[u8]| {
+        tape.entries(root)
+            .find(|(own, _)| *own == key)
+            .map(|(_, value)| value)
+            .filter(|&value| token(value).tag == Tag::List)
+    };
+    let (names, rows, index) = (list(b"columns")?, list(b"data")?, list(b"index"));
+    let is_frame = tape.entries(root).count() == 2 + usize::from(index.is_some())
+        && tape.items(names).count() > 1
+        && tape.items(names).all(|name| token(name).tag == Tag::Text)
+        && tape.items(rows).all(|row| token(row).tag == Tag::List && tape.items(row).next().is_some())
+        && index.is_none_or(|index| tape.items(index).count() == tape.items(rows).count());
+    let labels = index.map(|index| tape.items(index).map(|label| as_json(&tape, token(label))).collect::<Vec<_>>());
+    let with_label = |label: Option<&[u8]>, array: u32| match label {
+        Some(label) => [b"[", label, b",", &tape.text(token(array))[1..]].concat(),
+        None => tape.text(token(array)).to_vec(),
+    };
+    is_frame.then(|| {
+        let rows = tape
+            .items(rows)
+            .enumerate()
+            .map(|(place, row)| with_label(labels.as_ref().map(|labels| &labels[place][..]), row));
+        (with_label(index.map(|_| &b"\"index\""[..]), names), rows.collect())
+    })
+}
+
+/// A value as JSON spells it, which for a string is more than its content.
+fn as_json(tape: &Tape, token: Token) -> Vec<u8> {
+    let text = tape.text(token);
+    let escaped = text.iter().flat_map(|&byte| b"\"\\".contains(&byte).then_some(b'\\').into_iter().chain([byte]));
+    if token.tag == Tag::Text { [b'"'].into_iter().chain(escaped).chain([b'"']).collect() } else { text.to_vec() }
 }
 
 impl Records<'_, '_> {

@@ -3,8 +3,11 @@
 
 mod grid;
 pub mod html;
+mod html_tables;
 pub mod json;
+mod json_records;
 mod ods;
+mod padding;
 mod sheet;
 pub mod store;
 mod xls;
@@ -21,11 +24,17 @@ use store::Stored;
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub enum Book {
     Json(json::Source),
-    Xlsx,
+    /// With `values_alone`, merges, formats and placeholders for results are passed over.
+    Xlsx {
+        values_alone: bool,
+    },
     Xlsb,
     Xls,
     Ods,
-    Html { start: u64, transcoded: bool },
+    Html {
+        start: u64,
+        transcoded: bool,
+    },
 }
 
 impl Book {
@@ -39,7 +48,7 @@ impl Book {
             () if has("xl/workbook.xml")
                 || (is_office && entries.iter().any(|entry| entry.path.starts_with("xl/"))) =>
             {
-                Ok(Some(Self::Xlsx))
+                Ok(Some(Self::Xlsx { values_alone: false }))
             }
             () if has("META-INF/manifest.xml") && has("content.xml") => Ok(Some(Self::Ods)),
             () if is_office => Err(sheet::not_a_workbook()),
@@ -51,7 +60,7 @@ impl Book {
     pub fn name(self) -> &'static str {
         match self {
             Self::Json(_) => "json",
-            Self::Xlsx => "xlsx",
+            Self::Xlsx { .. } => "xlsx",
             Self::Xlsb => "xlsb",
             Self::Xls => "xls",
             Self::Ods => "ods",
@@ -63,7 +72,7 @@ impl Book {
     pub fn store(self, bytes: &dyn Bytes, out: &mut Output) -> Result<Stored, ReadError> {
         match self {
             Self::Json(source) => json::store(bytes, source, out),
-            Self::Xlsx => xlsx::store(bytes, out),
+            Self::Xlsx { values_alone } => xlsx::store(bytes, values_alone, out),
             Self::Xlsb => xls::store_xlsb(bytes, out),
             Self::Xls => xls::store(bytes, out),
             Self::Ods => ods::store(bytes, out),

@@ -18,7 +18,7 @@ use crate::open::pack::zip::with_fresh_headers;
 const MOST_REPEATS: usize = 1 << 20;
 
 fn damaged(error: impl ToString) -> ReadError {
-    ReadError::damaged("ods", error)
+    ReadError::broken("ods", error)
 }
 
 pub fn store(bytes: &dyn Bytes, out: &mut Output) -> Result<Stored, ReadError> {
@@ -33,7 +33,8 @@ pub fn store(bytes: &dyn Bytes, out: &mut Output) -> Result<Stored, ReadError> {
         let Extras { outline, padded } = extras.get_mut(index).map(std::mem::take).unwrap_or_default();
         let cells = workbook.worksheet_range(name).map_err(damaged)?;
         // What is shown stands for the number only if it has all of its digits.
-        let is_whole = |shown: &&String, number| shown.replace(['-', ' '], "").parse() == Ok(number);
+        let is_whole =
+            |shown: &&String, number| shown.replace(|own: char| !own.is_ascii_digit(), "").parse() == Ok(number);
         let padded = |place, number: f64| padded.get(&place).filter(|shown| is_whole(shown, number)).cloned();
         sheet::store_range("ods", &cells, outline, padded, out)
     })
@@ -43,8 +44,16 @@ pub fn store(bytes: &dyn Bytes, out: &mut Output) -> Result<Stored, ReadError> {
 #[derive(Default)]
 struct Extras {
     outline: Outline,
-    /// The numbers that are shown with leading zeros.
+    /// The numbers that are shown as codes.
     padded: HashMap<Place, String>,
+}
+
+/// Like `00501` and `123-45-6789`.
+fn is_code(shown: &str) -> bool {
+    let digits = shown.trim_start_matches('(');
+    let is_padded = digits.len() > 1 && digits.starts_with('0');
+    (is_padded || digits.trim_start_matches('-').contains('-'))
+        && shown.chars().all(|own| own.is_ascii_digit() || "-() ".contains(own))
 }
 
 fn attribute(element: &BytesStart, name: &str) -> Option<String> {
@@ -65,6 +74,8 @@ fn extras(file: &[u8]) -> Result<Vec<Extras>, ReadError> {
     loop {
         buffer.clear();
         let event = xml.read_event_into(&mut buffer).map_err(damaged)?;
+        // A formula whose result is empty text has no type, but an empty paragraph.
+        let is_childless = matches!(event, Event::Empty(_));
         let places = |rows: &std::ops::Range<u32>, columns: &std::ops::Range<u32>| {
             let columns = columns.clone();
             rows.clone().flat_map(move |row| columns.clone().map(move |column| (row, column))).take(MOST_REPEATS)
@@ -90,7 +101,7 @@ fn extras(file: &[u8]) -> Result<Vec<Extras>, ReadError> {
                             .merged
                             .insert((rows.start, columns.start), rows.start.saturating_add(spanned - 1));
                     }
-                    if kind.is_none() && attribute(&element, "table:formula").is_some() {
+                    if is_childless && kind.is_none() && attribute(&element, "table:formula").is_some() {
                         sheet.outline.uncomputed((rows.start, columns.start));
                     }
                 }
@@ -98,10 +109,7 @@ fn extras(file: &[u8]) -> Result<Vec<Extras>, ReadError> {
             },
             (Event::Text(text), Some(sheet)) if is_number => {
                 let shown = text.xml10_content();
-                if shown.len() > 1
-                    && shown.starts_with('0')
-                    && shown.chars().all(|own| own.is_ascii_digit() || "- ".contains(own))
-                {
+                if is_code(&shown) {
                     sheet.padded.extend(places(&rows, &columns).map(|place| (place, shown.to_string())));
                 }
             }

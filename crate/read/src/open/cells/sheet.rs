@@ -100,33 +100,16 @@ pub fn spell<'a>(value: &'a DataRef, padded: impl Fn(f64) -> Option<String>) -> 
         DataRef::DateTime(moment) => (Form::Value, moment_text(moment).into()),
         DataRef::DateTimeIso(text) => (Form::Value, text.strip_suffix("T00:00:00").unwrap_or(text).into()),
         DataRef::DurationIso(text) => {
-            (Form::Value, duration_millis(text).map_or(text.into(), |millis| clock(millis).into()))
+            let (sign, length) = text.strip_prefix('-').map_or(("", &text[..]), |rest| ("-", rest));
+            (
+                Form::Value,
+                duration_millis(length).map_or(text.into(), |millis| format!("{sign}{}", clock(millis)).into()),
+            )
         }
         DataRef::String(text) => (Form::Text, text.into()),
         DataRef::SharedString(text) => (Form::Text, (*text).into()),
         DataRef::Error(error) => (Form::Text, error.to_string().into()),
         DataRef::Empty => (Form::Bare, "".into()),
-    }
-}
-
-/// A number format such as `00000` or `000-00-0000`, which shows a code.
-#[derive(Clone)]
-pub struct Padding(String);
-
-impl Padding {
-    pub fn of(format: &str) -> Option<Self> {
-        let mask = format.split(';').next()?.replace(['\\', '"'], "");
-        let is_code = mask.starts_with('0') && mask.ends_with('0') && mask.chars().all(|own| "0- /".contains(own));
-        (is_code && mask.len() > 1).then_some(Self(mask))
-    }
-
-    /// The number as the sheet shows it, unless that would round it.
-    pub fn apply(&self, number: f64) -> Option<String> {
-        let mut digits =
-            (number.fract() == 0.0 && (0.0..1e18).contains(&number)).then(|| (number as u64).to_string())?;
-        let shown = |own: char| if own == '0' { digits.pop().unwrap_or('0') } else { own };
-        let backwards: Vec<char> = self.0.chars().rev().map(shown).collect();
-        Some(digits.chars().chain(backwards.into_iter().rev()).collect())
     }
 }
 
@@ -145,6 +128,9 @@ fn duration_millis(text: &str) -> Option<u64> {
 
 fn moment_text(moment: &ExcelDateTime) -> String {
     let days = moment.as_f64();
+    if moment.is_duration() && days < 0.0 {
+        return format!("-{}", clock((-days * 86_400_000.0).round() as u64));
+    }
     if !(0.0..3e6).contains(&days) {
         return days.to_string();
     }

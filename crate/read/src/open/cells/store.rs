@@ -41,6 +41,8 @@ pub struct Table {
     pub keys: Option<Vec<String>>,
     /// Whether those names were a record of their own.
     pub has_header: bool,
+    /// If the file marks its header: the rows above it, and its own.
+    pub stated_header: Option<(u32, u32)>,
     /// How many formulas have no stored result, and where the first few are.
     pub uncomputed: (u64, Vec<String>),
     pub error: Option<ReadError>,

@@ -6,7 +6,8 @@ use std::io::{Cursor, Read};
 use calamine::{Reader, Xls, XlsError, Xlsb};
 
 use super::grid::{Outline, Place};
-use super::sheet::{self, Padding};
+use super::padding::Padding;
+use super::sheet;
 use super::store::Stored;
 use crate::input::ReadError;
 use crate::input::bytes::{self, Bytes};
@@ -16,7 +17,7 @@ use crate::open::pack::zip;
 pub fn store(bytes: &dyn Bytes, out: &mut Output) -> Result<Stored, ReadError> {
     let failed = |error| match error {
         XlsError::Password => ReadError::Encrypted,
-        error => ReadError::damaged("xls", error),
+        error => ReadError::broken("xls", error),
     };
     let file = bytes::slice(bytes, 0, usize::MAX)?;
     let paddings = Paddings::of(&workbook_stream(&file)?);
@@ -30,7 +31,7 @@ pub fn store(bytes: &dyn Bytes, out: &mut Output) -> Result<Stored, ReadError> {
 }
 
 pub fn store_xlsb(bytes: &dyn Bytes, out: &mut Output) -> Result<Stored, ReadError> {
-    let failed = |error| ReadError::damaged("xlsb", error);
+    let failed = |error| ReadError::broken("xlsb", error);
     let mut workbook = Xlsb::new(Cursor::new(zip::with_fresh_headers(bytes)?)).map_err(failed)?;
     sheet::each(workbook.sheets_metadata().to_vec(), |_, name| {
         let mut outline = Outline::default();

@@ -5,6 +5,7 @@
 use std::cell::Cell;
 use std::io::{self, BufRead, BufReader, Read};
 
+use bzip2::bufread::BzDecoder;
 use flate2::CrcReader;
 use flate2::bufread::{DeflateDecoder, GzDecoder};
 use serde::{Deserialize, Serialize};
@@ -42,7 +43,7 @@ pub fn unpack(bytes: &dyn Bytes, member: &Member, out: &mut Output) -> Result<()
     copy(bytes, member, out, |input, packed| {
         Ok(match packed.codec {
             Codec::Deflate => Box::new(DeflateDecoder::new(input)),
-            Codec::Gzip => Box::new(GzipMembers(Some(GzDecoder::new(input)))),
+            Codec::Gzip => Box::new(Parts(Some(GzDecoder::new(input)))),
             _ => input,
         })
     })
@@ -52,7 +53,7 @@ pub fn unpack_rare(bytes: &dyn Bytes, member: &Member, out: &mut Output) -> Resu
     copy(bytes, member, out, |mut input, packed| {
         Ok(match packed.codec {
             Codec::Deflate64 => Box::new(deflate64::Deflate64Decoder::with_buffer(input)),
-            Codec::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(input)),
+            Codec::Bzip2 => Box::new(Parts(Some(BzDecoder::new(input)))),
             Codec::Xz => Box::new(lzma_rust2::XzReader::new_mem_limit(input, true, 1 << (WINDOW_BITS - 10))),
             Codec::Lzma => {
                 // In a zip, a version and a length come first, then the properties and the dictionary's size.
@@ -81,7 +82,7 @@ fn copy(bytes: &dyn Bytes, member: &Member, out: &mut Output, decoder: Decoder) 
         Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
             ReadError::CutOff { container: container.clone() }
         }
-        Err(error) => ReadError::damaged(container, error),
+        Err(error) => ReadError::broken(container, error),
     };
     if packed.range.end > bytes.size() {
         return Err(ReadError::CutOff { container: container.clone() });
@@ -117,18 +118,44 @@ impl Read for Watched<'_> {
     }
 }
 
-/// All the members of a gzip file. Tapes and some servers pad the last with zeros.
-struct GzipMembers<'a>(Option<GzDecoder<Input<'a>>>);
+/// A decoder that reads one stream of a file that may have several.
+trait Part<'a>: Read + Sized {
+    fn input(&mut self) -> &mut Input<'a>;
+    fn next(self) -> Self;
+}
 
-impl Read for GzipMembers<'_> {
+impl<'a> Part<'a> for GzDecoder<Input<'a>> {
+    fn input(&mut self) -> &mut Input<'a> {
+        self.get_mut()
+    }
+
+    fn next(self) -> Self {
+        Self::new(self.into_inner())
+    }
+}
+
+impl<'a> Part<'a> for BzDecoder<Input<'a>> {
+    fn input(&mut self) -> &mut Input<'a> {
+        self.get_mut()
+    }
+
+    fn next(self) -> Self {
+        Self::new(self.into_inner())
+    }
+}
+
+/// All the streams of a file. Tapes and some servers pad the last with zeros.
+struct Parts<P>(Option<P>);
+
+impl<'a, P: Part<'a>> Read for Parts<P> {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        while let Some(member) = &mut self.0 {
-            let count = member.read(into)?;
+        while let Some(part) = &mut self.0 {
+            let count = part.read(into)?;
             if count > 0 || into.is_empty() {
                 return Ok(count);
             }
-            let is_last = member.get_mut().fill_buf()?.iter().all(|&byte| byte == 0);
-            self.0 = self.0.take().filter(|_| !is_last).map(|ended| GzDecoder::new(ended.into_inner()));
+            let is_last = part.input().fill_buf()?.iter().all(|&byte| byte == 0);
+            self.0 = self.0.take().filter(|_| !is_last).map(P::next);
         }
         Ok(0)
     }

@@ -4,6 +4,7 @@ pub mod codec;
 pub mod tar;
 pub mod zip;
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
@@ -42,6 +43,15 @@ impl Listing {
     pub fn of_one(container: &str, codec: Codec, size: u64) -> Self {
         let packed = Ok(Packed { range: 0..size, codec, check: None });
         Self { members: vec![Member { path: None, container: container.into(), packed }], passed_over: Vec::new() }
+    }
+
+    /// Where members share a path, the latest takes the place of the first.
+    pub fn put_latest_first(&mut self) {
+        let mut firsts = HashMap::new();
+        for index in 0..self.members.len() {
+            let first = *firsts.entry(self.members[index].path.clone()).or_insert(index);
+            self.members.swap(first, index);
+        }
     }
 
     fn add(&mut self, container: &str, path: String, packed: impl FnOnce() -> Result<Packed, ReadError>) {

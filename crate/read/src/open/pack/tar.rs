@@ -20,10 +20,12 @@ pub fn is_tar(head: &[u8]) -> bool {
 pub fn list(bytes: &dyn Bytes, peek: bool) -> Result<Listing, ReadError> {
     let cut_off = || ReadError::CutOff { container: "tar".into() };
     let failed = |error| match bytes.size().is_multiple_of(BLOCK as u64) {
-        true => ReadError::damaged("tar", error),
+        true => ReadError::broken("tar", error),
         false => cut_off(),
     };
     let mut archive = tar::Archive::new(Stream::new(bytes, 0));
+    // Archives that were joined have blocks of zeros between them.
+    archive.set_ignore_zeros(true);
     let (mut listing, mut end) = (Listing::default(), 0);
     for entry in archive.entries_with_seek().map_err(failed)? {
         if peek && entry.is_err() {

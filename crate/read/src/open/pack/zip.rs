@@ -8,10 +8,7 @@ use super::codec::Codec;
 use super::{Listing, Packed};
 use crate::input::ReadError;
 use crate::input::bytes::{self, Bytes, Stream};
-
-/// The upper half of code page 437, which is that of a name that is not UTF-8.
-const DOS_LETTERS: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐\
-                           └┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u{a0}";
+use crate::open::dos;
 
 pub struct Entry {
     /// With forward slashes, whichever the archive has.
@@ -20,14 +17,12 @@ pub struct Entry {
 }
 
 fn damaged(error: impl ToString) -> ReadError {
-    ReadError::damaged("zip", error)
+    ReadError::broken("zip", error)
 }
 
+/// A name that is not UTF-8 is in the code page of DOS.
 fn decoded(name: &[u8]) -> String {
-    let letter = |&byte: &u8| {
-        byte.checked_sub(0x80).and_then(|high| DOS_LETTERS.chars().nth(high.into())).unwrap_or(byte.into())
-    };
-    std::str::from_utf8(name).map_or_else(|_| name.iter().map(letter).collect(), String::from).replace('\\', "/")
+    std::str::from_utf8(name).map_or_else(|_| dos::AMERICAN.decode(name), String::from).replace('\\', "/")
 }
 
 fn codec(method: CompressionMethod) -> Result<Codec, ReadError> {
@@ -63,7 +58,7 @@ pub fn entries(bytes: &dyn Bytes) -> Result<Vec<Entry>, ReadError> {
         entries.push(Entry { path: decoded(record.file_path().as_bytes()), packed: packed() });
     }
     match (entries.len() as u64) < archive.entries_hint() {
-        true => Err(damaged("its directory lacks some of its files")),
+        true => Err(ReadError::damaged("zip", "its directory lacks some of its files")),
         false => Ok(entries),
     }
 }

@@ -70,7 +70,10 @@ impl Top<'_, '_> {
             [only] => {
                 has_rows_below
                     || self.lines.iter().all(|line| {
-                        line.index == only.index || !line.row.counts() || line.row.filled == 1 && only.row.filled > 1
+                        line.index == only.index
+                            || line.index < self.table_start
+                            || !line.row.counts()
+                            || line.row.filled == 1 && only.row.filled > 1
                     })
             }
             _ => has_rows_below && lines.iter().all(is_joinable) && self.profile.width > 1,

@@ -1,5 +1,6 @@
 //! The evidence that rows stand above the table.
 
+use super::profile::Sign;
 use super::top::{Detail, Line, Top};
 use crate::plan::score::{Points, share, when};
 
@@ -25,6 +26,16 @@ impl Top<'_, '_> {
         self.lines.iter().map(score).collect()
     }
 
+    /// Its one value is like those of its column, and the others are there but empty.
+    fn is_sparse_row(&self, line: &Line) -> bool {
+        let is_like = line.signs.iter().any(|sign| matches!(sign, Sign::Alike | Sign::Familiar));
+        is_like
+            && line.row.fields.len() == self.profile.width
+            && !line.has_gap_below
+            && self.lines[0].index == line.index
+            && self.lines.get(1).is_some_and(|next| next.misfit < -2.0 && next.row.filled > 1)
+    }
+
     fn is_shaped_like_a_title(&self, line: &Line) -> Points {
         let (row, width) = (line.row, self.profile.width);
         let fullness = share(row.filled, self.profile.fullest).min(1.0).powi(2);
@@ -38,6 +49,7 @@ impl Top<'_, '_> {
         };
         match line.detail {
             _ if width == 1 => when(!line.has_gap_below, -3.0) + when(line.detail != Detail::Yes, is_too_full * excuse),
+            _ if row.filled == 1 && self.is_sparse_row(line) => -2.4,
             _ if row.filled == 1 && self.profile.fullest > 1 => 0.5,
             _ if self.is_prose(line) || row.is_comment => 0.0,
             Detail::Yes => 0.5,

@@ -11,4 +11,4 @@ mod tape;
 
 pub use build::Builder;
 pub use shape::{Nesting, Shape};
-pub use tape::{Tag, Tape};
+pub use tape::{Tag, Tape, Token};

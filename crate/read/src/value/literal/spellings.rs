@@ -1,7 +1,9 @@
 //! Lists and records as R, Spark and Postgres print them, and JSON that was encoded twice.
 
-use super::escapes;
+use std::ops::Range;
+
 use super::tape::{Tag, Tape, Token, number_tag};
+use super::{Nesting, escapes};
 use crate::input::limits;
 
 /// R's words for a vector with nothing in it.
@@ -22,6 +24,7 @@ impl Tape<'_> {
     #[cold]
     pub(super) fn foreign_call(&mut self, start: usize, name: &[u8], depth: usize) -> Option<usize> {
         self.facts.is_foreign = true;
+        self.facts.is_vector |= depth == 0 && name == b"c";
         let rest = &self.text[start..self.end];
         if let Some(empty) = EMPTY_VECTORS.iter().find(|empty| rest.starts_with(empty.as_bytes())) {
             self.push(Tag::List, start, start + empty.len());
@@ -47,6 +50,24 @@ impl Tape<'_> {
             }
         }
         Some(self.close(index, if is_record { Tag::Dict } else { Tag::List }, at + 1))
+    }
+
+    /// A list of the one plain value in `range`, if that is of the type of `items`.
+    pub fn vector_of_one(&mut self, range: Range<usize>, items: &Nesting) -> Option<u32> {
+        let text = &self.text[range.clone()];
+        let tag = match (items, number_tag(text, &mut self.facts)) {
+            (Nesting::Text, _) => Tag::Text,
+            (Nesting::Integer | Nesting::Float, Some(Tag::Integer)) => Tag::Integer,
+            (Nesting::Float, Some(Tag::Float)) => Tag::Float,
+            (Nesting::Boolean, _) if text == b"TRUE" => Tag::True,
+            (Nesting::Boolean, _) if text == b"FALSE" => Tag::False,
+            _ => return None,
+        };
+        let index = self.tokens.len();
+        self.push(Tag::List, range.start, range.start);
+        self.push(tag, range.start, range.end);
+        self.close(index, Tag::List, range.end);
+        Some(index as u32)
     }
 
     /// Where the name in `name = value` ends, and where the value starts.
@@ -87,7 +108,7 @@ impl Tape<'_> {
             };
             matches!(self.byte(at), b',' | b'}').then_some(())?;
         }
-        self.facts.is_lone_word = depth == 0 && self.tokens.len() == index + 2;
+        self.facts.is_lone_word = self.tokens[index..].iter().filter(|token| token.tag != Tag::List).count() == 1;
         Some(self.close(index, Tag::List, at + 1))
     }
 

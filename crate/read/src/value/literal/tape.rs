@@ -31,6 +31,8 @@ pub struct Facts {
     pub is_foreign: bool,
     /// It is one word in braces, which may be a Postgres array, or else an id or a template.
     pub is_lone_word: bool,
+    /// It is R's `c(…)`. R writes a vector of one item as that item alone.
+    pub is_vector: bool,
     /// A number in it has a few more digits than a float keeps.
     pub is_rounded: bool,
 }
@@ -202,7 +204,7 @@ impl<'a> Tape<'a> {
         self.push(Tag::List, start, start);
         let mut at = self.skip_space(start + 1);
         let mut is_dict = close == b'}';
-        let (mut items, mut commas) = (0, 0);
+        let (mut items, mut commas, mut separator) = (0, 0, None);
         while self.byte(at) != close {
             let mut end = self.value(at, depth + 1)?;
             at = self.skip_space(end);
@@ -216,6 +218,8 @@ impl<'a> Tape<'a> {
             items += 1;
             // A file of commas often has those of its lists turned into semicolons.
             if matches!(self.byte(at), b',' | b';') {
+                // In `[1,5; 2,5]` the commas are decimal marks.
+                (*separator.get_or_insert(self.byte(at)) == self.byte(at)).then_some(())?;
                 self.facts.is_foreign |= self.byte(at) == b';';
                 commas += 1;
                 at = self.skip_space(at + 1);
