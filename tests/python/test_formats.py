@@ -239,3 +239,53 @@ def test_folders_named_key_and_value_give_columns(kind):
         source = write("t.zip", zipped({str(path): path.read_bytes() for path in Path("t").rglob("*.parquet")}))
     found = tables(source, "--stack", "all")["all"]
     assert sorted((row["n"], row["year"], row["town"]) for row in found) == rows
+
+
+def test_archives_that_were_joined_or_padded_are_read_whole():
+    joined = tarred({"a.csv": TEXT}) + tarred({"b.csv": TEXT})
+    assert {name: values(rows) for name, rows in tables(write("t.tar", joined)).items()} == {"a": ROWS, "b": ROWS}
+    assert values(tables(write("t.csv.bz2", bz2.compress(TEXT) + bytes(512)))["t"]) == ROWS
+
+
+def test_a_parquet_page_that_fails_its_checksum_is_refused():
+    table = pa.table({"s": ["first value", "other value"]})
+    pq.write_table(table, "t.parquet", compression="none", write_statistics=False, write_page_checksum=True)
+    done = run("inspect", write("t.parquet", Path("t.parquet").read_bytes().replace(b"first", b"worst")), status=1)
+    assert "its checksum is wrong" in done.err
+
+
+@pytest.mark.parametrize(
+    ("value", "number_format", "shown"),
+    [
+        (12345678, "000-00-0000", "012-34-5678"),
+        (7, '"ID-"0000', "ID-0007"),
+        (datetime.timedelta(hours=-2), "[h]:mm:ss", "-02:00:00"),
+    ],
+)
+def test_a_number_format_that_shows_a_code_or_a_duration(value, number_format, shown):
+    book = openpyxl.Workbook()
+    book.active.append(["k", "v"])
+    book.active.append(["a", value])
+    book.active["B2"].number_format = number_format
+    book.save("t.xlsx")
+    assert values(tables("t.xlsx")["t"]) == [["a", shown]]
+
+
+@pytest.mark.parametrize(
+    ("body", "rows"),
+    [
+        ("<tr><td>x<td>120<sup>1</sup>", [["x", "120^1"]]),
+        ('<tr><td>x<td><span style="display:none">009</span>9', [["x", 9]]),
+        ("<tfoot><tr><td>z<td>3</tfoot><tbody><tr><td>x<td>1</tbody>", [["x", 1], ["z", 3]]),
+        ("<tbody><tr><td rowspan=5>x<td>1</tbody><tbody><tr><td>y<td>2</tbody>", [["x", 1], ["y", 2]]),
+        ("<tr><td>Łódź<td>1", [["Łódź", 1]]),
+    ],
+)
+def test_a_web_page_is_read_as_a_browser_shows_it(body, rows):
+    page = f'<html><meta charset="windows-1250"><table><thead><tr><th>a<th>b</thead>{body}</table></html>'
+    assert values(tables(write("t.html", page.encode("cp1250")))["t"]) == rows
+
+
+def test_the_split_layout_of_pandas():
+    source = write("t.json", json.dumps({"columns": ["k", "v"], "index": [5, 6], "data": [["a", 1.5], ["b", 2.5]]}))
+    assert tables(source)["t"] == [{"index": 5, "k": "a", "v": 1.5}, {"index": 6, "k": "b", "v": 2.5}]

@@ -139,3 +139,51 @@ def test_an_edit_with_a_line_lets_in_that_row_alone(line, added, chunk_bytes):
     saved = write("r.json", json.dumps({"format": "unsnarl-recipe", "version": 1, "sources": sources, "steps": []}))
     rows = values(tables(source, "--recipe", saved, "--chunk-bytes", chunk_bytes)["t"])
     assert [place for place, row in enumerate(rows) if row == [78, 9.5]] == added
+
+
+@pytest.mark.parametrize(
+    ("content", "rows"),
+    [
+        (
+            "1::Up (2009)::Kids|Fun\n2::Heat, The::War|Crime\n",
+            [[1, "Up (2009)", "Kids|Fun"], [2, "Heat, The", "War|Crime"]],
+        ),
+        ("1,std::vector\n2,std::map\n", [[1, "std::vector"], [2, "std::map"]]),
+        ("| id | name |\n|----|------|\n| 1  | Ann  |\n| 2  | Bo   |\n", [[1, "Ann"], [2, "Bo"]]),
+        (" id | name\n----+------\n  1 | Ann\n  2 | Bo B\n(2 rows)\n", [[1, "Ann"], [2, "Bo B"]]),
+        (
+            "+----+-----+\n| id | x   |\n+----+-----+\n|  1 | Ann |\n|  2 | Bo  |\n+----+-----+\n",
+            [[1, "Ann"], [2, "Bo"]],
+        ),
+        ('id,c\n1,"[1,5; 2,5]"\n', [[1, "[1,5; 2,5]"]]),
+        ("id,t\n1,{{name}}\n", [[1, "{{name}}"]]),
+        ('id,related_ids\n1,"101,102"\n2,106\n', [[1, "101,102"], [2, "106"]]),
+        ("k,d\na,15-01-24\nb,31-03-24\n", [["a", "15-01-24"], ["b", "31-03-24"]]),
+        ("k,birth\na,15/01/45\nb,14/03/29\n", [["a", "1945-01-15"], ["b", "1929-03-14"]]),
+        ("name;ort\nMüller;Köln\nBär;Düsseldorf\n".encode("cp850"), [["Müller", "Köln"], ["Bär", "Düsseldorf"]]),
+    ],
+)
+def test_text_that_invites_a_wrong_reading(content, rows):
+    assert values(tables(write("t.csv", content))["t"]) == rows
+
+
+def test_a_vector_of_one_is_a_list_among_r_vectors():
+    found = tables(write("t.csv", 'id,c\n1,a\n2,"c(""a"", ""b"")"\n3,"c(""b"", ""c"")"\n'))
+    assert values(found["t_c"]) == [[1, 0, "a"], [2, 0, "a"], [2, 1, "b"], [3, 0, "b"], [3, 1, "c"]]
+
+
+def test_a_table_below_may_have_the_same_width():
+    found = tables(write("t.csv", "name,city\nAnn,Rye\nBob,Ayr\n\nproduct,colour\nBolt,red\n"))
+    assert (len(found["t"]), found["t_2"]) == (2, [{"product": "Bolt", "colour": "red"}])
+
+
+def test_subtotals_among_the_rows_are_named():
+    notices = inspect(write("t.csv", "region,item,n\nN,a,1\nN,b,2\nN Total,,3\nS,a,4\nS,b,5\n"))["notices"]
+    assert ['"N Total"' in notice["message"] for notice in notices] == [True]
+
+
+def test_a_fix_for_a_lower_table_leaves_the_upper_one_alone():
+    source = write("t.csv", "a,ok\n1,Y\n2,N\n\nb,c,ok\n3,4,Y\n5,6,N\n")
+    offers = [notice for notice in inspect(source)["notices"] if "yes and no" in notice["message"]]
+    found = tables(source, *offers[-1]["fixes"][0]["flags"])
+    assert (found["t"][0]["ok"], found["t_2"][0]["ok"]) == ("Y", True)

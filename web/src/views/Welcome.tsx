@@ -17,7 +17,7 @@ export function Welcome(): JSX.Element {
       </p>
       <div class="drop-zone">
         <strong>Drop files or a folder here, or paste text</strong>
-        <span class="muted">CSV, TSV, JSON, xlsx and Parquet, plain or in gzip or zip</span>
+        <span class="muted">CSV, TSV, JSON, spreadsheets, HTML and Parquet, plain or in an archive</span>
         <div class="row">
           <button type="button" class="primary" onClick={() => fileInput.click()}>
             <Icon name="open" />

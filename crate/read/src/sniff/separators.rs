@@ -313,6 +313,7 @@ fn tidiness(field: &Field) -> f64 {
         _ if tight(b';') || text.contains(&b'|') => 0.35,
         _ if text.windows(3).any(|run| run == b"   ") => 0.4,
         _ if tight(b',') || is_quote(text.last()) || text[0] == b'\'' => 0.5,
+        _ if text.windows(2).any(|pair| pair == b"::") => 0.55,
         _ if text.contains(&b';') => 0.6,
         _ if text.contains(&b',') => 0.75,
         _ => 0.85,
