@@ -289,3 +289,10 @@ def test_a_web_page_is_read_as_a_browser_shows_it(body, rows):
 def test_the_split_layout_of_pandas():
     source = write("t.json", json.dumps({"columns": ["k", "v"], "index": [5, 6], "data": [["a", 1.5], ["b", 2.5]]}))
     assert tables(source)["t"] == [{"index": 5, "k": "a", "v": 1.5}, {"index": 6, "k": "b", "v": 2.5}]
+
+
+@pytest.mark.parametrize("chunk_bytes", [7, 1 << 20])
+def test_the_problems_of_one_line_of_json_come_in_the_order_of_the_file(chunk_bytes):
+    source = write("t.json", '[{"a": "1", "b": "x"}, {"a": "y", "b": "z"}]')
+    report = inspect(source, "--type", "a=integer", "--type", "b=integer", "--chunk-bytes", chunk_bytes)
+    assert [problem["raw"] for problem in report["problems"]] == ["x", "y", "z"]

@@ -135,15 +135,30 @@ impl Account {
 pub(crate) struct Log {
     pub entries: Vec<Entry>,
     pub account: Account,
+    /// The row that the next entries are about. It orders those of one line, which in JSON may hold many rows.
+    pub row: usize,
+    rows: Vec<usize>,
 }
 
 impl Log {
+    /// Puts the entries in the order of the file.
+    pub fn sort(&mut self) {
+        let mut placed: Vec<(usize, Entry)> = self.rows.drain(..).zip(self.entries.drain(..)).collect();
+        placed.sort_by_key(|(row, entry)| (entry.line, *row, entry.column));
+        (self.rows, self.entries) = placed.into_iter().unzip();
+    }
+
+    fn push(&mut self, entry: Entry) {
+        self.rows.push(self.row);
+        self.entries.push(entry);
+    }
+
     pub fn problem(&mut self, line: u32, column: Option<usize>, kind: Kind, action: Action, raw: &[u8]) {
         self.account.problems += 1;
         self.account.held_out += u64::from(action == Action::HeldOut);
         *self.account.kinds.entry(kind).or_default() += 1;
         let column = column.map(|column| column as u32);
-        self.entries.push(Entry { line, column, kind, action, raw: spelled(raw) });
+        self.push(Entry { line, column, kind, action, raw: spelled(raw) });
     }
 
     /// Blank lines and the header are only counted: they have nothing to show.
@@ -152,7 +167,7 @@ impl Log {
         *self.account.kinds.entry(kind).or_default() += records;
         if !matches!(kind, Kind::Blank | Kind::Header) {
             let action = Action::SetAside;
-            self.entries.push(Entry { line, column: None, kind, action, raw: spelled(raw) });
+            self.push(Entry { line, column: None, kind, action, raw: spelled(raw) });
         }
     }
 

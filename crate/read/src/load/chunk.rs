@@ -124,7 +124,7 @@ pub fn read(
     let rows = RecordBatch::try_new_with_options(Arc::new(Schema::new(fields)), arrays, &options)
         .expect("every column has one value for each row");
 
-    log.entries.sort_by_key(|entry| (entry.line, entry.column));
+    log.sort();
     for entry in log.entries.iter().filter(|entry| !entry.kind.is_problem()) {
         let lines = summary.set_aside.entry(entry.kind).or_default();
         lines.extend((lines.len() < NAMED_LINES).then_some(u64::from(entry.line)));
@@ -192,6 +192,7 @@ fn type_columns(
             faults.extend(missing.into_iter().map(|row| (row, Kind::MissingValue, Action::Kept)));
         }
         for (row, kind, action) in faults {
+            log.row = if is_tail { usize::MAX } else { row };
             log.problem(lines[row], Some(index), kind, action, column.raw(row));
         }
         if is_tail {

@@ -65,6 +65,7 @@ fn judge(plan: &Plan, text: &[u8], own: Range<usize>, row: &Row, base: u64) -> O
 
 fn take(plan: &Plan, text: &[u8], row: &Row, out: &mut Records) {
     let line = out.line_count;
+    out.log.row = out.lines.len();
     for (kind, action, raw) in &row.notes {
         match kind.is_problem() {
             true => out.log.problem(line, None, *kind, *action, &text[raw.clone()]),

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::input::cell::Cell;
+use crate::input::cell::{Cell, Field};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Fixed {
@@ -29,5 +29,14 @@ impl Fixed {
             start = end;
         }
         true
+    }
+
+    /// A line that does not keep to the columns is split at its wide gaps, if that gives a piece for each.
+    pub fn split_at_gaps<'a>(&self, line: &'a [u8]) -> Vec<Field<'a>> {
+        let starts: Vec<usize> =
+            [0].into_iter().chain(memchr::memmem::find_iter(line, b"  ")).chain([line.len()]).collect();
+        let pieces = starts.windows(2).map(|pair| line[pair[0]..pair[1]].trim_ascii());
+        let fields: Vec<Field> = pieces.filter(|piece| !piece.is_empty()).map(Field::bare).collect();
+        if fields.len() == self.widths.len() + 1 { fields } else { vec![Field::bare(line)] }
     }
 }

@@ -277,9 +277,8 @@ impl<'a> Scanner<'a> {
         let span = self.line(at);
         let line = self.until(span.end);
         if self.dialect.fixed.is_some() || self.dialect.wrapped {
-            let whole = || vec![Field::bare(&self.text[at..span.end])];
-            if let Some(fields) = line.fields(at).map(|(fields, _)| fields).or(self.dialect.fixed.is_some().then(whole))
-            {
+            let at_gaps = || Some(self.dialect.fixed.as_ref()?.split_at_gaps(&self.text[at..span.end]));
+            if let Some(fields) = line.fields(at).map(|(fields, _)| fields).or_else(at_gaps) {
                 return (fields, span);
             }
         }

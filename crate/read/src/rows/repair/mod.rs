@@ -82,12 +82,8 @@ fn is_wrapped_row(plan: &Plan, inner: &[Field]) -> bool {
 
 /// A line whose words do not keep to the fixed columns may still have wide gaps between its values.
 fn realign<'a>(scanner: Scanner<'a>, plan: &Plan, at: usize) -> (Verdict<'a>, Span) {
-    let line = scanner.line(at);
+    let (fields, line) = scanner.line_fields(at);
     let raw = &scanner.text[at..line.end];
-    let mut starts: Vec<usize> = memchr::memmem::find_iter(raw, b"  ").chain([raw.len()]).collect();
-    starts.insert(0, 0);
-    let pieces = starts.windows(2).map(|pair| raw[pair[0]..pair[1]].trim_ascii());
-    let fields: Vec<Field> = pieces.filter(|piece| !piece.is_empty()).map(Field::bare).collect();
     let verdict = match fields.len() == plan.width() && Fit::of(&plan.patterns, &fields).breaks == 0 {
         true => repaired(fields, Kind::Misaligned, Action::Reread),
         false => {
