@@ -1,10 +1,9 @@
 import { readFileSync } from "node:fs";
-import { gzipSync } from "node:zlib";
 import { defineConfig, type Plugin } from "vite";
 import { VitePWA } from "vite-plugin-pwa";
 
 /**
- * `import url from "./file?packed"` gives the address of a gzipped copy. The engine is larger than
+ * `import url from "./file?packed"` gives the address of `file.gz`. The engine is larger than
  * many hosts allow one file to be, and not all hosts compress. The neutral extension keeps them
  * from unpacking it on the way.
  */
@@ -13,7 +12,7 @@ const packed: Plugin = {
   enforce: "pre",
   load(id) {
     if (!id.endsWith("?packed")) return undefined;
-    const source = gzipSync(readFileSync(id.replace(/\?packed$/, "")));
+    const source = readFileSync(id.replace(/\?packed$/, ".gz"));
     return `export default import.meta.ROLLUP_FILE_URL_${this.emitFile({ type: "asset", name: "engine.bin", source })};`;
   },
 };

@@ -156,6 +156,7 @@ def test_an_edit_with_a_line_lets_in_that_row_alone(line, added, chunk_bytes):
             [[1, "Ann"], [2, "Bo"]],
         ),
         ('id,c\n1,"[1,5; 2,5]"\n', [[1, "[1,5; 2,5]"]]),
+        ("code,day,price\n007,2024-01-31,2.5\nA7,,\n", [["007", "2024-01-31", 2.5], ["A7", None, None]]),
         ("id,t\n1,{{name}}\n", [[1, "{{name}}"]]),
         ('id,related_ids\n1,"101,102"\n2,106\n', [[1, "101,102"], [2, "106"]]),
         ("k,d\na,15-01-24\nb,31-03-24\n", [["a", "15-01-24"], ["b", "31-03-24"]]),

@@ -190,7 +190,7 @@ function Layout({
             (style) => set({ escape: style as Escape | undefined }),
           )}
           {either("Space after separator", "skip_space", "skipped", "kept")}
-          {either("Spreadsheet wrapping", "unwrap", "taken off", "left")}
+          {either("Spreadsheet wrapping", "unwrap", "taken off", "kept")}
           {either("Lists without quotes", "brackets", "one cell", "split")}
           <Field label="Fixed widths">
             <TextInput

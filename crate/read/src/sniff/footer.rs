@@ -148,6 +148,8 @@ impl Bottom<'_, '_> {
             _ if starts_with_a_value => -6.0,
             (2.., _) => -6.0,
             (1, _) => -2.0,
+            // One word in a row of full width may be an odd code.
+            (0, BREAK..) if self.plan.takes(row.fields.len()) && !first_value(&row.fields).contains(&b' ') => 1.0,
             (0, BREAK..) => 2.5,
             (0, cost) => {
                 when(cost > ODD, 0.5)

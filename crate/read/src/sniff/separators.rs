@@ -71,7 +71,7 @@ fn is_borne_out(sample: &Sample, rows: &[Row], dialect: &Dialect, options: &Read
         rows.iter().find(|row| row.counts() && row.fields.len() == width).is_some_and(|first| {
             let is_prose = first.fields[1..].iter().all(|field| dialect.skip_space || field.text.starts_with(b" "));
             let is_named_above = rows[0].fields.len() == 1 && has_typed(&first.fields);
-            options.unwrap == Some(true) || (!is_named_above && !(is_prose && width == 2))
+            options.unwrap == Some(true) || !(is_named_above || (is_prose && width == 2))
         })
     };
     let has_wrapped_row = || {

@@ -104,9 +104,8 @@ fn has_row_names<'a>(plan: &Plan, rows: impl Iterator<Item = &'a [Field<'a>]> + 
     let could_be_grouped = plan.dialect.delimiter == "," && (2..=plan.labels.len()).any(may_be_halves);
     let names_the_text =
         (is_naming(plan.labels[0].as_bytes()) || plan.options.is_first_edition()) && plan.dialect.delimiter == ",";
-    let is_matrix = !names_the_text
-        && !(could_be_grouped && plan.labels.len() < 3)
-        && rows.clone().all(|row| is_text(&row[0]) && !row[1..].iter().any(is_text));
+    let may_be_split = names_the_text || (could_be_grouped && plan.labels.len() < 3);
+    let is_matrix = !may_be_split && rows.clone().all(|row| is_text(&row[0]) && !row[1..].iter().any(is_text));
     let mut sorted: Vec<&[u8]> = firsts.iter().map(|field| &*field.text).collect();
     sorted.sort_unstable();
     let distinct = sorted.windows(2).all(|pair| pair[0] != pair[1]);

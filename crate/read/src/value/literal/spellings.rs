@@ -119,7 +119,7 @@ impl Tape<'_> {
         let has_key = item
             .iter()
             .position(|byte| b":=".contains(byte))
-            .is_some_and(|at| !item[at..].starts_with(b"://") && !(item[at] == b':' && item[0].is_ascii_digit()));
+            .is_some_and(|at| !(item[at..].starts_with(b"://") || (item[at] == b':' && item[0].is_ascii_digit())));
         (!item.is_empty() && !has_key && item[0] != b'\'').then_some(())?;
         let tag = if item == b"NULL" { Tag::Null } else { number_tag(item, &mut self.facts).unwrap_or(Tag::Text) };
         self.push(tag, start, start + item.len());
