@@ -188,3 +188,10 @@ def test_a_fix_for_a_lower_table_leaves_the_upper_one_alone():
     offers = [notice for notice in inspect(source)["notices"] if "yes and no" in notice["message"]]
     found = tables(source, *offers[-1]["fixes"][0]["flags"])
     assert (found["t"][0]["ok"], found["t_2"][0]["ok"]) == ("Y", True)
+
+
+def test_a_lone_row_among_many_remarks_is_not_taken_for_prose_in_silence():
+    text = (
+        'Table 7\nHarbour\n2024-11-02,"late, again",Kyle,Alba\n"Rough, so far"\n* not audited\nSource: a count\nEnd\n'
+    )
+    assert any('columns at ","' in notice["message"] for notice in inspect(write("t.csv", text))["notices"])

@@ -289,9 +289,12 @@ impl<'r, 'a> Table<'r, 'a> {
         let all_start_typed = split().skip(1).all(|row| has_typed(&row.fields[..1]));
         let is_table = share(self.regular, self.rows.len()) >= 0.9 && self.is_regular(self.rows[0]);
         let is_common = share(split().count(), self.rows.len()) >= 0.9 && (is_table || all_start_typed);
-        // Prose has no use for these separators, so even a few lines that have one are worth a word.
-        let is_telling = matches!(&*self.dialect.delimiter, "\t" | ";" | "|")
-            && split().any(|row| !is_sentence(&row.fields) && has_typed(&row.fields));
+        // Prose has no use for these separators, or for commas without spaces, so even a few lines that have one are worth a word.
+        let is_telling = split().filter(|row| !is_sentence(&row.fields)).any(|row| match &*self.dialect.delimiter {
+            "\t" | ";" | "|" => has_typed(&row.fields),
+            "," => row.filled > 2 && has_typed(&row.fields),
+            _ => false,
+        });
         self.rows.len() > 1 && (is_common || is_telling) && split().filter(is_whole_value).count() * 2 < split().count()
     }
 }
