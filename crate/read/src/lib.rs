@@ -52,4 +52,5 @@ pub use load::{
 };
 pub use open::pack::{is_document, is_side_file};
 pub use types::{Converted, UTC, convert, type_name};
+pub use value::date_pattern::DatePattern;
 pub use value::text::pack_text;

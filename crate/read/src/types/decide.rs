@@ -143,7 +143,7 @@ impl Case<'_> {
 
     fn has_times(self, format: &DateFormat) -> bool {
         match format {
-            DateFormat::Strftime(pattern) if ["%H", "%I", "%T", "%R"].iter().any(|part| pattern.contains(part)) => true,
+            DateFormat::Strftime(pattern) if pattern.has_time() => true,
             DateFormat::Serial if self.evidence.count(fits::POINT_FLOAT) > self.evidence.count(fits::POINT_INTEGER) => {
                 true
             }

@@ -1,11 +1,10 @@
 //! The formats in which a column's dates can be written.
 
-use chrono::Timelike;
-use chrono::format::{Item, Parsed, StrftimeItems};
 use serde::{Deserialize, Serialize};
 
+use super::date_pattern::DatePattern;
 use super::number::Number;
-use super::stamp::{century, read_stamp, year_and_month};
+use super::stamp::{days, read_stamp, year_and_month};
 use crate::input::ReadError;
 use crate::input::options::Mark;
 
@@ -23,12 +22,11 @@ pub enum DateFormat {
     Serial,
     /// A year and a month, in either order, taken as the month's first day.
     Month,
-    Strftime(String),
+    Strftime(DatePattern),
 }
 
 impl DateFormat {
     pub fn parse(name: &str) -> Result<Self, ReadError> {
-        let valid = || name.contains('%') && StrftimeItems::new(name).all(|item| item != Item::Error);
         Ok(match name {
             "dmy" => Self::DayFirst,
             "mdy" => Self::MonthFirst,
@@ -37,7 +35,7 @@ impl DateFormat {
             "epoch_ms" => Self::EpochMillis,
             "excel" => Self::Serial,
             "month" => Self::Month,
-            _ if valid() => Self::Strftime(name.to_owned()),
+            _ if name.contains('%') => Self::Strftime(DatePattern::new(name)?),
             _ => {
                 let wanted = "use dmy, mdy, ymd, epoch, epoch_ms, excel, month or a pattern like %d.%m.%Y";
                 return Err(ReadError::bad_option("date format", name, wanted));
@@ -54,7 +52,7 @@ impl DateFormat {
             Self::EpochMillis => "epoch_ms",
             Self::Serial => "excel",
             Self::Month => "month",
-            Self::Strftime(pattern) => pattern,
+            Self::Strftime(pattern) => pattern.as_str(),
         }
     }
 
@@ -62,7 +60,7 @@ impl DateFormat {
     pub(crate) fn is_zoned(&self) -> bool {
         match self {
             Self::EpochSeconds | Self::EpochMillis => true,
-            Self::Strftime(pattern) => ["%z", "%:z", "%#z", "%s", "%+"].iter().any(|part| pattern.contains(part)),
+            Self::Strftime(pattern) => pattern.is_zoned(),
             _ => false,
         }
     }
@@ -79,9 +77,10 @@ impl DateFormat {
                 ((days - 25_569.0) * 86_400_000.0).round() as i128 * 1_000_000
             }
             Self::Month => i128::from(year_and_month(text)?) * DAY_NANOS,
-            Self::Strftime(pattern) => by_pattern(std::str::from_utf8(text).ok()?, pattern, first_year)?,
+            Self::Strftime(pattern) => pattern.read_cell(std::str::from_utf8(text).ok()?, first_year)?,
             Self::YearFirst if text.len() == 8 && text.iter().all(u8::is_ascii_digit) => {
-                by_pattern(std::str::from_utf8(text).ok()?, "%Y%m%d", first_year)?
+                let packed = text.iter().fold(0, |sum, digit| sum * 10 + u32::from(digit - b'0'));
+                i128::from(days(packed / 10_000, packed / 100 % 100, packed % 100)?) * DAY_NANOS
             }
             order => {
                 let stamp = read_stamp(text, Some(first_year))?;
@@ -97,26 +96,4 @@ impl DateFormat {
         // From just before the year 1 to just after 9999.
         (-719_200 * DAY_NANOS..2_932_900 * DAY_NANOS).contains(&nanos).then_some(nanos)
     }
-}
-
-fn by_pattern(text: &str, pattern: &str, first_year: u16) -> Option<i128> {
-    let mut parsed = Parsed::new();
-    chrono::format::parse(&mut parsed, text, StrftimeItems::new(pattern)).ok()?;
-    if let Some(seconds) = parsed.timestamp() {
-        return Some(i128::from(seconds) * 1_000_000_000);
-    }
-    if let (Some(short), None, None) = (parsed.year_mod_100(), parsed.year_div_100(), parsed.year()) {
-        parsed.set_year(century(short as u32, first_year).into()).ok()?;
-    }
-    if parsed.ordinal().is_none() && parsed.isoweek().is_none() {
-        parsed.set_month(parsed.month().map_or(1, i64::from)).ok()?;
-        parsed.set_day(parsed.day().map_or(1, i64::from)).ok()?;
-    }
-    let mut nanos = i128::from(parsed.to_naive_date().ok()?.to_epoch_days()) * DAY_NANOS;
-    if parsed.hour_mod_12().is_some() {
-        parsed.set_minute(parsed.minute().map_or(0, i64::from)).ok()?;
-        let time = parsed.to_naive_time().ok()?;
-        nanos += i128::from(time.num_seconds_from_midnight()) * 1_000_000_000 + i128::from(time.nanosecond());
-    }
-    Some(nanos - i128::from(parsed.offset().unwrap_or(0)) * 1_000_000_000)
 }

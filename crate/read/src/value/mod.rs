@@ -1,6 +1,7 @@
 //! What the text of one cell can mean.
 
 pub mod date;
+pub(crate) mod date_pattern;
 pub(crate) mod literal;
 mod months;
 pub mod number;

@@ -1,3 +1,4 @@
+mod date_patterns;
 mod dressing;
 mod outcome;
 mod properties;
