@@ -1,11 +1,8 @@
 //! Conditions on rows, as a form gives them.
 
-use std::sync::Arc;
-
-use arrow::array::{Array, ArrayRef, AsArray, BooleanArray, BooleanBufferBuilder, Scalar, StringArray};
+use arrow::array::{Array, ArrayRef, AsArray, BooleanArray, BooleanBufferBuilder, Scalar};
 use arrow::buffer::BooleanBuffer;
 use arrow::compute::kernels::cmp;
-use arrow::compute::{CastOptions, cast, cast_with_options};
 use arrow::datatypes::DataType;
 use regex::{Regex, RegexBuilder};
 use serde::{Deserialize, Serialize};
@@ -15,7 +12,9 @@ use crate::cells;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::field::{Bucket, Field, bucketed};
-use crate::table::{Column, Table, Texts};
+use crate::groups::order_keys;
+use crate::literal::{self, Place};
+use crate::table::{Column, Table, Texts, comparable};
 use crate::workspace::Workspace;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, Tsify)]
@@ -68,21 +67,6 @@ pub(crate) fn regex(pattern: &str, any_case: bool) -> Result<Regex> {
     })
 }
 
-/// Text as a value of a column's type.
-pub(crate) fn typed(column: &Column, values: Vec<Option<&str>>) -> Result<ArrayRef> {
-    let wanted = column.data_type();
-    let strict = CastOptions { safe: false, ..CastOptions::default() };
-    let convert = |values: Vec<Option<&str>>| {
-        let trimmed =
-            values.into_iter().map(|value| value.map(|value| if column.is_text() { value } else { value.trim() }));
-        cast_with_options(&trimmed.collect::<StringArray>(), wanted, &strict)
-    };
-    convert(values.clone()).map_err(|_| {
-        let value = values.into_iter().flatten().find(|value| convert(vec![Some(value)]).is_err()).unwrap_or_default();
-        Error::BadValue { column: column.name.clone(), value: value.into(), wanted: unsnarl_read::type_name(wanted) }
-    })
-}
-
 /// The rows whose value passes `test`, which sees each distinct value of a dictionary once.
 pub(crate) async fn rows_where(
     column: &Column,
@@ -130,14 +114,42 @@ pub(crate) async fn texts_where(
 type Comparison =
     fn(&dyn arrow::array::Datum, &dyn arrow::array::Datum) -> Result<BooleanArray, arrow::error::ArrowError>;
 
-async fn compared(column: &Column, comparison: Comparison, text: &str) -> Result<BooleanBuffer> {
-    // An integer column can still be compared with 2.5.
-    let fraction = || text.trim().parse::<f64>().ok().filter(|_| column.data_type().is_integer());
-    let bound = typed(column, vec![Some(text)]).or_else(|error| {
-        fraction().map(|value| Arc::new(arrow::array::Float64Array::from(vec![value])) as ArrayRef).ok_or(error)
-    })?;
-    rows_where(column, false, |values| {
-        Ok(comparison(&cast(values, bound.data_type())?, &Scalar::new(&bound))?.values().clone())
+/// Whether a value is a bare date beside timestamps, where it stands for its whole day.
+pub(crate) fn is_whole_day(column: &Column, text: &str) -> bool {
+    matches!(column.data_type(), DataType::Timestamp(..)) && text.trim().parse::<chrono::NaiveDate>().is_ok()
+}
+
+/// The rows on one side of a bound. `test` is one of the four that order.
+async fn compared(column: &Column, test: Test, text: &str) -> Result<BooleanBuffer> {
+    let column = &if is_whole_day(column, text) { bucketed(column, Bucket::Day)? } else { column.clone() };
+    let wants_less = matches!(test, Test::Less | Test::AtMost);
+    let (comparison, bound): (Comparison, _) = match (literal::place(column, text)?, test) {
+        (Place::BelowAll, _) => {
+            return rows_where(column, false, |values| Ok(BooleanBuffer::collect_bool(values.len(), |_| !wants_less)))
+                .await;
+        }
+        (Place::Exact(bound), Test::Less) => (cmp::lt, bound),
+        (Place::Exact(bound), Test::AtLeast) => (cmp::gt_eq, bound),
+        (Place::Exact(bound) | Place::After(bound), _) => (if wants_less { cmp::lt_eq } else { cmp::gt }, bound),
+    };
+    let bound = Scalar::new(comparable(&bound)?);
+    rows_where(column, false, |values| Ok(comparison(&comparable(values)?, &bound)?.values().clone())).await
+}
+
+/// The rows that equal one of `texts`.
+async fn among(column: &Column, texts: Vec<&str>, null_passes: bool) -> Result<BooleanBuffer> {
+    if matches!(column.data_type(), DataType::Utf8 | DataType::List(_) | DataType::Struct(_) | DataType::Binary) {
+        let wanted: foldhash::HashSet<&str> = texts.into_iter().collect();
+        return texts_where(column, null_passes, |text| wanted.contains(text)).await;
+    }
+    let (wanted, _) = literal::possible(column, texts.into_iter())?;
+    let Some(keys) = order_keys(&wanted)? else {
+        let wanted: foldhash::HashSet<String> = cells::strings(&wanted)?.into_iter().flatten().collect();
+        return texts_where(column, null_passes, |text| wanted.contains(text)).await;
+    };
+    let wanted: foldhash::HashSet<u64> = keys.into_iter().collect();
+    rows_where(column, null_passes, |values| {
+        Ok(order_keys(values)?.unwrap_or_default().iter().map(|key| wanted.contains(key)).collect())
     })
     .await
 }
@@ -158,10 +170,9 @@ impl Condition {
 
     /// Whether it compares timestamps with bare dates, each of which then stands for its whole day.
     pub(crate) fn is_by_day(&self, column: &Column) -> bool {
-        let is_date = |value: &String| value.trim().parse::<chrono::NaiveDate>().is_ok();
         matches!(column.data_type(), DataType::Timestamp(..))
             && (self.test.is_bound() || matches!(self.test, Test::Is | Test::IsNot))
-            && self.values.iter().flatten().all(is_date)
+            && self.values.iter().flatten().all(|text| is_whole_day(column, text))
     }
 
     /// A warning if it orders text by a number, which is seldom what is meant.
@@ -175,7 +186,6 @@ impl Condition {
     }
 
     pub(crate) async fn mask(&self, column: &Column) -> Result<BooleanBuffer> {
-        let column = &if self.is_by_day(column) { bucketed(column, Bucket::Day)? } else { column.clone() };
         let literal =
             |before: &str, after: &str| regex(&format!("{before}{}{after}", regex::escape(self.value(0)?)), true);
         let pattern = match self.test {
@@ -183,13 +193,12 @@ impl Condition {
             Test::IsNot => return Ok(!&self.is_one_of(column).await?),
             Test::IsNull => return Ok(!&has_value(column).await?),
             Test::NotNull => return has_value(column).await,
-            Test::Less => return compared(column, cmp::lt, self.value(0)?).await,
-            Test::AtMost => return compared(column, cmp::lt_eq, self.value(0)?).await,
-            Test::Greater => return compared(column, cmp::gt, self.value(0)?).await,
-            Test::AtLeast => return compared(column, cmp::gt_eq, self.value(0)?).await,
+            Test::Less | Test::AtMost | Test::Greater | Test::AtLeast => {
+                return compared(column, self.test, self.value(0)?).await;
+            }
             Test::Between => {
-                return Ok(&compared(column, cmp::gt_eq, self.value(0)?).await?
-                    & &compared(column, cmp::lt_eq, self.value(1)?).await?);
+                return Ok(&compared(column, Test::AtLeast, self.value(0)?).await?
+                    & &compared(column, Test::AtMost, self.value(1)?).await?);
             }
             Test::Contains | Test::Lacks => literal("", "")?,
             Test::StartsWith => literal("^", "")?,
@@ -201,20 +210,13 @@ impl Condition {
     }
 
     async fn is_one_of(&self, column: &Column) -> Result<BooleanBuffer> {
-        let null_passes = self.values.contains(&None);
-        let wanted: Vec<Option<&str>> =
-            self.values.iter().filter(|value| value.is_some()).map(Option::as_deref).collect();
-        if matches!(column.data_type(), DataType::Utf8 | DataType::List(_) | DataType::Struct(_) | DataType::Binary) {
-            let wanted: foldhash::HashSet<&str> = wanted.into_iter().flatten().collect();
-            return texts_where(column, null_passes, |text| wanted.contains(text)).await;
+        let (days, others): (Vec<&str>, _) =
+            self.values.iter().flatten().map(String::as_str).partition(|text| is_whole_day(column, text));
+        let found = among(column, others, self.values.contains(&None)).await?;
+        if days.is_empty() {
+            return Ok(found);
         }
-        let wanted = typed(column, wanted)?;
-        rows_where(column, null_passes, |values| {
-            let equal = |index| cmp::eq(values, &Scalar::new(wanted.slice(index, 1)));
-            (0..wanted.len())
-                .try_fold(BooleanBuffer::new_unset(values.len()), |any, index| Ok(&any | equal(index)?.values()))
-        })
-        .await
+        Ok(&found | &among(&bucketed(column, Bucket::Day)?, days, false).await?)
     }
 
     pub fn describe(&self) -> String {

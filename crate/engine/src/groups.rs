@@ -16,7 +16,7 @@ use hashbrown::{HashMap, HashTable};
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::pace::tick;
-use crate::table::{Column, Table, Texts, unpack};
+use crate::table::{Column, Table, Texts, comparable, unpack};
 
 const UNSEEN: u32 = u32::MAX;
 
@@ -191,6 +191,7 @@ pub(crate) async fn distinct(context: &Context, table: &Table, column: &Column) 
                     groups.ids.push(id);
                 }
             } else {
+                let array = comparable(&array)?;
                 let rows =
                     RowConverter::new(vec![SortField::new(array.data_type().clone())])?.convert_columns(&[array])?;
                 for row in &rows {

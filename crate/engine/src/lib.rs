@@ -4,9 +4,12 @@
 //! so that it can yield (see [`pace`]): any current-thread Tokio runtime can drive it.
 
 mod context;
+mod digits;
 mod error;
 pub mod pace;
+mod phrases;
 mod recent;
+mod room;
 mod store;
 mod table;
 
@@ -18,10 +21,12 @@ mod cells;
 mod condition;
 mod field;
 mod groups;
+mod literal;
 mod order;
 mod summary;
 mod view;
 
+mod links;
 mod matching;
 mod recipe;
 mod sql;

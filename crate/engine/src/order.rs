@@ -10,7 +10,8 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::groups::{self, order_keys};
 use crate::pace::tick;
-use crate::table::{Column, Table};
+use crate::room::check_bytes;
+use crate::table::{Column, Table, comparable};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Tsify)]
 #[serde(deny_unknown_fields)]
@@ -29,7 +30,7 @@ pub(crate) async fn keys(context: &Context, table: &Table, column: &Column) -> R
     }
     let distinct = groups::distinct(context, table, column).await?;
     let mut ranks = vec![0; distinct.values.len()];
-    let sorted = lexsort_to_indices(&[SortColumn { values: distinct.values.clone(), options: None }], None)?;
+    let sorted = lexsort_to_indices(&[SortColumn { values: comparable(&distinct.values)?, options: None }], None)?;
     for (rank, &id) in sorted.values().iter().enumerate() {
         ranks[id as usize] = rank as u64;
     }
@@ -40,7 +41,10 @@ pub(crate) async fn keys(context: &Context, table: &Table, column: &Column) -> R
 }
 
 pub(crate) async fn sorted(context: &Context, table: &Table, sorts: &[Sort], mut rows: Vec<u32>) -> Result<Vec<u32>> {
+    /// A key for each row of the table, and two copies of each key and row that is sorted.
+    const BYTES_PER_ROW: u64 = 28;
     for sort in sorts.iter().rev() {
+        check_bytes(rows.len() as u64 * BYTES_PER_ROW, usize::MAX)?;
         let (mut keys, valid) = keys(context, table, table.column(&sort.column)?).await?;
         if sort.descending {
             keys.iter_mut().for_each(|key| *key = !*key);

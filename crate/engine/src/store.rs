@@ -9,6 +9,7 @@ use parking_lot::Mutex;
 use unsnarl_read::wire;
 
 use crate::error::{Error, Result};
+use crate::room::has_room;
 
 /// One temporary file that only this store uses.
 pub trait Spill: Send + Sync {
@@ -58,9 +59,16 @@ impl Store {
         self.resident.load(Ordering::Relaxed)
     }
 
+    /// The system may give less than the budget, so it is asked each time that the store grows by a good deal.
+    fn can_hold(&self, size: usize) -> bool {
+        const STRIDE: usize = 16 << 20;
+        let (before, after) = (self.resident_bytes(), self.resident_bytes().saturating_add(size));
+        after <= self.budget && (before / STRIDE == after / STRIDE || has_room(0))
+    }
+
     pub fn keep(self: &Arc<Self>, array: ArrayRef) -> Result<Piece> {
         let size = array.to_data().get_slice_memory_size()?;
-        if self.resident_bytes().saturating_add(size) <= self.budget {
+        if self.can_hold(size) {
             self.resident.fetch_add(size, Ordering::Relaxed);
             return Ok(Piece(Arc::new(Place::Memory { array, size, store: self.clone() })));
         }

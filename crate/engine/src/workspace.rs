@@ -60,6 +60,11 @@ impl Workspace {
         Ok(())
     }
 
+    /// The names of a table and of all the tables below it, parents first.
+    pub(crate) fn family(&self, name: &str) -> Vec<String> {
+        [name.to_owned()].into_iter().chain(self.children(name).flat_map(|child| self.family(&child.name))).collect()
+    }
+
     /// The index after a table and all the tables below it.
     pub(crate) fn end_of_family(&self, name: &str) -> usize {
         let own = self.position(name).map_or(self.tables.len(), |index| index + 1);

@@ -100,7 +100,7 @@ pub fn kind(column: &Column) -> Result<String> {
 
 /// A value, as a form gives it, in the type of `column`.
 pub fn value(column: &Column, given: Option<&str>) -> Result<String> {
-    let standard = crate::cells::strings(&crate::condition::typed(column, vec![given])?)?.remove(0);
+    let standard = crate::cells::strings(&crate::literal::typed(column, vec![given])?)?.remove(0);
     match standard {
         Some(own) if column.is_text() => Ok(format!("F.lit({})", text(&own))),
         own => Ok(format!("F.lit({}).cast({})", optional(own.as_deref()), kind(column)?)),

@@ -6,8 +6,8 @@ use super::form::{Control, Form, NEW_TABLE, Offered, Setting};
 use super::listed;
 use super::{Run, Verb};
 use crate::error::Result;
+use crate::links;
 use crate::table::Table;
-use crate::table::append;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -21,7 +21,7 @@ impl Verb for Append {
     const FORM: Form = Form {
         section: "Table",
         title: "Append",
-        help: "Adds the rows of other tables below, matching columns by name.",
+        help: "Adds the rows of other tables below, matching columns by name. Their children come along.",
         offered: Offered::Table,
         settings: &[Setting::new("tables", "Tables", Control::Tables), NEW_TABLE],
     };
@@ -33,9 +33,13 @@ impl Verb for Append {
     async fn apply(&self, table: Table, run: &mut Run<'_>) -> Result<Table> {
         let others: Vec<&Table> =
             self.tables.iter().map(|name| Ok(&**run.workspace.table(name)?)).collect::<Result<_>>()?;
-        // The result has no key: each table numbers its own rows from 1, so the numbers would clash.
-        let (both, notes) = append(&[&[&table], &others[..]].concat()).await?;
-        run.notes.extend(notes);
-        run.add_or_replace(table, both, &self.into)
+        let into = self.into.as_deref().map(str::trim);
+        let stacks = links::stacks(&run.workspace, &table, &others, into)?;
+        if stacks.first().map_or(0, |stack| stack.parts.len() - 1) < others.len() {
+            run.notes.push("Rows that came with their parents in an earlier step were not added again.".into());
+        }
+        run.linker().stack(&stacks).await?;
+        run.focus = run.workspace.table(into.unwrap_or(&table.name))?.name.clone();
+        Ok(table)
     }
 }

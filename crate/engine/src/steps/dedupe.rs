@@ -74,7 +74,7 @@ pub(crate) async fn whole_rows(
 pub(crate) fn compared(table: &Table, across_parents: bool) -> Vec<&Column> {
     let is_number = |name: &String| {
         table.key.as_ref() == Some(name)
-            || table.parent.as_ref().is_some_and(|link| name == "_index" || (across_parents && *name == link.column))
+            || table.parent.as_ref().is_some_and(|link| *name == link.index || (across_parents && *name == link.column))
     };
     table.columns.iter().filter(|column| !is_number(&column.name)).collect()
 }

@@ -25,9 +25,9 @@ impl Verb for DropTable {
     }
 
     async fn apply(&self, table: Table, run: &mut Run<'_>) -> Result<Table> {
-        let family = run.workspace.position(&table.name)?..run.workspace.end_of_family(&table.name);
-        run.notes
-            .extend(run.workspace.tables.drain(family).skip(1).map(|child| format!("{} went with it.", child.name)));
+        let family = run.workspace.family(&table.name);
+        run.workspace.tables.retain(|table| !family.contains(&table.name));
+        run.notes.extend(family[1..].iter().map(|child| format!("{child} went with it.")));
         if run.workspace.tables.is_empty() {
             return Err(Error::setting("Table", "it is the only one. To remove it, close its file"));
         }

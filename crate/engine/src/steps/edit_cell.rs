@@ -4,9 +4,10 @@ use arrow::compute::concat;
 use serde::{Deserialize, Serialize};
 
 use super::form::{COLUMN, Control, Form, Offered, Setting};
+use super::new_values::fitted;
 use super::{Run, Verb};
 use crate::cells;
-use crate::condition::{rows_where, typed};
+use crate::condition::rows_where;
 use crate::context::line_of;
 use crate::error::{Error, Result};
 use crate::field::integers;
@@ -60,11 +61,9 @@ impl Verb for EditCell {
                 [&now, &self.was].map(|text| text.as_ref().map_or("null".into(), |text| format!("{text:?}")));
             return Err(Error::setting("Old value", format!("the cell now holds {now}, not {was}")));
         }
-        let edited = concat(&[
-            &array.slice(0, at),
-            &typed(column, vec![self.value.as_deref()])?,
-            &array.slice(at + 1, array.len() - at - 1),
-        ])?;
+        let (column, value) = fitted(run, column, vec![self.value.as_deref()]).await?;
+        let array = column.pieces()[chunk].array()?;
+        let edited = concat(&[&array.slice(0, at), &value, &array.slice(at + 1, array.len() - at - 1)])?;
         let mut pieces = column.pieces().to_vec();
         pieces[chunk] = run.context.store.keep(pack(edited))?;
         table.columns[index] = Column::new(&column.name, column.data_type().clone(), pieces);

@@ -34,8 +34,10 @@ impl Verb for Enforce {
 
     async fn apply(&self, table: Table, run: &mut Run<'_>) -> Result<Table> {
         let failing = self.rule.failing_rows(run.context, &run.workspace, &table).await?;
-        if self.into.is_some() {
-            run.add_or_replace(table.clone(), table.filter(run.context, &failing).await?, &self.into)?;
+        if let Some(into) = self.into.as_deref().map(str::trim) {
+            let moved = table.filter(run.context, &failing).await?;
+            run.linker().split_off(moved, into).await?;
+            run.focus = into.into();
         }
         table.filter(run.context, &!&failing).await
     }

@@ -12,7 +12,7 @@ use super::form::{COLUMN, Control, Form, Offered, Setting};
 use super::{Run, Verb, flatten};
 use crate::error::Result;
 use crate::store::Piece;
-use crate::table::{Column, Link, NO_ROW, Table};
+use crate::table::{Column, Id, Link, NO_ROW, Table};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -58,8 +58,14 @@ impl Verb for Explode {
         }
         let values = flatten::fields(&items, "").unwrap_or_else(|| vec![items.named("value")]);
         let mut names = Names::new(values.iter().map(|column| &column.name));
-        let link = Link { table: table.name.clone(), column: names.claim("_parent") };
-        let places = lists.derive(&names.claim("_index"), DataType::Int64, |lists| {
+        let link = Link {
+            table: table.name.clone(),
+            column: names.claim("_parent"),
+            index: names.claim("_index"),
+            list: lists.name.clone(),
+            serial: Id::default().0,
+        };
+        let places = lists.derive(&link.index, DataType::Int64, |lists| {
             Ok(Arc::new(Int64Array::from_iter_values(sizes(lists.as_list()).flat_map(|size| 0..size as i64))))
         });
         let columns =
@@ -122,8 +128,16 @@ pub(super) fn repeated(column: &Column, lists: &Column) -> Column {
 
 /// A row with an empty or null list stays, with a null item.
 async fn in_place(mut table: Table, index: usize, items: &Column, lengths: &[usize], run: &Run<'_>) -> Result<Table> {
-    let (mut rows, mut picks, mut next) = (Vec::new(), Vec::new(), 0);
     let lists = table.columns.remove(index);
+    let mut count = 0;
+    lists
+        .each(|lists, _| {
+            count += sizes(lists.as_list()).map(|size| size.max(1)).sum::<usize>();
+            Ok(())
+        })
+        .await?;
+    run.context.check_room(count as u64, 2 * size_of::<u32>() as u64)?;
+    let (mut rows, mut picks, mut next) = (Vec::with_capacity(count), Vec::with_capacity(count), 0);
     lists
         .each(|lists, start| {
             for (size, row) in sizes(lists.as_list()).zip(start as u32..) {

@@ -30,8 +30,7 @@ impl Verb for FillNulls {
 
     async fn apply(&self, mut table: Table, run: &mut Run<'_>) -> Result<Table> {
         let index = table.position(&self.column)?;
-        table.columns[index] =
-            replaced(run.context, &table, &table.columns[index], &[(None, Some(&self.value))]).await?;
+        table.columns[index] = replaced(run, &table, &table.columns[index], &[(None, Some(&self.value))]).await?;
         Ok(table)
     }
 }

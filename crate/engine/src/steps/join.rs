@@ -1,5 +1,6 @@
 //! Joins another table to this one.
 
+use arrow::buffer::BooleanBuffer;
 use serde::{Deserialize, Serialize};
 use unsnarl_read::names::Names;
 
@@ -8,8 +9,7 @@ use super::rows;
 use super::{Run, Verb};
 use crate::error::Result;
 use crate::matching::Matches;
-use crate::table::{Column, NO_ROW, Table};
-use crate::table::{append, check_rows};
+use crate::table::{Column, NO_ROW, Table, append};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -68,16 +68,22 @@ impl Verb for Join {
             return run.add_or_replace(table, kept, &self.into);
         }
         let least = usize::from(self.how != How::Inner);
-        check_rows((0..table.rows()).map(|row| matches.of(row).len().max(least) as u64).sum())?;
+        let unmatched = if self.how == How::Full { !&theirs } else { BooleanBuffer::new_unset(0) };
+        let paired: u64 = (0..table.rows()).map(|row| matches.of(row).len().max(least) as u64).sum();
+        let count = paired + unmatched.count_set_bits() as u64;
+        // Each row is a place in both tables, and for a full join one more among the keys.
+        run.context.check_room(count, if self.how == How::Full { 12 } else { 8 })?;
         let pairs = (0..table.rows()).flat_map(|row| {
             let found = matches.of(row);
             let found = if found.len() < least { &[NO_ROW] } else { found };
             found.iter().map(move |&their| (row as u32, their))
         });
-        let unmatched = !&theirs;
-        let (left, right): (Vec<u32>, Vec<u32>) = pairs
-            .chain(unmatched.set_indices_u32().filter(|_| self.how == How::Full).map(|their| (NO_ROW, their)))
-            .unzip();
+        let mut sides: (Vec<u32>, Vec<u32>) = (Vec::with_capacity(count as usize), Vec::with_capacity(count as usize));
+        sides.extend(pairs.chain(unmatched.set_indices_u32().map(|their| (NO_ROW, their))));
+        let (left, right) = sides;
+        if let Some(key) = other.key.as_ref().filter(|_| run.workspace.children(&other.name).next().is_some()) {
+            run.notes.push(format!("The child tables of {} stay with it, as does its {key}.", other.name));
+        }
         let mut joined = if left.iter().copied().eq(0..table.rows() as u32) {
             table.clone()
         } else {

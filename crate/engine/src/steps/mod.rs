@@ -2,6 +2,8 @@
 
 pub(crate) mod form;
 pub(crate) mod gather;
+mod losses;
+mod new_values;
 mod run;
 mod texts;
 pub(crate) mod typing;
@@ -49,6 +51,7 @@ pub(crate) mod unpivot;
 use serde::{Deserialize, Serialize};
 use tsify::Tsify;
 
+pub(crate) use crate::phrases::{grouped, listed, rows};
 pub(crate) use run::Run;
 
 use crate::error::Result;
@@ -141,18 +144,4 @@ pub struct Step {
     /// It was added when the file was opened, and is made anew if the file is read another way.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub automatic: bool,
-}
-
-/// A number with commas between its thousands.
-pub(crate) fn grouped(count: usize) -> String {
-    let digits = count.to_string();
-    digits.as_bytes().rchunks(3).rev().flat_map(std::str::from_utf8).collect::<Vec<_>>().join(",")
-}
-
-pub(crate) fn rows(count: usize) -> String {
-    format!("{} {}", grouped(count), if count == 1 { "row" } else { "rows" })
-}
-
-pub(crate) fn listed(names: &[String]) -> String {
-    if names.len() > 5 { format!("{} and {} more", names[..4].join(", "), names.len() - 4) } else { names.join(", ") }
 }

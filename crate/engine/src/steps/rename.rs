@@ -31,8 +31,7 @@ impl Verb for Rename {
         let index = table.position(&self.column)?;
         let column = table.columns.remove(index);
         table.insert(index, column.named(&self.to))?;
-        let links = table.key.iter_mut().chain(table.parent.iter_mut().map(|link| &mut link.column));
-        links.filter(|name| **name == column.name).for_each(|name| *name = self.to.trim().to_owned());
+        table.rename(&column.name, self.to.trim());
         Ok(table)
     }
 }

@@ -1,17 +1,16 @@
 //! Replaces whole values.
 
-use arrow::array::ArrayRef;
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::form::{COLUMN, Control, Form, Offered, Setting};
+use super::new_values::fitted;
 use super::{Run, Verb};
 use crate::cells;
-use crate::condition::typed;
-use crate::context::Context;
 use crate::error::Result;
 use crate::groups;
-use crate::table::{Column, Table};
+use crate::literal;
+use crate::table::{Column, Table, comparable};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -46,30 +45,46 @@ impl Verb for ReplaceValues {
             .iter()
             .map(|(old, new)| (Some(old.as_str()), Some(new.as_str()).filter(|new| !new.is_empty())))
             .collect();
-        table.columns[index] = replaced(run.context, &table, &table.columns[index], &pairs).await?;
+        table.columns[index] = replaced(run, &table, &table.columns[index], &pairs).await?;
         Ok(table)
     }
 }
 
 /// The column with each old value, which may be null, changed to its new one.
 pub(super) async fn replaced(
-    context: &Context,
+    run: &mut Run<'_>,
     table: &Table,
     column: &Column,
     pairs: &[(Option<&str>, Option<&str>)],
 ) -> Result<Column> {
-    let (old, new): (Vec<_>, Vec<_>) = pairs.iter().copied().unzip();
-    let (old, new) = (cells::strings(&typed(column, old)?)?, typed(column, new)?);
-    let distinct = groups::distinct(context, table, column).await?;
-    let changes: HashMap<Option<&str>, usize> = old.iter().map(Option::as_deref).zip(distinct.values.len()..).collect();
-    let places: Vec<usize> = cells::texts(&distinct.values)?
-        .iter()
-        .enumerate()
-        .map(|(id, text)| changes.get(&text).copied().unwrap_or(id))
-        .collect();
-    let rows: Vec<u32> = distinct.groups.ids.iter().map(|&id| places[id as usize] as u32).collect();
-    let pool: [ArrayRef; 2] = [distinct.values.clone(), new];
-    let lengths = pool.each_ref().map(|values| values.len());
-    let pool = Column::of_arrays(context, &column.name, column.data_type().clone(), pool)?;
-    Table::new("", Vec::new(), lengths).take_column(context, &pool, &rows, &table.lengths).await
+    let changes = changes(run, table, column, &pairs.iter().map(|(old, _)| *old).collect::<Vec<_>>()).await?;
+    let (column, new) = fitted(run, column, pairs.iter().map(|(_, new)| *new).collect()).await?;
+    // The new values stand after the column's own. A row that stays is taken from itself, not from one that equals it.
+    let rows: Vec<u32> =
+        changes.zip(0..).map(|(pair, row)| pair.map_or(row, |pair| (table.rows() + pair) as u32)).collect();
+    let lengths = [&table.lengths[..], &[new.len()]].concat();
+    let pieces = [column.pieces(), &[run.context.store.keep(new)?]].concat();
+    let pool = Column::new(&column.name, column.data_type().clone(), pieces);
+    Table::new("", Vec::new(), lengths).take_column(run.context, &pool, &rows, &table.lengths).await
+}
+
+/// For each row, which of the old values it holds. Of two that are equal, the later counts.
+async fn changes(
+    run: &Run<'_>,
+    table: &Table,
+    column: &Column,
+    old: &[Option<&str>],
+) -> Result<impl Iterator<Item = Option<usize>> + use<>> {
+    let distinct = groups::distinct(run.context, table, column).await?;
+    let given: Vec<(usize, &str)> = old.iter().enumerate().filter_map(|(pair, text)| Some((pair, (*text)?))).collect();
+    let (held, mut wanted): (_, HashMap<Option<String>, usize>) = if column.data_type().is_nested() {
+        (distinct.values.clone(), given.iter().map(|&(pair, text)| (Some(text.into()), pair)).collect())
+    } else {
+        let (values, places) = literal::possible(column, given.iter().map(|(_, text)| *text))?;
+        let pairs = places.into_iter().map(|place| given[place].0);
+        (comparable(&distinct.values)?, cells::strings(&comparable(&values)?)?.into_iter().zip(pairs).collect())
+    };
+    wanted.extend(old.iter().rposition(Option::is_none).map(|pair| (None, pair)));
+    let pairs: Vec<Option<usize>> = cells::strings(&held)?.iter().map(|text| wanted.get(text).copied()).collect();
+    Ok((0..table.rows()).map(move |row| pairs[distinct.groups.ids[row] as usize]))
 }

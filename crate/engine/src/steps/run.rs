@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Step, rows};
-use crate::condition::rows_where;
+use super::Step;
 use crate::context::Context;
 use crate::error::{Error, Result};
+use crate::links::Linker;
 use crate::problems::Log;
 use crate::table::{Column, Table};
 use crate::workspace::Workspace;
@@ -29,52 +29,24 @@ impl<'a> Run<'a> {
         let mut run =
             Self { context, workspace: workspace.clone(), notes: Vec::new(), log: Log::default(), title, focus };
         let after = step.action.apply(Table::clone(&before), &mut run).await?;
-        let ids =
-            |table: &Table| table.columns.iter().map(|column| (column.name.clone(), column.id())).collect::<Vec<_>>();
         // A step that renames or removes its table has seen to the workspace itself.
         let is_untouched = run.workspace.table(&before.name).is_ok_and(|table| Arc::ptr_eq(table, &before));
-        if is_untouched && ids(&after) != ids(&before) {
+        if is_untouched && after.column_ids() != before.column_ids() {
             run.commit(&before, after).await?;
         }
         Ok(run)
     }
 
     /// Puts a changed table in the workspace, and keeps its children in step with it.
-    pub async fn commit(&mut self, before: &Table, mut after: Table) -> Result<()> {
+    pub async fn commit(&mut self, before: &Table, after: Table) -> Result<()> {
         if after.columns.is_empty() {
             return Err(Error::setting("Columns", "a table needs at least one"));
         }
-        let link_column = |table: &Table, name: &str| {
-            table.column(name).ok().filter(|column| column.data_type().is_integer()).cloned()
-        };
-        if let Some(link) = after.parent.take_if(|link| {
-            !after.columns.iter().any(|column| column.name == link.column && column.data_type().is_integer())
-        }) {
-            self.notes.push(format!("Without {}, {} is no longer linked to {}.", link.column, after.name, link.table));
-        }
-        let key = after.key.as_ref().and_then(|key| link_column(&after, key));
-        let is_same_key = key.as_ref().map(Column::id)
-            == before.key.as_ref().and_then(|key| link_column(before, key)).as_ref().map(Column::id);
-        after.key = after.key.filter(|_| key.is_some());
-        let children: Vec<Arc<Table>> = self.workspace.children(&after.name).cloned().collect();
-        self.workspace.replace(after)?;
-        for child in children.iter().filter(|_| !is_same_key && before.key.is_some()) {
-            let (Some(key), Some(link)) = (&key, &child.parent) else {
-                self.notes.push(format!("{} is no longer linked to {}.", child.name, before.name));
-                self.workspace.replace(Table { parent: None, ..Table::clone(child) })?;
-                continue;
-            };
-            let kept = child.filter(self.context, &is_among(child.column(&link.column)?, key).await?).await?;
-            if kept.rows() < child.rows() {
-                self.notes.push(format!(
-                    "{} of {} went with their parents.",
-                    rows(child.rows() - kept.rows()),
-                    child.name
-                ));
-                Box::pin(self.commit(child, kept)).await?;
-            }
-        }
-        Ok(())
+        self.linker().settle(before, after).await
+    }
+
+    pub fn linker(&mut self) -> Linker<'_> {
+        Linker { context: self.context, workspace: &mut self.workspace, notes: &mut self.notes }
     }
 
     /// Adds a table that the step made, and shows it.
@@ -86,21 +58,12 @@ impl<'a> Run<'a> {
     /// With a name, `made` becomes a new table and `table` stays as it is. Else it takes its place.
     pub fn add_or_replace(&mut self, table: Table, made: Table, name: &Option<String>) -> Result<Table> {
         match name {
-            Some(name) => {
-                self.add(Table { name: name.trim().to_owned(), key: None, parent: None, ..made }).map(|()| table)
-            }
-            None => Ok(Table { name: table.name, ..made }),
+            Some(name) => self
+                .add(Table { name: name.trim().to_owned(), key: None, parent: None, brought: Vec::new(), ..made })
+                .map(|()| table),
+            None => Ok(Table { name: table.name, brought: table.brought, ..made }),
         }
     }
-}
-
-async fn is_among(links: &Column, keys: &Column) -> Result<arrow::buffer::BooleanBuffer> {
-    let mut known = foldhash::HashSet::default();
-    keys.each(|array, _| crate::field::integers(&array).map(|ids| known.extend(ids.iter().flatten()))).await?;
-    rows_where(links, false, |array| {
-        Ok(crate::field::integers(array)?.values().iter().map(|id| known.contains(id)).collect())
-    })
-    .await
 }
 
 impl Table {

@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use arrow::array::{Array, ArrayRef};
-use arrow::compute::cast;
+use arrow::compute::{CastOptions, cast_with_options};
 use arrow::datatypes::DataType;
 use unsnarl_read::{ColumnOptions, ColumnType, Converted};
 
+use super::losses::Losses;
 use super::{Run, rows};
 use crate::cells;
 use crate::condition::has_value;
@@ -61,9 +62,18 @@ pub(super) async fn convert(
     column: &Column,
     options: &ColumnOptions,
 ) -> Result<Column> {
+    let mut losses = Losses::default();
     match direct(column, options) {
         Some(own) if own == *column.data_type() => return Ok(column.clone()),
-        Some(wanted) => return column.map(run.context, wanted.clone(), |values| Ok(cast(values, &wanted)?)).await,
+        Some(wanted) => {
+            let each = |values: &ArrayRef| {
+                losses.of_timestamps(values, &wanted)?;
+                Ok(cast_with_options(values, &wanted, &CastOptions { safe: false, ..CastOptions::default() })?)
+            };
+            let converted = column.map(run.context, wanted.clone(), each).await?;
+            run.notes.extend(losses.notes(&column.name));
+            return Ok(converted);
+        }
         None if options.declared == Some(ColumnType::Text) => {
             return column
                 .map(run.context, DataType::Utf8, |values| Ok(Arc::new(cells::texts(values)?) as ArrayRef))
@@ -81,6 +91,7 @@ pub(super) async fn convert(
         tick(chunk, column.pieces().len()).await;
         let texts = cells::texts(&piece.array()?)?;
         let (values, faults) = converted.apply(&texts);
+        losses.of_texts(&texts, &values);
         let origins = table
             .origin
             .as_ref()
@@ -95,11 +106,13 @@ pub(super) async fn convert(
             raw: Some(texts.value(row)),
         });
         run.log.push(run.context, &problems.collect::<Vec<_>>(), Some(&run.title))?;
-        gaps += (values.null_count() - texts.null_count()).saturating_sub(faults.len());
+        gaps += (values.null_count() - texts.null_count())
+            .saturating_sub(faults.iter().filter(|(row, ..)| values.is_null(*row)).count());
         pieces.push(run.context.store.keep(values)?);
     }
     run.notes.extend(
         (gaps > 0).then(|| format!("Blanks and words such as NA became null in {} of {}.", rows(gaps), column.name)),
     );
+    run.notes.extend(losses.notes(&column.name));
     Ok(Column::new(&column.name, converted.data_type(), pieces))
 }

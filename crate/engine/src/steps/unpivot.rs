@@ -5,9 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::form::{COLUMNS, Control, Form, NEW_TABLE, Offered, Setting};
 use super::listed;
 use super::{Run, Verb};
-use crate::error::Result;
-use crate::table::{Column, Table};
-use crate::table::{append, check_rows};
+use crate::error::{Error, Result};
+use crate::table::{Column, Table, append};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -41,8 +40,11 @@ impl Verb for Unpivot {
 
     async fn apply(&self, table: Table, run: &mut Run<'_>) -> Result<Table> {
         let columns = table.columns_named(&self.columns)?;
+        if columns.is_empty() {
+            return Err(Error::setting("Columns", "choose at least one"));
+        }
         let (rows, count) = (table.rows() as u32, columns.len() as u32);
-        check_rows(u64::from(rows) * u64::from(count))?;
+        run.context.check_room(u64::from(rows) * u64::from(count), size_of::<u32>() as u64)?;
         let part = |column: &&Column| table.only(&[&Column::constant("", &column.name, &table.lengths), column]);
         let parts: Vec<Table> = columns.iter().map(part).collect();
         let (long, notes) = append(&parts.iter().collect::<Vec<_>>()).await?;
@@ -54,6 +56,10 @@ impl Verb for Unpivot {
         }));
         let mut kept = table.clone();
         kept.columns.retain(|column| !columns.iter().any(|own| own.name == column.name));
+        // A new column may take the name of a key or link, but not its place.
+        let is_gone = |name: &String| columns.iter().any(|own| own.name == *name);
+        kept.key.take_if(|key| is_gone(key));
+        kept.parent.take_if(|link| is_gone(&link.column));
         let mut kept = kept.take(run.context, &(0..rows * count).map(|row| row / count).collect::<Vec<_>>()).await?;
         let picks: Vec<u32> = (0..rows * count).map(|row| row % count * rows + row / count).collect();
         for (column, name) in long.columns.iter().zip(self.labels()) {

@@ -1,5 +1,6 @@
 //! One aggregate over each group. All of them pass over nulls, as in SQL.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use arrow::array::{Array, ArrayRef, AsArray, Decimal128Array, Float64Array, Int64Array};
@@ -109,7 +110,15 @@ async fn fold<T: ArrowPrimitiveType>(
 /// A sum of integers that passes 64 bits becomes a decimal, not a wrapped number.
 async fn exact_sum(groups: &Groups, column: &Column) -> Result<ArrayRef> {
     let mut sums: Vec<Option<i128>> = vec![None; groups.len()];
-    let mut add = |group: usize, value: i128| sums[group] = Some(sums[group].unwrap_or(0).saturating_add(value));
+    // How often each sum has wrapped round, up less down. It is right if that comes to nothing.
+    let mut wraps = foldhash::HashMap::<usize, i64>::default();
+    let mut add = |group: usize, value: i128| {
+        let (sum, has_wrapped) = sums[group].unwrap_or(0).overflowing_add(value);
+        sums[group] = Some(sum);
+        if has_wrapped {
+            *wraps.entry(group).or_default() += value.signum() as i64;
+        }
+    };
     let scale = match column.data_type() {
         DataType::Decimal128(_, scale) | DataType::Decimal256(_, scale) => Some(*scale),
         DataType::UInt64 => Some(0),
@@ -122,7 +131,9 @@ async fn exact_sum(groups: &Groups, column: &Column) -> Result<ArrayRef> {
     }
     let fits = scale.is_none() && sums.iter().flatten().all(|&sum| i64::try_from(sum).is_ok());
     let sums = Decimal128Array::from(sums).with_data_type(wide);
-    sums.validate_decimal_precision(38)?;
+    if wraps.values().any(|&wraps| wraps != 0) || sums.validate_decimal_precision(38).is_err() {
+        return Err(Error::setting("Measure", format!("the sum of {} has more than 38 digits", column.name)));
+    }
     Ok(if fits { cast(&sums, &DataType::Int64)? } else { Arc::new(sums) })
 }
 
@@ -147,7 +158,7 @@ async fn median(groups: &Groups, column: &Column) -> Result<ArrayRef> {
     let firsts = starts(&groups.counts().into_iter().map(|count| count as usize).collect::<Vec<_>>());
     let (mut values, mut ends) = (vec![0.0; groups.ids.len()], firsts.clone());
     fold::<Float64Type>(groups, column, &DataType::Float64, |group, value| {
-        values[ends[group]] = value;
+        values[ends[group]] = if value.is_nan() { f64::NAN } else { value };
         ends[group] += 1;
     })
     .await?;
@@ -161,7 +172,11 @@ pub(crate) fn quantile(values: &mut [f64], share: f64) -> Option<f64> {
     let place = values.len().checked_sub(1)? as f64 * share;
     let (_, &mut low, above) = values.select_nth_unstable_by(place as usize, f64::total_cmp);
     let high = above.iter().copied().min_by(f64::total_cmp).filter(|high| place.fract() > 0.0 && *high != low);
-    Some(high.map_or(low, |high| low + (high - low) * place.fract()))
+    let between = |high: f64| match high - low {
+        gap if gap.is_finite() => low + gap * place.fract(),
+        _ => low * (1.0 - place.fract()) + high * place.fract(),
+    };
+    Some(high.map_or(low, between))
 }
 
 async fn extreme(
@@ -172,10 +187,11 @@ async fn extreme(
     largest: bool,
 ) -> Result<ArrayRef> {
     let (keys, valid) = order::keys(context, table, column).await?;
+    let better = if largest { Ordering::Greater } else { Ordering::Less };
     let mut best = vec![NO_ROW; groups.len()];
     for row in valid.set_indices() {
         let best = &mut best[groups.ids[row] as usize];
-        if *best == NO_ROW || (keys[row] > keys[*best as usize]) == largest {
+        if *best == NO_ROW || keys[row].cmp(&keys[*best as usize]) == better {
             *best = row as u32;
         }
     }

@@ -16,7 +16,8 @@ use crate::error::{Error, Result};
 use crate::field::Field;
 use crate::groups::{self, Groups};
 use crate::order::{self, Sort};
-use crate::table::{Column, NO_ROW, Table, unpack};
+use crate::room::check_bytes;
+use crate::table::{Column, NO_ROW, Table, comparable, unpack};
 use crate::workspace::Workspace;
 
 /// The most columns that a pivot may make.
@@ -70,7 +71,7 @@ impl Summary {
             arrays.push((key.name.clone(), values));
         }
         let spread = match pivot {
-            Some(pivot) => Some(Spread::new(context, &narrow, &groups, pivot).await?),
+            Some(pivot) => Some(Spread::new(context, &narrow, &groups, pivot, self.measures.len()).await?),
             None => None,
         };
         for measure in &self.measures {
@@ -125,7 +126,7 @@ struct Spread {
 }
 
 impl Spread {
-    async fn new(context: &Context, table: &Table, groups: &Groups, pivot: &Column) -> Result<Self> {
+    async fn new(context: &Context, table: &Table, groups: &Groups, pivot: &Column, measures: usize) -> Result<Self> {
         let across = groups::distinct(context, table, pivot).await?;
         let count = across.groups.len();
         if count > PIVOT_COLUMNS {
@@ -137,9 +138,9 @@ impl Spread {
                 advice: "Pivot on a column with fewer values, or filter first.",
             });
         }
-        if count.saturating_mul(groups.len()).saturating_mul(16) > context.query_memory {
-            return Err(Error::OutOfMemory);
-        }
+        // Each cell has two places, and a value for each measure.
+        let bytes = count as u64 * groups.len() as u64 * (8 + 8 * measures as u64);
+        check_bytes(bytes, context.query_memory)?;
         let cells = groups.crossed(&across.groups).await;
         let mut places = vec![vec![NO_ROW; groups.len()]; count];
         for (cell, &row) in cells.firsts.iter().enumerate() {
@@ -147,7 +148,7 @@ impl Spread {
         }
         let names = cells::strings(&across.values)?;
         let options = Some(arrow::compute::SortOptions { descending: false, nulls_first: false });
-        let in_order = arrow::compute::sort_to_indices(&across.values, options, None)?;
+        let in_order = arrow::compute::sort_to_indices(&comparable(&across.values)?, options, None)?;
         let column = |&id: &u32| {
             let name = names[id as usize]
                 .as_deref()

@@ -5,6 +5,7 @@ mod append;
 mod column;
 mod rows;
 mod types;
+mod widen;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -19,7 +20,8 @@ pub(crate) use append::append;
 pub use column::Column;
 pub(crate) use column::{counting, nulls, repeated};
 pub(crate) use rows::{NO_ROW, check_rows};
-pub(crate) use types::{Texts, normalize, pack, unpack};
+pub(crate) use types::{Texts, comparable, normalize, pack, unpack};
+pub(crate) use widen::{common_type, widen};
 
 use crate::context::Context;
 use crate::error::{Error, Result};
@@ -30,6 +32,35 @@ pub struct Link {
     pub table: String,
     /// The child's column that holds values of the parent's key.
     pub column: String,
+    /// The child's column that held each item's place in its list.
+    #[serde(skip)]
+    pub(crate) index: String,
+    /// The parent's column that the child was made from.
+    #[serde(skip)]
+    pub(crate) list: String,
+    /// Stays with the child however it is changed or renamed.
+    #[serde(skip)]
+    pub(crate) serial: u32,
+}
+
+impl Link {
+    /// The link of a new table that is made like this one's, for another parent.
+    pub(crate) fn below(&self, parent: &str) -> Self {
+        Self { table: parent.into(), serial: Id::default().0, ..self.clone() }
+    }
+}
+
+/// A child table as it was at some step.
+#[derive(Clone, PartialEq)]
+pub struct Imprint {
+    pub(crate) serial: u32,
+    columns: Vec<(String, u64)>,
+}
+
+impl Imprint {
+    pub(crate) fn of(child: &Table) -> Option<Self> {
+        Some(Self { serial: child.parent.as_ref()?.serial, columns: child.column_ids() })
+    }
 }
 
 /// Tells tables apart. A copy is about to be changed, so it gets an id of its own.
@@ -60,6 +91,8 @@ pub struct Table {
     /// The column that child tables point to.
     pub key: Option<String>,
     pub parent: Option<Link>,
+    /// The child tables whose rows came into this one when their parents were appended.
+    pub brought: Vec<Imprint>,
 }
 
 impl Table {
@@ -95,6 +128,23 @@ impl Table {
 
     pub fn column(&self, name: &str) -> Result<&Column> {
         Ok(&self.columns[self.position(name)?])
+    }
+
+    /// The same for two tables only if they share all their columns.
+    pub(crate) fn column_ids(&self) -> Vec<(String, u64)> {
+        self.columns.iter().map(|column| (column.name.clone(), column.id())).collect()
+    }
+
+    /// Whether it was made from `other` by changing columns alone. Whatever picks rows cuts its own chunks.
+    pub(crate) fn has_rows_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.lengths, &other.lengths)
+    }
+
+    /// Renames a column, which goes on being the key or link if it was. `new` must be free.
+    pub(crate) fn rename(&mut self, old: &str, new: &str) {
+        let links = self.key.iter_mut().chain(self.parent.iter_mut().map(|link| &mut link.column));
+        let names = self.columns.iter_mut().map(|column| &mut column.name).chain(links);
+        names.filter(|name| *name == old).for_each(|name| *name = new.to_owned());
     }
 
     /// Hands out names that no column has.

@@ -1,18 +1,22 @@
 //! Picks rows out of a table.
 
-use arrow::array::{Array, ArrayRef, BooleanArray, new_null_array};
+use arrow::array::{Array, ArrayRef, AsArray, BooleanArray, new_null_array};
 use arrow::buffer::BooleanBuffer;
 use arrow::compute::{filter, interleave};
+use arrow::datatypes::DataType;
 use unsnarl_read::pack_text;
 
 use super::{Column, Table, Texts, starts};
 use crate::context::Context;
 use crate::error::Result;
 use crate::pace::tick;
+use crate::room::check_bytes;
 
 /// Stands for a row of nulls.
 pub(crate) const NO_ROW: u32 = u32::MAX;
 const CHUNK_ROWS: usize = 32_768;
+/// The most that one column of one chunk may take. Its offsets have 31 bits.
+const PIECE_BYTES: usize = 1 << 30;
 
 /// Refuses a result that a join or the like has multiplied past what can be held.
 pub(crate) fn check_rows(found: u64) -> Result<()> {
@@ -23,6 +27,31 @@ pub(crate) fn check_rows(found: u64) -> Result<()> {
     } else {
         Ok(())
     }
+}
+
+impl Context {
+    /// Refuses work on more rows than a table may have, or than there is memory to keep track of.
+    pub(crate) fn check_room(&self, rows: u64, bytes_per_row: u64) -> Result<()> {
+        check_rows(rows)?;
+        check_bytes(rows.saturating_mul(bytes_per_row), self.query_memory)
+    }
+}
+
+/// About how many bytes some rows of an array take.
+fn weight(array: &dyn Array, start: usize, end: usize) -> u64 {
+    let between = |ends: &[i32]| (ends[start] as usize, ends[end] as usize);
+    let bytes = |(first, last): (usize, usize)| (last - first) as u64;
+    let inner = match array.data_type() {
+        DataType::List(_) => {
+            let (first, last) = between(array.as_list::<i32>().value_offsets());
+            weight(array.as_list::<i32>().values(), first, last)
+        }
+        DataType::Struct(_) => return array.as_struct().columns().iter().map(|part| weight(part, start, end)).sum(),
+        DataType::Utf8 => bytes(between(array.as_string::<i32>().value_offsets())),
+        DataType::Binary => bytes(between(array.as_binary::<i32>().value_offsets())),
+        _ => 0,
+    };
+    inner + (end - start) as u64 * array.data_type().primitive_width().unwrap_or(4) as u64
 }
 
 /// The lengths of chunks for so many rows.
@@ -77,7 +106,12 @@ impl<'a> Gatherer<'a> {
             let texts: Vec<Option<&[u8]>> =
                 spots.iter().map(|&(place, row)| self.texts[place].get(row).map(str::as_bytes)).collect();
             let bytes: u64 = texts.iter().flatten().map(|text| text.len() as u64).sum();
-            return if bytes < 1 << 30 { Ok(pack_text(texts.into_iter())) } else { Err(crate::Error::OutOfMemory) };
+            return check_bytes(bytes, PIECE_BYTES).map(|()| pack_text(texts.into_iter()));
+        }
+        if !self.column.data_type().is_primitive() {
+            let bytes: u64 = spots.iter().map(|&(place, row)| weight(&self.arrays[place], row, row + 1)).sum();
+            // Gathering holds the items twice, and a piece that spills is copied once more.
+            check_bytes(3 * bytes, PIECE_BYTES.saturating_mul(3))?;
         }
         let arrays: Vec<&dyn Array> = self.arrays.iter().map(|array| &**array).collect();
         Ok(interleave(&arrays, &spots)?)

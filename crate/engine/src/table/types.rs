@@ -6,7 +6,7 @@ use std::sync::Arc;
 use arrow::array::{Array, ArrayRef, AsArray, ListArray, StringArray, StructArray};
 use arrow::buffer::NullBuffer;
 use arrow::compute::{cast, take};
-use arrow::datatypes::{DataType, Field, UInt8Type, UInt16Type};
+use arrow::datatypes::{DataType, Field, Float64Type, UInt8Type, UInt16Type};
 use unsnarl_read::pack_text;
 
 use crate::error::Result;
@@ -59,6 +59,30 @@ pub(crate) fn normalize(array: &ArrayRef) -> Result<ArrayRef> {
         }
         _ => Ok(array.clone()),
     }
+}
+
+/// The array with one zero and one NaN. Arrow's kernels compare floats by their bits, to which -0.0 is not 0.0.
+pub(crate) fn comparable(array: &ArrayRef) -> Result<ArrayRef> {
+    Ok(match array.data_type() {
+        DataType::Float32 | DataType::Float64 => {
+            let floats = cast(array, &DataType::Float64)?;
+            let plain = |value: f64| if value.is_nan() { f64::NAN } else { value + 0.0 };
+            Arc::new(floats.as_primitive::<Float64Type>().unary::<_, Float64Type>(plain))
+        }
+        DataType::List(_) => {
+            let lists = array.as_list::<i32>();
+            let items = comparable(lists.values())?;
+            let field = Arc::new(Field::new_list_field(items.data_type().clone(), true));
+            Arc::new(ListArray::try_new(field, lists.offsets().clone(), items, lists.nulls().cloned())?)
+        }
+        DataType::Struct(fields) if !fields.is_empty() => {
+            let parts: Vec<ArrayRef> = array.as_struct().columns().iter().map(comparable).collect::<Result<_>>()?;
+            let fields =
+                fields.iter().zip(&parts).map(|(field, part)| Field::new(field.name(), part.data_type().clone(), true));
+            Arc::new(StructArray::try_new(fields.collect(), parts, array.nulls().cloned())?)
+        }
+        _ => array.clone(),
+    })
 }
 
 /// Reads a stored text array by row, dictionary or not.
