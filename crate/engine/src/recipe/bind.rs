@@ -1,14 +1,13 @@
 //! Fits what was read to what a recipe expects.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use arrow::datatypes::DataType;
-use serde::Serialize;
-use tsify::Tsify;
+use foldhash::HashMap;
 use unsnarl_read::names::Names;
-use unsnarl_read::{ColumnReport, FileReport, Mark, type_name};
+use unsnarl_read::{ColumnReport, FileReport, type_name};
 
+use super::drift::{self, Comparison, Mismatch};
 use super::{Expected, Recipe};
 use crate::context::Context;
 use crate::error::Result;
@@ -16,18 +15,8 @@ use crate::source::Source;
 use crate::steps::explode::Explode;
 use crate::steps::flatten::Flatten;
 use crate::steps::{Action, Run, Step};
-use crate::table::Table;
+use crate::table::{Column, Table};
 use crate::workspace::Workspace;
-
-/// How a table differs from the one that the recipe was made with.
-#[derive(Clone, Debug, Default, Serialize, Tsify)]
-pub struct Mismatch {
-    pub source: usize,
-    pub table: String,
-    pub missing: Vec<String>,
-    pub extra: Vec<String>,
-    pub messages: Vec<String>,
-}
 
 /// For each table of the source, the expected one that it is: by name, else by order.
 fn pair<'a>(source: &Source, expected: &'a [Expected]) -> Vec<Option<&'a Expected>> {
@@ -61,17 +50,34 @@ pub(crate) fn bind(recipe: &Recipe, sources: &[Option<Arc<Source>>]) -> Bound {
         Names::new(recipe.sources.iter().flat_map(|source| &source.tables).map(|table| &table.name).chain(explodes));
     for (index, (saved, source)) in recipe.sources.iter().zip(sources).enumerate() {
         let Some(source) = source else { continue };
-        for (own, expected) in source.tables.iter().zip(pair(source, &saved.tables)) {
+        let pairs = pair(source, &saved.tables);
+        let whole = |table: &str, message: &str| Mismatch {
+            source: index,
+            table: table.into(),
+            messages: vec![message.into()],
+            ..Mismatch::default()
+        };
+        let is_paired = |table: &Expected| pairs.iter().flatten().any(|paired| paired.name == table.name);
+        let gone = saved.tables.iter().filter(|table| !is_paired(table));
+        bound
+            .mismatches
+            .extend(gone.map(|table| whole(&table.name, "The recipe has this table, and the file does not.")));
+        for (own, expected) in source.tables.iter().zip(pairs) {
             let mut table = Table {
                 name: expected.map_or_else(|| free.claim(&own.name), |expected| expected.name.clone()),
                 ..own.clone()
             };
             if let Some(expected) = expected {
                 rename_columns(&mut table, expected);
-                let mismatch = compare(&table, expected, source, &own.name);
+                let reports = source.files.iter().filter(|report| report.table == own.name).collect();
+                let mismatch = Comparison { table: &table, expected, reports, options: &saved.options }.mismatch();
                 bound
                     .mismatches
                     .extend((!mismatch.messages.is_empty()).then_some(Mismatch { source: index, ..mismatch }));
+            } else if !saved.tables.is_empty() {
+                bound
+                    .mismatches
+                    .push(whole(&table.name, "The recipe lacks this table, so no step or rule is run on it."));
             }
             bound.names[index].push(table.name.clone());
             bound.workspace.tables.push(Arc::new(table));
@@ -89,63 +95,22 @@ fn rename_columns(table: &mut Table, expected: &Expected) {
     }
 }
 
-fn compare(table: &Table, expected: &Expected, source: &Source, own_name: &str) -> Mismatch {
-    let mut found = Mismatch { table: table.name.clone(), ..Mismatch::default() };
-    let types: foldhash::HashMap<String, &str> =
-        table.columns.iter().map(|column| (column.name.to_lowercase(), type_name(column.data_type()))).collect();
-    for column in &expected.columns {
-        match types.get(&column.name.to_lowercase()) {
-            None => found.missing.push(column.name.clone()),
-            Some(now) if *now != column.type_name && !column.empty => {
-                found.messages.push(format!("Column {} was {} and is now {now}.", column.name, column.type_name))
-            }
-            Some(_) => {}
-        }
+/// What a column is expected to hold from now on. Of a stack, only what its files agree on is kept.
+fn expectation(column: &Column, files: &[&ColumnReport]) -> ColumnReport {
+    fn agreed<T: PartialEq>(mut shown: impl Iterator<Item = T>) -> Option<T> {
+        let first = shown.next()?;
+        shown.all(|other| other == first).then_some(first)
     }
-    let known: foldhash::HashSet<String> = expected.columns.iter().map(|column| column.name.to_lowercase()).collect();
-    found.extra =
-        table.names().into_iter().filter(|name| !known.is_empty() && !known.contains(&name.to_lowercase())).collect();
-    for (names, words) in [
-        (&found.missing, "The recipe has columns that the file lacks"),
-        (&found.extra, "The file has columns that the recipe lacks"),
-    ] {
-        found.messages.extend((!names.is_empty()).then(|| format!("{words}: {}.", names.join(", "))));
+    let years = files.iter().filter_map(|file| file.years).reduce(|all, own| (all.0.min(own.0), all.1.max(own.1)));
+    ColumnReport {
+        name: column.name.clone(),
+        type_name: type_name(column.data_type()).into(),
+        date_format: agreed(files.iter().filter_map(|file| file.date_format.clone())),
+        decimal_mark: agreed(files.iter().filter_map(|file| file.decimal_mark)),
+        years: years.filter(|(first, last)| last - first < 100),
+        inside: drift::inside(column.data_type()),
+        empty: !files.is_empty() && files.iter().all(|file| file.empty),
     }
-    let reports = || source.files.iter().filter(|report| report.table == own_name);
-    found.messages.extend(reports().flat_map(|report| changed_conventions(expected, report)).collect::<BTreeSet<_>>());
-    if let Some((was, now)) = expected.detected.as_ref().zip(reports().next()) {
-        let facts = [
-            ("encoding", &was.encoding, &now.encoding),
-            ("separator", &was.delimiter, &now.delimiter),
-            ("number of header rows", &was.header.to_string(), &now.header.to_string()),
-        ];
-        found.messages.extend(
-            facts
-                .into_iter()
-                .filter(|(_, was, now)| was != now)
-                .map(|(what, was, now)| format!("The {what} was {was:?} and is now {now:?}.")),
-        );
-    }
-    found
-}
-
-/// The columns whose dates or numbers this file writes the other way round.
-fn changed_conventions(expected: &Expected, report: &FileReport) -> Vec<String> {
-    let now: foldhash::HashMap<&String, &ColumnReport> =
-        report.columns.iter().map(|column| (&column.name, column)).collect();
-    let order = |format: &String| match format.as_str() {
-        "dmy" => "the day first".into(),
-        "mdy" => "the month first".into(),
-        other => format!("the date format {other}"),
-    };
-    let mark = |mark: Mark| if mark == Mark::Point { "a decimal point" } else { "a decimal comma" }.to_owned();
-    let change = |was: &ColumnReport| {
-        let now = now.get(expected.name_in_file(was))?;
-        let orders = was.date_format.as_ref().map(order).zip(now.date_format.as_ref().map(order));
-        let (before, after) = orders.or(was.decimal_mark.map(mark).zip(now.decimal_mark.map(mark)))?;
-        (before != after).then(|| format!("Column {} was read with {before}, and is now read with {after}.", was.name))
-    };
-    expected.columns.iter().filter_map(change).collect()
 }
 
 impl Recipe {
@@ -174,14 +139,21 @@ impl Recipe {
             .collect();
         let mut tables = Vec::new();
         for ((own, name), map) in source.tables.iter().zip(&names[index]).zip(maps) {
-            let report = source.files.iter().find(|report| report.table == own.name);
-            let column = |(place, column): (usize, &crate::table::Column)| ColumnReport {
-                name: column.name.clone(),
-                type_name: type_name(column.data_type()).into(),
-                ..report.and_then(|report| report.columns.get(place)).cloned().unwrap_or_default()
+            let reports = || source.files.iter().filter(|report| report.table == own.name);
+            let mut in_files: HashMap<String, Vec<&ColumnReport>> = HashMap::default();
+            for column in reports().flat_map(|report| &report.columns) {
+                in_files.entry(column.name.to_lowercase()).or_default().push(column);
+            }
+            let expect = |(bound, read): (&Column, &Column)| {
+                expectation(bound, in_files.get(&read.name.to_lowercase()).map_or(&[], Vec::as_slice))
             };
-            let columns = workspace.table(name)?.columns.iter().enumerate().map(column).collect();
-            tables.push(Expected { name: name.clone(), detected: report.map(FileReport::detected), columns, map });
+            let columns = workspace.table(name)?.columns.iter().zip(&own.columns).map(expect).collect();
+            tables.push(Expected {
+                name: name.clone(),
+                detected: reports().next().map(FileReport::detected),
+                columns,
+                map,
+            });
         }
         let nested = |tables: &[Expected]| {
             let columns = tables.iter().flat_map(|table| {
@@ -212,8 +184,7 @@ impl Recipe {
         let mut pending: Vec<String> =
             names[index].iter().rev().filter(|_| !self.sources[index].options.all_text).cloned().collect();
         while let Some(name) = pending.last().cloned() {
-            let is_nested =
-                |column: &&crate::table::Column| matches!(column.data_type(), DataType::List(_) | DataType::Struct(_));
+            let is_nested = |column: &&Column| matches!(column.data_type(), DataType::List(_) | DataType::Struct(_));
             let Some(nested) = workspace.table(&name)?.columns.iter().find(is_nested) else {
                 pending.pop();
                 continue;

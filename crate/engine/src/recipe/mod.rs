@@ -1,15 +1,17 @@
 //! A recipe is the whole state of a piece of work, apart from the data. docs/recipes.md has its format.
 
 mod bind;
+mod drift;
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use tsify::Tsify;
 use unsnarl_read::value::POSIX_FIRST_YEAR;
-use unsnarl_read::{ColumnOptions, ColumnReport, Detected, ReadOptions, SavedTable, names};
+use unsnarl_read::{ColumnOptions, ColumnReport, ColumnType, Detected, ReadOptions, SavedTable, names};
 
-pub(crate) use bind::{Mismatch, bind};
+pub(crate) use bind::bind;
+pub(crate) use drift::Mismatch;
 
 use crate::error::{Error, Result};
 use crate::rules::Rule;
@@ -140,13 +142,15 @@ impl Expected {
     /// What its columns were found to hold.
     fn guesses(&self) -> BTreeMap<String, ColumnOptions> {
         let guess = |column: &ColumnReport| {
-            let declared = serde_json::from_value(column.type_name.clone().into()).ok();
+            let declared = serde_json::from_value(column.type_name.clone().into()).ok().filter(|_| !column.empty)?;
             let options = ColumnOptions {
                 date_format: column.date_format.clone(),
                 decimal_mark: column.decimal_mark,
                 first_year: self.is_first_edition().then_some(POSIX_FIRST_YEAR),
                 guessed: true,
-                ..ColumnOptions::of_type(declared.filter(|_| !column.empty && column.type_name != "decimal")?)
+                // Decimals come only on request.
+                declared: Some(declared).filter(|declared| *declared != ColumnType::Decimal),
+                required: false,
             };
             Some((self.name_in_file(column).clone(), options))
         };

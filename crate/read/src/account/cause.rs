@@ -128,6 +128,9 @@ pub enum Cause {
     MayBeMinutes,
     OrderUnknown,
     OrderMixed,
+    /// The recipe's order of day and month holds, though some values fit only the other. So does its decimal mark.
+    OrderKept,
+    MarkKept,
     SomeZoned,
     ShortYears {
         first: u16,

@@ -92,14 +92,16 @@ fn of_column(cause: &Cause, column: &str) -> Vec<Fix> {
         }
         Cause::DigitsKept | Cause::DigitsRounded => vec![typed("Read as exact decimals", ColumnType::Decimal)],
         Cause::Spellings | Cause::CommaTaken | Cause::MayBeMinutes => vec![as_text()],
-        Cause::MarkUnknown => {
+        Cause::MarkUnknown | Cause::MarkKept => {
             vec![mark("The decimal mark is a point", Mark::Point), mark("The decimal mark is a comma", Mark::Comma)]
         }
         Cause::MarkAssumed { mark: Mark::Point } | Cause::MayBeLists => {
             vec![mark("The comma marks decimals", Mark::Comma)]
         }
         Cause::MarkAssumed { mark: Mark::Comma } => vec![mark("The point marks decimals", Mark::Point)],
-        Cause::OrderUnknown | Cause::OrderMixed => vec![dates("Day first", "dmy"), dates("Month first", "mdy")],
+        Cause::OrderUnknown | Cause::OrderMixed | Cause::OrderKept => {
+            vec![dates("Day first", "dmy"), dates("Month first", "mdy")]
+        }
         Cause::SomeZoned => vec![typed("Take the others as UTC", ColumnType::Timestamp)],
         Cause::ShortYears { first, last } => {
             let [first, last] = [first, last].map(|year| if *last < 2000 { year + 100 } else { year - 100 });

@@ -222,6 +222,10 @@ fn about_columns(cause: &Cause, columns: &[&str]) -> String {
         }
         Cause::OrderUnknown => stays(&format!("{its} dates do not settle whether the day or the month comes first")),
         Cause::OrderMixed => stays(&format!("some of {its} dates put the day first, and others the month")),
+        Cause::OrderKept => {
+            format!("{inside}, day and month were read in the recipe's order. Some dates have the other.")
+        }
+        Cause::MarkKept => format!("{inside}, numbers were read with the recipe's decimal mark. Some have the other."),
         Cause::SomeZoned => stays(&format!("only some of {its} times have a UTC offset")),
         Cause::ShortYears { first, last } if first == last => {
             format!("{inside}, two-digit years were read as {first}.")

@@ -88,7 +88,10 @@ impl Sightings {
 
 /// What the rest of a table says about its numbers.
 pub fn habit<'a>(plan: &Plan, columns: impl Iterator<Item = &'a Evidence> + Clone) -> Habit {
-    Habit::new(if plan.origin == Origin::Text { &plan.dialect.delimiter } else { "" }, columns)
+    let mut habit = Habit::new(if plan.origin == Origin::Text { &plan.dialect.delimiter } else { "" }, columns);
+    // The first edition took `45,000` for 45, and each file of a stack may have conventions of its own.
+    habit.trusts_saved = !plan.options.is_first_edition() && plan.options.stack.is_none();
+    habit
 }
 
 /// The name and the options of each column, in order.

@@ -121,6 +121,12 @@ pub struct ColumnReport {
     pub date_format: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub decimal_mark: Option<Mark>,
+    /// The first and last year that its two-digit ones were read as.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub years: Option<(u16, u16)>,
+    /// In a recipe: the path and type of each nested key, and whether a timestamp has a zone.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub inside: Vec<(String, String)>,
     /// It holds no value, so its type says nothing.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub empty: bool,
@@ -273,6 +279,8 @@ fn describe(file: &File, chain: &Chain, member: &Member, table: &str) -> FileRep
             type_name: if is_tail { "list" } else { type_name(&reading.data_type()) }.into(),
             date_format: reading.date_format().map(|format| format.name().into()).filter(|_| !in_one_order),
             decimal_mark: reading.mark().filter(|_| evidence.any(fits::HAS_POINT | fits::HAS_COMMA)),
+            years: reading.dates().and_then(|dates| dates.short_years(evidence)),
+            inside: Vec::new(),
             empty: evidence.values == 0,
         }
     };

@@ -1,10 +1,12 @@
 //! Keeps a recipe's table as it was, where today's guess would give it other columns.
 
+use std::collections::HashMap;
+
 use crate::account::Cause;
 use crate::input::ReadError;
 use crate::input::names::column_names;
-use crate::input::options::ReadOptions;
-use crate::input::saved::SavedTable;
+use crate::input::options::{ColumnOptions, ReadOptions};
+use crate::input::saved::{Detected, SavedTable};
 use crate::plan::Plan;
 
 /// `detect` makes a plan from options. `part` is the name that the table is to have.
@@ -38,7 +40,9 @@ pub fn fit(
             plan.causes = vec![Cause::AsSaved { today }];
             Ok(plan)
         }
-        (None, [only]) => fresh.map(|plan| with_types(plan, only)),
+        (None, [first, others @ ..]) if others.is_empty() || first.name == part => {
+            fresh.map(|plan| with_types(plan, first))
+        }
         (None, _) => fresh,
     }
 }
@@ -54,9 +58,34 @@ fn has_columns(plan: &Plan, table: &SavedTable) -> bool {
 
 fn with_types(mut plan: Plan, table: &SavedTable) -> Plan {
     if !plan.options.all_text {
-        plan.options.columns = table.columns.clone().into_iter().chain(plan.options.columns).collect();
+        let spellings: HashMap<String, String> =
+            column_names(&plan.labels).into_iter().map(|name| (name.to_lowercase(), name)).collect();
+        // What is saved of a stack or by the first edition may not be true of this file, so the user's type stands alone.
+        let is_trusted = table.detected.edition != Detected::first_edition() && plan.options.stack.is_none();
+        for (name, saved) in &table.columns {
+            let name = spellings.get(&name.to_lowercase()).unwrap_or(name);
+            let own = plan.options.columns.entry(name.clone()).or_default();
+            *own = completed(own, saved, is_trusted);
+        }
     }
     // Every task carries the plan, and none needs the saved columns from here on.
     plan.options.saved.iter_mut().for_each(|table| (table.names, table.columns) = Default::default());
     plan
+}
+
+/// The user's options for a column, with what they leave open taken from what was saved.
+fn completed(own: &ColumnOptions, saved: &ColumnOptions, is_trusted: bool) -> ColumnOptions {
+    match own.declared {
+        // To give the century of a column that stayed text is to say that it has dates.
+        None if own.first_year.is_some() && saved.date_format.is_none() => own.clone(),
+        None if own.date_format.is_none() && own.decimal_mark.is_none() => {
+            ColumnOptions { required: own.required, first_year: own.first_year.or(saved.first_year), ..saved.clone() }
+        }
+        Some(_) if is_trusted => ColumnOptions {
+            date_format: own.date_format.clone().or_else(|| saved.date_format.clone()),
+            decimal_mark: own.decimal_mark.or(saved.decimal_mark),
+            ..own.clone()
+        },
+        _ => own.clone(),
+    }
 }

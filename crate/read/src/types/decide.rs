@@ -22,6 +22,8 @@ pub struct Habit {
     /// Whether some column has a comma that can only be a decimal mark.
     has_decimal_comma: bool,
     separator: u8,
+    /// Whether a date order or decimal mark that a recipe saved may hold against the file's own evidence.
+    pub trusts_saved: bool,
 }
 
 impl Habit {
@@ -37,7 +39,7 @@ impl Habit {
         let shown = (points != commas).then_some(if points { Mark::Point } else { Mark::Comma });
         let has_decimal_comma =
             columns.clone().any(|column| column.any(fits::SURE_COMMA) && column.all(fits::COMMA_FLOAT));
-        Self { shown, has_decimal_comma, separator }
+        Self { shown, has_decimal_comma, separator, trusts_saved: false }
     }
 }
 
@@ -62,71 +64,22 @@ pub fn decide(evidence: &Evidence, setting: Setting) -> (Reading, Vec<Cause>) {
 }
 
 /// A reading, and why it is text or what it assumes.
-type Decision = (Reading, Option<Cause>);
+pub(super) type Decision = (Reading, Option<Cause>);
 
 fn text(cause: Cause) -> Decision {
     (Reading::Text, Some(cause))
 }
 
 #[derive(Clone, Copy)]
-struct Case<'a> {
-    evidence: &'a Evidence,
-    name: &'a str,
-    options: &'a ColumnOptions,
-    habit: Habit,
+pub(super) struct Case<'a> {
+    pub(super) evidence: &'a Evidence,
+    pub(super) name: &'a str,
+    pub(super) options: &'a ColumnOptions,
+    pub(super) habit: Habit,
 }
 
 impl Case<'_> {
-    /// What a recipe saved settles what the file leaves open, and holds against a more cautious or a bolder guess.
-    fn replay(self) -> Decision {
-        let (evidence, saved) = (self.evidence, self.options);
-        let own = Case { options: &ColumnOptions { first_year: saved.first_year, ..ColumnOptions::default() }, ..self }
-            .read();
-        let as_saved = || Case { options: &ColumnOptions { guessed: false, ..saved.clone() }, ..self }.read();
-        let has_convention = saved.date_format.is_some() || saved.decimal_mark.is_some();
-        match (&own, saved.declared) {
-            _ if evidence.values == 0 => as_saved(),
-            ((Reading::Text, _), Some(ColumnType::Text)) => own,
-            (_, Some(ColumnType::Text)) => (Reading::Text, None),
-            ((Reading::Integer(mark), cause), Some(ColumnType::Float))
-                if evidence.all(fits::POINT_FLOAT | fits::COMMA_FLOAT) =>
-            {
-                (Reading::Float(*mark), cause.clone())
-            }
-            ((_, Some(Cause::OrderUnknown | Cause::MarkUnknown)), _) if has_convention => as_saved(),
-            ((Reading::Text, _), Some(declared)) if self.is_only_cautious(&own, declared) => as_saved(),
-            _ => own,
-        }
-    }
-
-    /// Whether the column stays text although every value fits `declared`.
-    fn is_only_cautious(self, (_, cause): &Decision, declared: ColumnType) -> bool {
-        let (point, comma) = match declared {
-            ColumnType::Integer => (fits::POINT_INTEGER, fits::COMMA_INTEGER),
-            ColumnType::Float => (fits::POINT_FLOAT, fits::COMMA_FLOAT),
-            ColumnType::Boolean => (fits::BOOLEAN, fits::BOOLEAN),
-            ColumnType::Time => (fits::TIME, fits::TIME),
-            ColumnType::Date if self.evidence.any(fits::HAS_TIME) => return false,
-            _ => (fits::DAY_FIRST, fits::MONTH_FIRST),
-        };
-        let wanted = match (self.options.decimal_mark, self.options.date_format.as_deref()) {
-            (Some(Mark::Point), _) | (_, Some("dmy")) => point,
-            (Some(Mark::Comma), _) | (_, Some("mdy")) => comma,
-            _ => point,
-        };
-        let is_caution = matches!(
-            cause,
-            Some(
-                Cause::StatedText { .. }
-                    | Cause::HeldBackByName { .. }
-                    | Cause::MayBeLists
-                    | Cause::Offer { offer: Offer::Months }
-            )
-        );
-        is_caution && self.evidence.all(wanted)
-    }
-
-    fn read(self) -> Decision {
+    pub(super) fn read(self) -> Decision {
         let evidence = self.evidence;
         let format = self.options.date_format.as_deref().and_then(|name| DateFormat::parse(name).ok());
         let implied =
@@ -309,13 +262,16 @@ impl Case<'_> {
     }
 
     fn guess_dates(self) -> Decision {
+        self.date_order().map_or(text(Cause::OrderUnknown), |order| self.dates_in(order))
+    }
+
+    pub(super) fn dates_in(self, order: DateFormat) -> Decision {
         let evidence = self.evidence;
-        match self.date_order() {
-            None => text(Cause::OrderUnknown),
-            Some(_) if (1..evidence.values).contains(&evidence.count(fits::ZONED)) => text(Cause::SomeZoned),
-            Some(_) if evidence.any(fits::NANOS) && evidence.any(fits::PAST_NANOS) => (Reading::Text, None),
-            Some(format) if evidence.any(fits::HAS_TIME) => (self.timestamp(format), None),
-            Some(format) => (Reading::Date(self.dates(format)), None),
+        match () {
+            () if (1..evidence.values).contains(&evidence.count(fits::ZONED)) => text(Cause::SomeZoned),
+            () if evidence.any(fits::NANOS) && evidence.any(fits::PAST_NANOS) => (Reading::Text, None),
+            () if evidence.any(fits::HAS_TIME) => (self.timestamp(order), None),
+            () => (Reading::Date(self.dates(order)), None),
         }
     }
 
@@ -340,7 +296,7 @@ impl Case<'_> {
         }
     }
 
-    fn timestamp(self, format: DateFormat) -> Reading {
+    pub(super) fn timestamp(self, format: DateFormat) -> Reading {
         let zoned = self.evidence.any(fits::ZONED) || format.is_zoned();
         Reading::Timestamp { zoned, nanos: self.evidence.any(fits::NANOS), dates: self.dates(format) }
     }
@@ -435,9 +391,8 @@ impl Case<'_> {
 
     fn short_years(self, dates: &Dates) -> Option<Cause> {
         let is_open = self.options.first_year.is_none() || self.options.guessed;
-        let has_order = matches!(dates.format, DateFormat::DayFirst | DateFormat::MonthFirst);
-        let years = || self.evidence.years().into_iter().map(|year| century(year.into(), dates.first_year) as u16);
-        Some(Cause::ShortYears { first: years().min()?, last: years().max()? }).filter(|_| is_open && has_order)
+        let (first, last) = dates.short_years(self.evidence).filter(|_| is_open)?;
+        Some(Cause::ShortYears { first, last })
     }
 
     /// Any number could be a time, so only a column with a name to match is offered as one.

@@ -7,6 +7,7 @@ mod decide;
 mod evidence;
 mod hints;
 mod reading;
+mod replay;
 
 pub use column::{Column, Gaps};
 pub use convert::{Converted, convert};

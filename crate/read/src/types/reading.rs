@@ -3,9 +3,11 @@
 use arrow_schema::{DataType, TimeUnit};
 use serde::{Deserialize, Serialize};
 
+use super::evidence::Evidence;
 use crate::input::options::Mark;
 use crate::value::date::DateFormat;
 use crate::value::literal::Nesting;
+use crate::value::stamp::century;
 
 /// The zone of timestamps that are instants.
 pub const UTC: &str = "UTC";
@@ -36,6 +38,15 @@ pub struct Dates {
     pub format: DateFormat,
     /// Two-digit years are of the hundred that start with this one.
     pub first_year: u16,
+}
+
+impl Dates {
+    /// The first and last year that the column's two-digit ones are read as.
+    pub fn short_years(&self, evidence: &Evidence) -> Option<(u16, u16)> {
+        let has_order = matches!(self.format, DateFormat::DayFirst | DateFormat::MonthFirst);
+        let years = || evidence.years().into_iter().map(|year| century(year.into(), self.first_year) as u16);
+        years().min().zip(years().max()).filter(|_| has_order)
+    }
 }
 
 impl Reading {

@@ -32,7 +32,7 @@ pub fn uses_lzo(metadata: &ParquetMetaData) -> bool {
 pub fn read(file: &File) -> Result<Footer> {
     let stated = ParquetMetaDataReader::new().parse_and_finish(file)?;
     let leaves = stated.file_metadata().schema_descr().columns().to_vec();
-    let (mut intervals, mut far_dates, mut notes) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut intervals, mut in_microseconds, mut notes) = (Vec::new(), Vec::new(), Vec::new());
     for (index, leaf) in leaves.iter().enumerate().filter(|_| !uses_lzo(&stated)) {
         let name = leaf.path().parts().first().cloned().unwrap_or_default();
         if leaf.converted_type() == ConvertedType::INTERVAL
@@ -40,9 +40,12 @@ pub fn read(file: &File) -> Result<Footer> {
         {
             intervals.push(index);
             notes.push(format!("Column {name} holds intervals with months, which are kept as text such as P1Y2M3D."));
-        } else if leaf.physical_type() == Physical::INT96 && any::<Int96Type>(file, &stated, index, is_far)? {
-            far_dates.push(index);
-            if any::<Int96Type>(file, &stated, index, |stamp| day_nanos(stamp) % 1000 != 0)? {
+        } else if leaf.physical_type() == Physical::INT96 {
+            // Spark means microseconds, and only they reach the years 1 and 9999.
+            if !any::<Int96Type>(file, &stated, index, |stamp| day_nanos(stamp) % 1000 != 0)? {
+                in_microseconds.push(index);
+            } else if any::<Int96Type>(file, &stated, index, is_far)? {
+                in_microseconds.push(index);
                 notes.push(format!(
                     "Column {name} has dates too far off for nanoseconds, so it is cut to microseconds."
                 ));
@@ -54,12 +57,12 @@ pub fn read(file: &File) -> Result<Footer> {
     let without_hint = || ArrowReaderOptions::new().with_skip_arrow_metadata(true);
     let usual = ArrowReaderMetadata::try_new(metadata.clone(), ArrowReaderOptions::new())
         .or_else(|_| ArrowReaderMetadata::try_new(metadata.clone(), without_hint()))?;
-    if far_dates.is_empty() {
+    if in_microseconds.is_empty() {
         return Ok(Footer { metadata: usual, intervals, notes });
     }
     let mut leaf = 0;
     let fields: Vec<FieldRef> =
-        usual.schema().fields().iter().map(|field| in_micros(field, &far_dates, &mut leaf)).collect();
+        usual.schema().fields().iter().map(|field| in_micros(field, &in_microseconds, &mut leaf)).collect();
     let options = ArrowReaderOptions::new().with_schema(Arc::new(Schema::new(fields)));
     Ok(Footer { metadata: ArrowReaderMetadata::try_new(metadata, options)?, intervals, notes })
 }
