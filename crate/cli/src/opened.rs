@@ -145,12 +145,16 @@ impl Opened {
             let differences = report::mismatches(&self.info).map(|line| format!("\n{line}")).collect::<String>();
             return Err(Fault::Refused(format!("Step {number} ({text}) does not fit. {error}{differences}")));
         }
-        if self.recipe.sources.iter().any(|source| source.options.strict)
-            && let Some(first) = report::problems(self, &self.info.log, 0..1).await?.first()
-        {
-            return Err(Fault::Refused(format!(
-                "{first}\nStopped, because the reading is strict. Nothing was written."
-            )));
+        if self.recipe.sources.iter().any(|source| source.options.strict) {
+            let first = report::problems(self, &self.info.log, 0..1).await?;
+            let reasons: Vec<String> =
+                report::mismatches(&self.info).chain(first.iter().map(ToString::to_string)).collect();
+            if !reasons.is_empty() {
+                let reasons = reasons.join("\n");
+                return Err(Fault::Refused(format!(
+                    "{reasons}\nStopped, because the reading is strict. Nothing was written."
+                )));
+            }
         }
         Ok(())
     }
