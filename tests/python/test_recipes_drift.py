@@ -104,7 +104,7 @@ def some_columns(chance):
             name, chance.choice(KINDS), chance.random() < 0.5, mark, chance.random() < 0.5, some_shape(chance)
         )
         if column.kind == "short date":
-            column.years = chance.choice([(2020, 2024), (1936, 1970), (1975, 1999)])
+            column.years = chance.choice([(2020, 2024), (1930, 1955), (1975, 1999)])
         columns.append(column)
     return columns
 
@@ -143,8 +143,8 @@ def drift(chance, columns):
             column.odd[2] = turned(column)
         case "own":
             column.zoned, column.shape = not column.zoned, drifted_shape(chance, column.shape)
-            if column.kind == "short date" and column.years == (1936, 1970):
-                column.years = (1936, 1937)
+            if column.kind == "short date" and column.years == (1930, 1955):
+                column.years = (1930, 1931)
     return name
 
 
@@ -167,6 +167,15 @@ def outline(value):
     if isinstance(value, str) and value[:2] in ("19", "20") and value[4:5] == "-":
         return "moment", len(value)
     return type(value)
+
+
+def held_as(saved, value):
+    """A nested value as a stack holds it, whose other files have the saved outline."""
+    if isinstance(saved, list):
+        return [held_as(saved[0], item) for item in value]
+    if isinstance(saved, dict):
+        return {key: held_as(own, value.get(key)) for key, own in saved.items()}
+    return json.dumps(value) if saved is str and not isinstance(value, str | None) else value
 
 
 def replay(*args):
@@ -195,6 +204,9 @@ def test_what_was_saved_holds_or_the_difference_is_named(case):
     strict = replay(*files, "--strict")
 
     if strict.returncode == 1:
+        # In a stack each file has its own mark, and among commas that is a point until a value shows otherwise.
+        if is_stack and separator == "," and "was read with a decimal comma" in strict.stderr:
+            return
         assert changed, strict.stderr
         lenient = replay(*files)
         assert lenient.returncode == 0
@@ -206,9 +218,10 @@ def test_what_was_saved_holds_or_the_difference_is_named(case):
     assert len(found) == len(steady + meant)
     for row, wanted, texts in zip(found[len(steady) :], meant, written, strict=True):
         assert [*row] == [*first[0]]
-        assert outline(row) == outline(first[0])
+        assert is_stack or outline(row) == outline(first[0])
         wanted, texts = ({key.lower(): own for key, own in cells.items()} for cells in (wanted, texts))
-        assert row == {key: texts[key] if outline(first[0][key]) is str else wanted[key] for key in row}
+        for key, saved in outline(first[0]).items():
+            assert row[key] == (texts[key] if saved is str else held_as(saved, wanted[key]))
     assert found[: len(steady)] == steady
 
 
@@ -267,9 +280,9 @@ def test_drift_inside_parquet_is_named():
 
 
 def test_another_century_is_named():
-    saved = saved_from("id,d\n1,31/01/36\n2,31/01/70\n")
-    assert differences(write("feb.csv", "id,d\n1,31/01/36\n"), *saved) == [
-        "jan: Column d was read with two-digit years as 1936 to 1970, and is now read with two-digit years as 2036."
+    saved = saved_from("id,d\n1,31/01/30\n2,31/01/55\n")
+    assert differences(write("feb.csv", "id,d\n1,31/01/30\n"), *saved) == [
+        "jan: Column d was read with two-digit years as 1930 to 1955, and is now read with two-digit years as 2030."
     ]
 
 

@@ -13,6 +13,7 @@ use crate::account::log::{Account, Action, Kind, Log};
 use crate::input::bytes::Bytes;
 use crate::input::cell::Cell;
 use crate::input::options::{ColumnOptions, ColumnType};
+use crate::input::saved::SavedTable;
 use crate::input::{ReadError, names};
 use crate::open::encoding::EncodingEvidence;
 use crate::plan::{Origin, Plan};
@@ -89,8 +90,12 @@ impl Sightings {
 /// What the rest of a table says about its numbers.
 pub fn habit<'a>(plan: &Plan, columns: impl Iterator<Item = &'a Evidence> + Clone) -> Habit {
     let mut habit = Habit::new(if plan.origin == Origin::Text { &plan.dialect.delimiter } else { "" }, columns);
-    // The first edition took `45,000` for 45, and each file of a stack may have conventions of its own.
-    habit.trusts_saved = !plan.options.is_first_edition() && plan.options.stack.is_none();
+    // The first edition took `45,000` for 45. Each file of a stack may have conventions of its own, and so may one
+    // with another separator.
+    let is_alike =
+        |table: &SavedTable| plan.dialect.delimiter.is_empty() || table.detected.delimiter == plan.dialect.delimiter;
+    let options = &plan.options;
+    habit.trusts_saved = !options.is_first_edition() && options.stack.is_none() && options.saved.iter().any(is_alike);
     habit
 }
 
