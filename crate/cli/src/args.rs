@@ -1,6 +1,6 @@
 //! The command line's verbs and flags.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use unsnarl_engine::{Format, SourceInfo};
@@ -41,9 +41,14 @@ pub enum Verb {
     },
     /// Run a query on the files' tables
     Sql {
+        #[arg(allow_hyphen_values = true, value_parser = query)]
         query: String,
-        #[arg(long, value_name = "FORMAT", default_value = "csv")]
-        to: Target,
+        /// Without it, the format that the extension of --out names, or else csv
+        #[arg(long, value_name = "FORMAT")]
+        to: Option<Target>,
+        /// Write the result to this file, or to result.<format> in this folder
+        #[arg(long, value_name = "FILE|DIR", conflicts_with = "plan")]
+        out: Option<PathBuf>,
         /// Print the query's plan instead
         #[arg(long)]
         plan: bool,
@@ -81,6 +86,20 @@ impl Verb {
         | Self::Validate { reading, .. }
         | Self::Script { reading, .. }) = self;
         reading
+    }
+
+    /// Where tables are written, unless that is standard output.
+    pub fn out(&self) -> Option<&Path> {
+        let (Self::Convert { out, .. } | Self::Sql { out, .. }) = self else { return None };
+        out.as_deref().filter(|path| *path != Path::new("-"))
+    }
+
+    /// Whether what it prints is for a program to read.
+    pub fn prints_data(&self) -> bool {
+        match self {
+            Self::Inspect { json, .. } | Self::Validate { json, .. } => *json,
+            _ => self.out().is_none(),
+        }
     }
 }
 
@@ -212,6 +231,14 @@ pub struct Reading {
     /// How many megabytes of tables to hold before using a temporary file
     #[arg(long, value_name = "MB", default_value = "500")]
     pub memory: usize,
+}
+
+/// A query may start with a `--` comment, which ends with its line. A misspelt flag has no second line.
+fn query(text: &str) -> Result<String, String> {
+    if text.starts_with('-') && !text.contains('\n') {
+        return Err("there is no such flag, and as a query it would be only a comment".into());
+    }
+    Ok(text.into())
 }
 
 fn pair(text: &str) -> Result<(String, String), String> {

@@ -9,6 +9,7 @@ use unsnarl_engine::{SharedBytes, Spill};
 use unsnarl_read::{Bytes, Sink, is_document, is_side_file};
 
 use crate::fault::{Fault, Result};
+use crate::report::{printable, say};
 
 /// A file that is opened for each read, so that a thousand inputs hold no thousand handles.
 struct Named {
@@ -137,7 +138,7 @@ fn add(path: &Path, depth: usize, sources: &mut Vec<Source>) -> Result<()> {
         entries.sort();
         entries.iter().try_for_each(|entry| add(entry, depth + 1, sources))?;
     } else if depth > 0 && (is_document(&name) || !facts.is_file()) {
-        eprintln!("{}: passed over, as it is not a table.", crate::report::printable(&path.to_string_lossy()));
+        say(&format!("{}: passed over, as it is not a table.", printable(&path.to_string_lossy())));
     } else if facts.is_file() {
         let bytes = Arc::new(Named { path: path.into(), size: facts.len(), modified: facts.modified().ok() });
         sources.push(Source { name, path: path.into(), bytes });

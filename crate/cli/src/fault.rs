@@ -15,6 +15,14 @@ pub enum Fault {
 pub type Result<T, E = Fault> = std::result::Result<T, E>;
 
 impl Fault {
+    /// None if the work was cut short by a closed pipe.
+    pub fn unless_closed<T>(outcome: Result<T>) -> Result<Option<T>> {
+        match outcome {
+            Err(Self::PipeClosed) => Ok(None),
+            other => other.map(Some),
+        }
+    }
+
     pub fn at(path: &Path) -> impl Fn(io::Error) -> Self + '_ {
         move |error| Self::Refused(format!("{}: {error}.", path.display()))
     }

@@ -1,6 +1,8 @@
 //! The `unsnarl` command: the page's reader and engine, on native threads.
 
 mod args;
+mod convert;
+mod destination;
 mod disk;
 mod fault;
 mod inspect;
@@ -8,22 +10,21 @@ mod opened;
 mod outputs;
 mod progress;
 mod report;
+mod sql;
 mod threads;
 mod validate;
 
 use std::io::{self, BufWriter, IsTerminal, Write};
-use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
-use unsnarl_engine::{Format, TableInfo, View};
+use unsnarl_engine::View;
 
 use args::{Command, Compression, Target, Verb};
 use fault::{Fault, Result};
 use opened::Opened;
 use outputs::Outputs;
-use progress::Bar;
-use report::{counted, printable};
+use report::{printable, say};
 
 fn main() -> ExitCode {
     let command = Command::parse();
@@ -47,94 +48,81 @@ fn main() -> ExitCode {
         Err(Fault::Refused(message)) => (1, message),
         Err(Fault::Usage(message)) => (2, message),
     };
-    eprintln!("unsnarl: {}", message.lines().map(printable).collect::<Vec<_>>().join("\n"));
+    say(&format!("unsnarl: {}", message.lines().map(printable).collect::<Vec<_>>().join("\n")));
     ExitCode::from(status)
 }
 
 async fn run(verb: Verb) -> Result<ExitCode> {
-    let mut stdout = BufWriter::new(io::stdout());
-    if let Verb::Convert { to, out: None, .. } | Verb::Sql { to, .. } = verb
-        && matches!(to, Target::Parquet | Target::Xlsx)
-        && io::stdout().is_terminal()
-    {
+    let printed = match &verb {
+        Verb::Convert { to, .. } if verb.out().is_none() => Some(*to),
+        Verb::Sql { to, .. } => Some(sql::target(*to, verb.out())?.0).filter(|_| verb.out().is_none()),
+        _ => None,
+    };
+    if matches!(printed, Some(Target::Parquet | Target::Xlsx)) && io::stdout().is_terminal() {
         return Err(Fault::Usage("That format is not for a terminal. Redirect the output to a file.".into()));
     }
     let schema =
         if let Verb::Validate { schema: Some(path), .. } = &verb { Some(validate::read_schema(path)?) } else { None };
     let mut opened = opened::open(verb.reading(), schema.as_ref()).await?;
     let schema_notes = schema.map(|schema| validate::add_rules(&mut opened, &schema)).unwrap_or_default();
-    let mut outputs = opened.outputs(verb.reading()).await?;
-    let mut notes = if let Verb::Inspect { .. } | Verb::Validate { .. } = verb {
-        Vec::new()
-    } else {
-        report::summary(&opened, 3).await?
+    let mut notes = Vec::new();
+    let mut outputs = opened.outputs(&verb, &mut notes).await?;
+    let summary = match verb {
+        Verb::Inspect { .. } | Verb::Validate { .. } => Vec::new(),
+        _ => report::summary(&opened, 3).await?,
     };
-    let (session, at, all) = (&opened.session, opened.info.log.at, View::default());
-    let mut status = ExitCode::SUCCESS;
-    match &verb {
+    let mut stdout = BufWriter::new(io::stdout());
+    let status = act(&verb, &opened, &schema_notes, &mut outputs, &mut stdout, &mut notes).await;
+    // A reader that has had enough changes nothing else: the files are written, and the summary is given.
+    let status = Fault::unless_closed(status)?.unwrap_or(ExitCode::SUCCESS);
+    Fault::unless_closed(stdout.flush().map_err(Fault::from))?;
+    let replaced: Vec<String> = outputs.commit()?.iter().map(|path| path.display().to_string()).collect();
+    notes.extend((!replaced.is_empty()).then(|| format!("Replaced what was in {}.", replaced.join(", "))));
+    summary.into_iter().chain(notes.iter().map(|note| printable(note))).for_each(|line| say(&line));
+    Ok(status)
+}
+
+/// Does what only this verb does.
+async fn act(
+    verb: &Verb,
+    opened: &Opened,
+    schema_notes: &[String],
+    outputs: &mut Outputs,
+    stdout: &mut BufWriter<io::Stdout>,
+    notes: &mut Vec<String>,
+) -> Result<ExitCode> {
+    let session = &opened.session;
+    match verb {
         Verb::Inspect { json: true, .. } => {
-            inspect::print_json(&opened, &[&opened.info.log], &[], serde_json::Value::Null, &mut stdout).await?
+            inspect::print_json(opened, &[&opened.info.log], &[], serde_json::Value::Null, stdout).await?
         }
-        Verb::Inspect { .. } => inspect::print(&opened, &mut stdout).await?,
-        Verb::Convert { to, out: Some(folder), table, compression, .. } => {
-            let tables = if table.is_some() {
-                std::slice::from_ref(opened.table(table.as_deref())?)
-            } else {
-                &opened.info.tables
-            };
-            notes.extend(write_tables(&opened, tables, to.format(*compression), folder, &mut outputs).await?);
-        }
+        Verb::Inspect { .. } => inspect::print(opened, stdout).await?,
         Verb::Convert { to, table, compression, .. } => {
-            let (chosen, others) = (opened.table(table.as_deref())?, opened.info.tables.len() as u64 - 1);
-            notes.extend(session.export(chosen.at, &all, to.format(*compression), &mut stdout).await?);
-            notes.extend((others > 0 && table.is_none()).then(|| {
-                format!(
-                    "Only {} was written; --out DIR also writes {}.",
-                    printable(&chosen.name),
-                    counted(others, "other table")
-                )
-            }));
+            let (table, format) = (table.as_deref(), to.format(*compression));
+            match verb.out() {
+                Some(folder) => notes.extend(convert::write(opened, table, format, folder, outputs).await?),
+                None => convert::print(opened, table, format, stdout, notes).await?,
+            }
         }
         Verb::Sql { query, plan: true, .. } => {
-            write!(stdout, "{}", session.explain(at, query).await.map_err(|error| report::in_query(error, query))?)?
+            let plan = session.explain(opened.info.log.at, query).await;
+            write!(stdout, "{}", plan.map_err(|error| report::in_query(error, query))?)?
         }
         Verb::Sql { query, to, .. } => {
-            let result = Bar::new("Running the query".into())
-                .follow(session.query(at, query))
-                .await
-                .map_err(|error| report::in_query(error, query))?;
-            notes.extend(session.export(result.at, &all, to.format(Compression::Zstd), &mut stdout).await?);
+            let (to, path) = sql::target(*to, verb.out())?;
+            let (result, format) = (sql::run(opened, query).await?, to.format(Compression::Zstd));
+            notes.extend(match path {
+                Some(path) => convert::write_table(opened, &result, format, &path, outputs).await?,
+                None => session.export(result.at, &View::default(), format, stdout).await?,
+            });
         }
         Verb::Validate { json, report, .. } => {
             if let Some(path) = report {
                 outputs.create(path)?.write_all(session.report(&opened.recipe, &opened.keys).await?.as_bytes())?;
             }
-            status = validate::print(&opened, &schema_notes, *json, &mut stdout).await?;
+            return validate::print(opened, schema_notes, *json, stdout).await;
         }
         Verb::Script { .. } => write!(stdout, "{}", session.pyspark(&opened.recipe, &opened.keys).await?)?,
     }
-    stdout.flush().or_else(|error| if status == ExitCode::SUCCESS { Err(error) } else { Ok(()) })?;
-    outputs.commit()?;
-    notes.iter().for_each(|note| eprintln!("{note}"));
-    Ok(status)
-}
-
-async fn write_tables(
-    opened: &Opened,
-    tables: &[TableInfo],
-    format: Format,
-    folder: &Path,
-    outputs: &mut Outputs,
-) -> Result<Vec<String>> {
-    let mut notes = Vec::new();
-    for (table, name) in tables.iter().zip(format.file_names(tables.iter().map(|table| &*table.name))) {
-        let (path, all) = (folder.join(&name), View::default());
-        notes.extend(
-            Bar::new(format!("Writing {name}"))
-                .follow(opened.session.export(table.at, &all, format, outputs.create(&path)?))
-                .await?,
-        );
-        notes.push(format!("Wrote {}: {}.", path.display(), counted(table.rows as u64, "row")));
-    }
-    Ok(notes.iter().map(|note| printable(note)).collect())
+    Ok(ExitCode::SUCCESS)
 }

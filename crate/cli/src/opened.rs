@@ -7,7 +7,7 @@ use unsnarl_engine::{
 };
 use unsnarl_read::{Input, Load, ReadError, ReadOptions};
 
-use crate::args::Reading;
+use crate::args::{Reading, Verb};
 use crate::disk::{self, Source, Temporary};
 use crate::fault::{Fault, Result};
 use crate::outputs::Outputs;
@@ -170,18 +170,24 @@ impl Opened {
     }
 
     /// Starts the run's files with those that any verb can be asked for.
-    pub async fn outputs(&self, reading: &Reading) -> Result<Outputs> {
-        let mut outputs = Outputs::new(&self.inputs);
+    pub async fn outputs(&self, verb: &Verb, notes: &mut Vec<String>) -> Result<Outputs> {
+        let (reading, mut outputs) = (verb.reading(), Outputs::default());
+        let schema = if let Verb::Validate { schema, .. } = verb { schema.as_ref() } else { None };
+        self.inputs.iter().chain(schema).for_each(|input| outputs.protect(input));
+        // The recipe may be saved over the one that was read, which brings it up to date. Nothing else may go there.
         if let Some(path) = &reading.save_recipe {
             std::io::Write::write_all(outputs.create(path)?, self.recipe.to_json().as_bytes())?;
         }
+        reading.recipe.iter().for_each(|input| outputs.protect(input));
+        if verb.prints_data() {
+            outputs.claim_stdout()?;
+        }
         if let Some(path) = &reading.problems {
-            let format = if path.extension().is_some_and(|extension| extension == "jsonl") {
-                Format::Jsonl
-            } else {
-                Format::Csv
-            };
-            self.session.export(self.info.log.at, &View::default(), format, outputs.create(path)?).await?;
+            let is_jsonl = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("jsonl"));
+            let format = if is_jsonl { Format::Jsonl } else { Format::Csv };
+            let rules = if let Verb::Validate { .. } = verb { &self.recipe.rules[..] } else { &[] };
+            let log = self.session.log_with_failures(self.info.log.at, rules).await?;
+            notes.extend(self.session.export(log.at, &View::default(), format, outputs.create(path)?).await?);
         }
         Ok(outputs)
     }

@@ -1,6 +1,7 @@
 //! Problems, notices and the account of a run, for people.
 
 use std::fmt;
+use std::io::Write;
 use std::ops::Range;
 
 use serde::Serialize;
@@ -16,6 +17,11 @@ pub fn printable(text: &str) -> String {
     text.chars()
         .flat_map(|letter| if letter.is_control() { letter.escape_default().collect() } else { vec![letter] })
         .collect()
+}
+
+/// Prints a line on standard error. Unlike `eprintln!` it does not panic when nobody reads that any more.
+pub fn say(line: &str) {
+    drop(writeln!(std::io::stderr(), "{line}"));
 }
 
 pub fn grouped(count: u64) -> String {

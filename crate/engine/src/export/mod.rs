@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use tsify::Tsify;
+use unicode_normalization::UnicodeNormalization;
 use unsnarl_read::names::Names;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
@@ -74,7 +75,14 @@ impl Format {
     /// A distinct name for each table that is safe on any system and cannot leave its folder.
     pub fn file_names<'a>(self, tables: impl Iterator<Item = &'a str>) -> Vec<String> {
         let mut names = Names::default();
-        tables.map(|table| format!("{}.{}", names.claim(&safe_stem(table)), self.extension())).collect()
+        let file_name = |table: &str| {
+            // Some file systems take é and e with an accent after it for the same letter.
+            let stem = safe_stem(table);
+            let composed: String = stem.nfc().collect();
+            let free = names.claim(&composed);
+            format!("{}.{}", if free == composed { stem } else { free }, self.extension())
+        };
+        tables.map(file_name).collect()
     }
 }
 

@@ -2,12 +2,24 @@
 
 use parquet::arrow::ArrowWriter;
 use parquet::basic::{Compression, ZstdLevel};
+use parquet::errors::ParquetError;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 
 use super::Out;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::pace::tick;
 use crate::table::Table;
+
+/// The writer wraps the errors of what it writes to, and callers need to know a closed pipe or a full disk.
+fn failed(error: ParquetError) -> Error {
+    match error {
+        ParquetError::External(inner) => match inner.downcast::<std::io::Error>() {
+            Ok(inner) => Error::Write(*inner),
+            Err(inner) => ParquetError::External(inner).into(),
+        },
+        other => other.into(),
+    }
+}
 
 pub async fn write(table: &Table, snappy: bool, out: Out<'_>) -> Result<()> {
     let properties = WriterProperties::builder()
@@ -17,11 +29,11 @@ pub async fn write(table: &Table, snappy: bool, out: Out<'_>) -> Result<()> {
         .set_max_row_group_bytes(Some(96 << 20))
         .build();
     let schema = table.schema();
-    let mut writer = ArrowWriter::try_new(out, schema.clone(), Some(properties))?;
+    let mut writer = ArrowWriter::try_new(out, schema.clone(), Some(properties)).map_err(failed)?;
     for chunk in 0..table.lengths.len() {
         tick(chunk, table.lengths.len()).await;
-        writer.write(&table.batch(chunk, &schema)?)?;
+        writer.write(&table.batch(chunk, &schema)?).map_err(failed)?;
     }
-    writer.close()?;
+    writer.close().map_err(failed)?;
     Ok(())
 }

@@ -101,6 +101,13 @@ impl Session {
         Ok(self.hold(&stage, log.finish()))
     }
 
+    /// The table of problems at `at`, with every failure of the rules below it.
+    pub async fn log_with_failures(&self, at: TableRef, rules: &[Rule]) -> Result<TableInfo> {
+        let (stage, log) = self.table(at)?;
+        let (_, failures) = self.table(self.failure_log(at, rules).await?.at)?;
+        Ok(self.hold(&stage, crate::problems::gathered(&[log, failures]).await?))
+    }
+
     pub async fn failures(&self, at: TableRef, rule: &Rule) -> Result<Failures> {
         let (stage, _) = self.table(at)?;
         let [rows, values] =
