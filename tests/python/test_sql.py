@@ -77,7 +77,7 @@ def test_results_keep_the_spelling_of_names():
         ('SELECT * FROM talks WHERE name = "Inspiring"', "write 'Inspiring' in single quotes"),
         ("SELECT nmae FROM talks", "Did you mean Name?\n    SELECT nmae FROM talks\n           ^^^^"),
         ("SELECT date_format(day, 'yyyy-mm') FROM talks", "pattern 'yyyy-mm' is not known"),
-        ("SELECT datediff('week', day, day) FROM talks", "datediff cannot be called with these"),
+        ("SELECT datediff(day) FROM talks", "datediff cannot be called with these"),
         ("SELECT * FROM tlaks", "Did you mean Talks?"),
         ("SELECT `run time` + 1 FROM talks", "overflow"),
         ("SELECT `run time` * 2 FROM talks", "overflow"),

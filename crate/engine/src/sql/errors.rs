@@ -3,7 +3,8 @@
 use datafusion::common::{DataFusionError, SchemaError};
 use datafusion::sql::sqlparser::tokenizer::Location;
 
-use super::parse::{Parsed, range};
+use super::catalog;
+use super::parse::{Parsed, ROW, range};
 use crate::error::{Error, suggestion};
 use crate::workspace::Workspace;
 
@@ -24,11 +25,8 @@ pub fn explain(error: &DataFusionError, parsed: &Parsed, workspace: &Workspace) 
         DataFusionError::ResourcesExhausted(_) => return Error::OutOfMemory,
         DataFusionError::SchemaError(fault, _) => match &**fault {
             SchemaError::FieldNotFound { field, valid_fields } => {
-                let known: Vec<String> = valid_fields
-                    .iter()
-                    .filter(|own| own.name != super::ROW)
-                    .map(|own| parsed.spelling(&own.name))
-                    .collect();
+                let known: Vec<String> =
+                    valid_fields.iter().filter(|own| own.name != ROW).map(|own| parsed.spelling(&own.name)).collect();
                 let is_quoted = parsed.find(&field.name).is_some_and(|(_, word)| word.quote_style == Some('"'));
                 let hint = |name: &str| {
                     if is_quoted {
@@ -55,16 +53,16 @@ pub fn explain(error: &DataFusionError, parsed: &Parsed, workspace: &Workspace) 
         return about(name, &|name| format!("There is no table {name}.{}", suggestion(name, &known)));
     }
     if let Some(name) = quoted("Invalid function '") {
-        if super::rewrite::names().any(|known| known == name) {
+        if catalog::is_scalar(name) || catalog::is_aggregate(name) {
             return about(name, &|name| {
                 format!("The function {name} cannot be called with these arguments or clauses.")
             });
         }
         return about(name, &|name| {
-            format!("There is no function {name}.{}", suggestion(name, &super::function_names()))
+            format!("There is no function {name}.{}", suggestion(name, &catalog::function_names()))
         });
     }
-    if text.contains(super::ROW) {
+    if text.contains(ROW) {
         return Error::Sql {
             message: "An expression is about one row. For a figure over all rows, put OVER () after the aggregate."
                 .into(),

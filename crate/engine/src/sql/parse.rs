@@ -6,13 +6,15 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use datafusion::sql::sqlparser::ast::Statement;
-use datafusion::sql::sqlparser::dialect::GenericDialect;
+use datafusion::sql::sqlparser::ast::{SelectItem, Statement};
 use datafusion::sql::sqlparser::keywords::Keyword;
 use datafusion::sql::sqlparser::parser::{Parser, ParserError};
 use datafusion::sql::sqlparser::tokenizer::{Location, Span, Token, TokenWithSpan, Tokenizer, Word};
 
-use super::rewrite;
+use super::refusal::refused;
+use super::syntax::dialect::Grammar;
+use super::syntax::keywords::{is_name, keyword};
+use super::syntax::{clauses, date_patterns, forms, template};
 use crate::error::{Error, Result};
 use crate::table::Table;
 use crate::workspace::Workspace;
@@ -21,6 +23,11 @@ use crate::workspace::Workspace;
 const MOST_WORDS: usize = 4000;
 const MOST_TABLES: usize = 100;
 const MOST_NESTING: usize = 50;
+
+/// The column that numbers rows while an expression is worked out.
+pub(super) const ROW: &str = "unsnarl row";
+/// The name of an expression's result.
+const VALUE: &str = "unsnarl value";
 
 const ONLY_QUERIES: &str = "Only queries can be run: start with SELECT or WITH. To change a table, add a step.";
 
@@ -31,10 +38,6 @@ pub(crate) struct Parsed<'a> {
     words: Vec<(Word, Span)>,
     /// From lower case to the spelling of an alias, column or table.
     spellings: HashMap<String, String>,
-}
-
-fn refused(message: impl Into<String>) -> Error {
-    Error::Sql { message: message.into(), span: None }
 }
 
 /// A place in `sql`, in characters.
@@ -49,7 +52,7 @@ pub(super) fn range(sql: &str, start: Location, end: Location) -> Range<usize> {
 }
 
 fn tokens_of(sql: &str) -> Result<Vec<TokenWithSpan>> {
-    let tokens = Tokenizer::new(&GenericDialect, sql).tokenize_with_location().map_err(|error| {
+    let tokens = Tokenizer::new(&Grammar, sql).tokenize_with_location().map_err(|error| {
         let start = offset(sql, error.location);
         Error::Sql { message: format!("{}.", error.message), span: Some(start..sql.chars().count().max(start)) }
     })?;
@@ -66,84 +69,6 @@ fn tokens_of(sql: &str) -> Result<Vec<TokenWithSpan>> {
         )));
     }
     Ok(tokens)
-}
-
-fn keyword(token: &Token) -> Keyword {
-    if let Token::Word(word) = token { word.keyword } else { Keyword::NoKeyword }
-}
-
-/// Whether the keyword at `at` stands where a name would.
-fn is_name(tokens: &[TokenWithSpan], at: usize) -> bool {
-    use Keyword::*;
-    let get = |offset: isize| {
-        at.checked_add_signed(offset).and_then(|index| tokens.get(index)).map_or(&Token::EOF, |token| &token.token)
-    };
-    let (own, next) = (keyword(get(0)), get(1));
-    if *get(-1) == Token::Period || (*next == Token::Period && own != SELECT) {
-        return true;
-    }
-    let ends_here = matches!(next, Token::Comma | Token::RParen | Token::EOF | Token::Eq)
-        || matches!(keyword(next), FROM | AS | IS);
-    let starts_something =
-        matches!(next, Token::LParen | Token::SingleQuotedString(_)) || matches!(keyword(next), BY | JOIN);
-    let is_never_a_name = matches!(own, NULL | TRUE | FALSE);
-    let can_start_a_value = matches!(
-        own,
-        SELECT
-            | DISTINCT
-            | ALL
-            | CASE
-            | WHEN
-            | NOT
-            | WITH
-            | INTERVAL
-            | EXISTS
-            | IN
-            | LIKE
-            | ILIKE
-            | BETWEEN
-            | CURRENT
-            | UNBOUNDED
-            | ROWS
-            | RANGE
-            | LATERAL
-            | ARRAY
-    );
-    let is_date_part = *get(-1) == Token::LParen && keyword(get(-2)) == EXTRACT;
-    let follows_operator = match get(-1) {
-        Token::Word(word) => {
-            matches!(
-                word.keyword,
-                SELECT
-                    | DISTINCT
-                    | BY
-                    | WHERE
-                    | AND
-                    | OR
-                    | NOT
-                    | ON
-                    | WHEN
-                    | THEN
-                    | ELSE
-                    | CASE
-                    | HAVING
-                    | BETWEEN
-                    | FROM
-                    | JOIN
-                    | LIKE
-            ) && !(word.keyword == DISTINCT && own == FROM && keyword(get(-2)) != SELECT)
-        }
-        // A star after one of these is "all columns", not a product.
-        Token::Mul => {
-            !matches!(get(-2), Token::Comma | Token::Period | Token::LParen)
-                && !matches!(keyword(get(-2)), SELECT | DISTINCT)
-        }
-        Token::RParen | Token::RBracket | Token::Number(..) | Token::SingleQuotedString(_) | Token::DoubleColon => {
-            false
-        }
-        _ => true,
-    };
-    follows_operator && !starts_something && !is_never_a_name && !is_date_part && (ends_here || !can_start_a_value)
 }
 
 fn syntax_error(sql: &str, tokens: &[TokenWithSpan], error: ParserError) -> Error {
@@ -176,7 +101,10 @@ impl<'a> Parsed<'a> {
     /// The query that selects an expression and the column `also` from `table`.
     pub fn expression(sql: &'a str, workspace: &Workspace, table: &Table, also: &str) -> Result<Self> {
         let mut parsed = Self::new(sql, workspace, Some(table), |parser| {
-            Ok(rewrite::select(parser.parse_expr()?, also, &table.name.to_lowercase()))
+            let items =
+                vec![template::item(parser.parse_expr()?, VALUE), SelectItem::UnnamedExpr(template::column(also))];
+            let select = template::select(items, Some(template::table(&table.name.to_lowercase())));
+            Ok(Statement::Query(Box::new(template::selecting(select))))
         })?;
         parsed
             .words
@@ -230,8 +158,9 @@ impl<'a> Parsed<'a> {
                 }
             }
         }
+        let tokens = forms::standardise(tokens)?;
         let mut parser =
-            Parser::new(&GenericDialect).with_recursion_limit(MOST_NESTING).with_tokens_with_locations(tokens.clone());
+            Parser::new(&Grammar).with_recursion_limit(MOST_NESTING).with_tokens_with_locations(tokens.clone());
         let statement = parse(&mut parser).and_then(|statement| match parser.peek_token() {
             TokenWithSpan { token: Token::EOF, .. } => Ok(statement),
             more => parser.expected("the end", more),
@@ -241,18 +170,23 @@ impl<'a> Parsed<'a> {
             .map_err(|error| if is_command { refused(ONLY_QUERIES) } else { syntax_error(sql, &tokens, error) })?
         {
             mut statement @ Statement::Query(_) => {
-                rewrite::check_depth(&mut statement)?;
-                super::date_patterns::translate(&mut statement)?;
+                clauses::check_depth(&mut statement)?;
+                clauses::check(&mut statement)?;
+                date_patterns::translate(&mut statement)?;
                 Ok(Self { sql, statement, words, spellings })
             }
             _ => Err(refused(ONLY_QUERIES)),
         }
     }
 
-    pub(super) fn rewritten(mut self) -> Self {
-        rewrite::label(&mut self.statement);
-        rewrite::expand(&mut self.statement);
-        self
+    /// Notes how a name that comes from the data, as a pivot's does, is spelled.
+    pub(super) fn learn(&mut self, spelled: String) {
+        self.spellings.insert(spelled.to_lowercase(), spelled);
+    }
+
+    /// The spelling of an alias, column or table.
+    pub(super) fn name(&self, folded: &str) -> String {
+        self.spellings.get(folded).cloned().unwrap_or_else(|| folded.to_owned())
     }
 
     /// Where a name is first used, and whether it is in double quotes there.
@@ -271,8 +205,12 @@ impl<'a> Parsed<'a> {
             Token::Word(word) => self.spellings.get(&word.value).unwrap_or(&word.value).clone(),
             other => other.to_string(),
         };
-        let in_parts =
-            || Some(Tokenizer::new(&GenericDialect, folded).tokenize().ok()?.into_iter().map(respell).collect());
-        self.spellings.get(folded).cloned().or_else(in_parts).unwrap_or_else(|| folded.to_owned())
+        let in_parts = || Some(Tokenizer::new(&Grammar, folded).tokenize().ok()?.into_iter().map(respell).collect());
+        // A repeated name has a number after it.
+        let numbered = || {
+            let (stem, number) = folded.rsplit_once('_').filter(|(_, number)| number.parse::<u32>().is_ok())?;
+            Some(format!("{}_{number}", self.spellings.get(stem)?))
+        };
+        self.spellings.get(folded).cloned().or_else(numbered).or_else(in_parts).unwrap_or_else(|| folded.to_owned())
     }
 }

@@ -17,9 +17,9 @@ use datafusion::logical_expr::{
     Aggregate, ColumnarValue, Expr, Filter, LogicalPlan, Projection, SubqueryAlias, TableScan, Volatility, create_udf,
 };
 
-use super::provider::Provider;
 use crate::context::Context;
 use crate::groups::{self, Distinct};
+use crate::sql::provider::Provider;
 use crate::table::{Column, Table};
 
 type Numbers = HashMap<u64, Arc<Distinct>>;

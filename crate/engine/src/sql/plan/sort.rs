@@ -31,6 +31,8 @@ use crate::table::starts;
 
 /// Larger sorts stay with DataFusion, which on the command line can spill them to disk.
 const MOST_ROWS: usize = 10_000_000;
+/// The limit that keeps DataFusion from dropping a subquery's sort. It is taken off again here.
+pub const NO_LIMIT: usize = 4_000_000_000;
 /// What sorting takes for each row, besides its values and its key.
 const ROW_BYTES: usize = 36;
 
@@ -45,7 +47,8 @@ pub fn rewrite(plan: Arc<dyn ExecutionPlan>) -> Result<Arc<dyn ExecutionPlan>> {
             let whole = WindowAggExec::try_new(window.window_expr().to_vec(), window.input().clone(), false)?;
             return Ok(Transformed::yes(Arc::new(whole)));
         }
-        let Some(sort) = node.downcast_ref::<SortExec>().filter(|sort| sort.fetch().is_none()) else {
+        let is_whole = |sort: &&SortExec| sort.fetch().is_none_or(|rows| rows >= NO_LIMIT);
+        let Some(sort) = node.downcast_ref::<SortExec>().filter(is_whole).map(|sort| sort.with_fetch(None)) else {
             return Ok(Transformed::no(node));
         };
         let rows = StatisticsContext::new().compute(&**sort.input(), &StatisticsArgs::new())?.num_rows;
@@ -54,7 +57,7 @@ pub fn rewrite(plan: Arc<dyn ExecutionPlan>) -> Result<Arc<dyn ExecutionPlan>> {
         let fits = rows.get_value().is_some_and(|&rows| rows <= MOST_ROWS)
             && own.input.properties().partitioning.partition_count() == 1
             && own.converter().is_ok();
-        Ok(if fits { Transformed::yes(Arc::new(own)) } else { Transformed::no(node) })
+        Ok(Transformed::yes(if fits { Arc::new(own) } else { Arc::new(sort) }))
     });
     Ok(replaced?.data)
 }
