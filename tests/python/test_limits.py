@@ -91,6 +91,57 @@ def test_a_thousand_files(flags, table, total):
     assert capped("sql", f"SELECT sum(n) AS s FROM {table}", "in", *flags).out == f"s\n{total}\n"
 
 
+def numbers(count):
+    return json.dumps(list(range(count)))
+
+
+ALL_EQUAL = {"step": "join", "table": "t", "other": "t", "how": "full", "on": [["k", "k"]]}
+
+
+@pytest.mark.parametrize(
+    ("content", "steps", "words"),
+    [
+        ("k,n\n" + "1,2\n" * 40_000, [ALL_EQUAL], "would be 1600000000, and the limit is"),
+        ("k,n\n" + "1,2\n" * 20_000, [ALL_EQUAL], "not enough memory"),
+        (
+            f'k,l\n1,"{numbers(20_000)}"\n',
+            [{"step": "explode", "column": "l"}, {**ALL_EQUAL, "other": "t_l", "on": [["_id", "_parent"]]}],
+            "not enough memory",
+        ),
+        (
+            f'a,b\n"{numbers(50_000)}","{numbers(50_000)}"\n',
+            [{"step": "explode", "column": "a", "in_place": True}],
+            "not enough memory",
+        ),
+        (
+            "k,n\n" + "".join(f"{n},{n % 1000}\n" for n in range(200_000)),
+            [
+                {
+                    "step": "pivot",
+                    "pivot": {"column": "n"},
+                    "groups": [{"column": "k"}],
+                    "measures": [{"aggregate": "count"}],
+                }
+            ],
+            "not enough memory",
+        ),
+    ],
+    ids=["row limit", "join", "copies of children", "explode", "pivot"],
+)
+def test_a_step_that_multiplies_rows_is_refused_before_it_allocates(content, steps, words):
+    source = write("t.csv", content)
+    saved = recipe([source], [{"table": "t", **step} for step in steps])
+    assert words in capped("inspect", source, "--recipe", saved, status=1).err
+
+
+def test_too_long_an_unpivot():
+    names = [f"c{n}" for n in range(2000)]
+    source = write("t.csv", ",".join(names) + "\n" + (",".join("1" * 2000) + "\n") * 1000)
+    steps = [{"step": "append", "tables": ["t"] * 299}, {"step": "unpivot", "columns": names}]
+    saved = recipe([source], [{"table": "t", **step} for step in steps])
+    assert "not enough memory" in capped("inspect", source, "--recipe", saved, status=1).err
+
+
 def test_two_hundred_steps():
     source = write("t.csv", "n,m\n" + "0,1\n" * 1000)
     steps = [{"step": "compute", "table": "t", "into": "n", "expression": "n + m"}] * 200

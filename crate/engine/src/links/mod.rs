@@ -10,10 +10,13 @@ pub(crate) mod split;
 mod stack;
 
 use arrow::array::{Array, Int64Array, Int64Builder};
+use arrow::buffer::BooleanBuffer;
 use arrow::datatypes::DataType;
+use foldhash::HashSet;
 
 pub(crate) use plan::{Above, Stack, stacks};
 
+use crate::condition::rows_where;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::field::integers;
@@ -44,6 +47,18 @@ async fn ids(table: &Table, column: &Column) -> Result<Int64Array> {
     let mut all = Int64Builder::with_capacity(table.rows());
     column.each(|array, _| integers(&array).map(|own| all.append_array(&own))).await?;
     Ok(all.finish())
+}
+
+async fn id_set(key: &Column) -> Result<HashSet<i64>> {
+    let mut all = HashSet::default();
+    key.each(|array, _| integers(&array).map(|own| all.extend(own.iter().flatten()))).await?;
+    Ok(all)
+}
+
+/// The rows that point to one of `parents`.
+async fn pointing_to(link: &Column, parents: &HashSet<i64>, null_passes: bool) -> Result<BooleanBuffer> {
+    rows_where(link, null_passes, |own| Ok(integers(own)?.values().iter().map(|id| parents.contains(id)).collect()))
+        .await
 }
 
 /// Puts `ids` in place of the values of a column.

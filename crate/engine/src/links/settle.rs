@@ -5,7 +5,8 @@ use std::sync::Arc;
 use arrow::array::{Array, Int64Array};
 use foldhash::{HashMap, HashSet};
 
-use super::{Linker, ids, key_of, link_of, out_of_ids, set_ids};
+use super::{Linker, id_set, ids, key_of, link_of, out_of_ids, pointing_to, set_ids};
+use crate::condition::has_value;
 use crate::error::{Error, Result};
 use crate::phrases::rows;
 use crate::table::{Column, Table};
@@ -32,21 +33,19 @@ impl Linker<'_> {
         let (Some(link), Some(old)) = (&before.parent, link_of(before)) else { return Ok(()) };
         let unlinked = format!("{} is no longer linked to {}.", after.name, link.table);
         let Some(new) = link_of(after) else {
-            self.notes.push(format!("Without {}, {unlinked}", link.column));
+            self.notes.push(format!("Without its {}, {unlinked}", link.column));
             after.parent = None;
             return Ok(());
         };
         let parent = self.workspace.table(&link.table)?;
         let Some(key) = key_of(parent).filter(|_| new.id() != old.id()) else { return Ok(()) };
-        self.context.check_room(after.rows() as u64, size_of::<i64>() as u64)?;
-        let known: HashSet<i64> = ids(parent, key).await?.iter().flatten().collect();
-        let parents = ids(after, new).await?;
-        let strays = parents.iter().flatten().filter(|id| !known.contains(id)).count();
+        let strays = after.rows() - pointing_to(new, &id_set(key).await?, true).await?.count_set_bits();
+        let orphans = after.rows() - has_value(new).await?.count_set_bits();
         if strays > 0 {
             self.notes.push(format!("In {}, {} points to no row, so {unlinked}", rows(strays), new.name));
             after.parent = None;
-        } else if parents.null_count() > ids(before, old).await?.null_count() {
-            self.notes.push(format!("{} is null in {}, with no parent.", new.name, rows(parents.null_count())));
+        } else if orphans > before.rows() - has_value(old).await?.count_set_bits() {
+            self.notes.push(format!("{} is null in {}, with no parent.", new.name, rows(orphans)));
         }
         Ok(())
     }
@@ -135,14 +134,16 @@ impl Linker<'_> {
     /// The child without the rows whose parent went, and with a copy of a parent's rows for each repeat of it.
     async fn follow_rows(&mut self, child: &Table, picked: &Picked) -> Result<Table> {
         let Some(link) = link_of(child) else { return Ok(child.clone()) };
-        let parents = ids(child, link).await?;
-        let stays: arrow::buffer::BooleanBuffer =
-            parents.iter().map(|id| id.is_none_or(|id| picked.kept.contains(&id))).collect();
+        let stays = pointing_to(link, &picked.kept, true).await?;
         let staying = stays.count_set_bits();
         if staying < child.rows() {
             self.notes.push(format!("{} of {} went with their parents.", rows(child.rows() - staying), child.name));
         }
+        if picked.repeats.is_empty() {
+            return child.filter(self.context, &stays).await;
+        }
 
+        let parents = ids(child, link).await?;
         let mut families: HashMap<i64, Vec<u32>> = picked.repeats.iter().map(|&(old, _)| (old, Vec::new())).collect();
         for (id, row) in parents.iter().zip(0..) {
             if let Some(family) = id.and_then(|id| families.get_mut(&id)) {

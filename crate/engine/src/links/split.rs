@@ -1,8 +1,6 @@
 //! Copies some rows of a table to a new one, with all that hangs below them.
 
-use foldhash::HashSet;
-
-use super::{Linker, ids, key_of, link_of};
+use super::{Linker, id_set, key_of, link_of, pointing_to};
 use crate::error::Result;
 use crate::table::Table;
 use crate::workspace::Workspace;
@@ -35,8 +33,7 @@ impl Linker<'_> {
             let Some((_, above)) = names.iter().find(|(old, _)| *old == link.table) else { continue };
             let parent = self.workspace.table(above)?;
             let Some(key) = key_of(parent) else { continue };
-            let moved: HashSet<i64> = ids(parent, key).await?.iter().flatten().collect();
-            let mask = ids(&child, column).await?.iter().map(|id| id.is_some_and(|id| moved.contains(&id))).collect();
+            let mask = pointing_to(column, &id_set(key).await?, false).await?;
             let rows = child.filter(self.context, &mask).await?;
             self.notes.extend((rows.rows() > 0).then(|| format!("Their rows of {old} are in {new}.")));
             self.workspace.add(Table {

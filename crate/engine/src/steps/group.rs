@@ -52,7 +52,8 @@ impl Verb for Group {
     }
 
     async fn apply(&self, table: Table, run: &mut Run<'_>) -> Result<Table> {
-        let grouped = self.summary.run(run.context, &run.workspace, &table).await?;
+        let (grouped, notes) = self.summary.run_with_notes(run.context, &run.workspace, &table).await?;
+        run.notes.extend(notes);
         run.add_or_replace(table, grouped, &self.into)
     }
 }

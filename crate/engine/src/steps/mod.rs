@@ -2,6 +2,7 @@
 
 pub(crate) mod form;
 pub(crate) mod gather;
+mod lineage;
 mod losses;
 mod new_values;
 mod run;

@@ -39,7 +39,8 @@ impl Verb for Pivot {
     }
 
     async fn apply(&self, table: Table, run: &mut Run<'_>) -> Result<Table> {
-        let pivoted = self.summary().run(run.context, &run.workspace, &table).await?;
+        let (pivoted, notes) = self.summary().run_with_notes(run.context, &run.workspace, &table).await?;
+        run.notes.extend(notes);
         run.add_or_replace(table, pivoted, &self.into)
     }
 }

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::form::{Control, Form, NEW_TABLE, Offered, Setting};
+use super::lineage::Origin;
 use super::{Run, Verb};
 use crate::error::Result;
 use crate::table::Table;
@@ -38,8 +39,17 @@ impl Verb for Sql {
 
     async fn apply(&self, table: Table, run: &mut Run<'_>) -> Result<Table> {
         let result = crate::sql::query(run.context, &run.workspace, &self.query, self.seed).await?;
-        // The links hold for as long as the query keeps their columns.
-        let result = Table { key: table.key.clone(), parent: table.parent.clone(), ..result };
+        if self.into.is_some() || (table.key.is_none() && table.parent.is_none()) {
+            return run.add_or_replace(table, result, &self.into);
+        }
+        // A link holds for as long as the query keeps its column. One of the same name may have any numbers in it.
+        let plan = crate::sql::logical_plan(run.context, &run.workspace, &self.query).await?;
+        let is_kept = |column: &String| {
+            result.position(column).is_ok_and(|index| Origin { table: &table.name, column }.feeds(&plan, index))
+        };
+        let (key, parent) =
+            (table.key.clone().filter(is_kept), table.parent.clone().filter(|link| is_kept(&link.column)));
+        let result = Table { key, parent, ..result };
         run.add_or_replace(table, result, &self.into)
     }
 }

@@ -45,6 +45,16 @@ pub struct Summary {
 
 impl Summary {
     pub async fn run(&self, context: &Context, workspace: &Workspace, table: &Table) -> Result<Table> {
+        Ok(self.run_with_notes(context, workspace, table).await?.0)
+    }
+
+    /// The notes name each column that could not have the name of its value or measure.
+    pub(crate) async fn run_with_notes(
+        &self,
+        context: &Context,
+        workspace: &Workspace,
+        table: &Table,
+    ) -> Result<(Table, Vec<String>)> {
         if self.groups.is_empty() && self.measures.is_empty() {
             return Err(Error::setting("Summary", "choose a column to group by, or something to measure"));
         }
@@ -88,7 +98,12 @@ impl Summary {
                 arrays.push((name, arrow::compute::take(&values, cells, None)?));
             }
         }
-        self.arrange(context, Table::of_arrays(context, &format!("{}_summary", table.name), arrays)?).await
+        let labels: Vec<String> = arrays.iter().map(|(label, _)| label.clone()).collect();
+        let result = Table::of_arrays(context, &format!("{}_summary", table.name), arrays)?;
+        let renamed = labels.iter().zip(result.names()).filter(|(label, name)| *label != name);
+        let notes =
+            renamed.map(|(label, name)| format!("The name {label} is taken, so its column is {name}.")).collect();
+        Ok((self.arrange(context, result).await?, notes))
     }
 
     /// The order of the result, which is `table`.

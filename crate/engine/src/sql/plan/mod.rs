@@ -1,0 +1,26 @@
+//! From DataFusion's first plan of a query to the one that is run.
+
+pub mod lateral;
+mod numbered;
+pub mod sort;
+mod values;
+
+use std::sync::Arc;
+
+use datafusion::error::Result;
+use datafusion::execution::SessionState;
+use datafusion::logical_expr::LogicalPlan;
+use datafusion::physical_plan::ExecutionPlan;
+
+use crate::context::Context;
+
+/// The plan with every cast written out.
+pub fn analysed(state: &SessionState, plan: LogicalPlan) -> Result<LogicalPlan> {
+    state.analyzer().execute_and_check(lateral::rewrite(plan)?, state.config_options(), |_, _| {})
+}
+
+pub async fn physical(context: &Context, state: &SessionState, plan: LogicalPlan) -> Result<Arc<dyn ExecutionPlan>> {
+    let plan = state.optimize(&values::rewrite(analysed(state, plan)?)?)?;
+    let plan = numbered::rewrite(context, plan).await?;
+    sort::rewrite(state.query_planner().create_physical_plan(&plan, state).await?)
+}

@@ -1,0 +1,110 @@
+//! Aggregates and window functions.
+
+use std::sync::Arc;
+
+use arrow::datatypes::DataType;
+use datafusion::common::DFSchema;
+use datafusion::error::Result;
+use datafusion::functions_aggregate::array_agg::array_agg_udaf;
+use datafusion::functions_nested::expr_fn::array_to_string;
+use datafusion::logical_expr::expr::WindowFunction;
+use datafusion::logical_expr::{AggregateUDF, Expr, WindowFunctionDefinition, cast, lit};
+
+use super::{exact, type_of};
+use crate::sql::functions::aggregates::{QUANTILE_CONT, QUANTILE_DISC};
+use crate::sql::functions::{numbers, sliding};
+
+/// What is done to an aggregate's result.
+type Finish = Box<dyn FnOnce(Expr) -> Expr>;
+
+/// The parts that a call has whether or not it is over a window.
+struct Call<'a> {
+    function: &'a mut Arc<AggregateUDF>,
+    arguments: &'a mut Vec<Expr>,
+    filter: &'a mut Option<Box<Expr>>,
+}
+
+impl Call<'_> {
+    fn adjust(self, schema: &DFSchema) -> Option<Finish> {
+        let value = self.arguments.first()?.clone();
+        let given = type_of(&value, schema);
+        let mut take = |new: Expr| self.arguments[0] = new;
+        match (self.function.name(), &given) {
+            // DataFusion's sum of integers wraps round. That of decimals has room to spare.
+            ("sum", own) if own.is_integer() || *own == DataType::Boolean => {
+                let whole = if own.is_integer() { value } else { cast(value, DataType::Int64) };
+                take(cast(whole, DataType::Decimal128(27, 0)));
+                return Some(Box::new(|sum| numbers::NARROW.of([sum])));
+            }
+            ("sum", DataType::Float64) => {
+                take(exact::behind(&value, schema)?);
+                return Some(Box::new(|sum| numbers::TO_FLOAT.of([sum])));
+            }
+            // Its average of decimals is cut off after four more places. Here it is rounded there.
+            ("avg", &DataType::Decimal128(_, scale @ 0..=20)) => {
+                take(cast(value, DataType::Decimal256(50, scale + 1)));
+                return Some(Box::new(move |mean| cast(mean, DataType::Decimal128(38, scale + 4))));
+            }
+            // Its median of integers drops the half.
+            ("median", own) if own.is_numeric() || own.is_null() => take(cast(value, DataType::Float64)),
+            ("median", own) => {
+                *self.function = if own.is_temporal() { QUANTILE_CONT.udf() } else { QUANTILE_DISC.udf() };
+                self.arguments.extend([lit(0.5), lit(false)]);
+            }
+            ("string_agg", own) if !own.is_string() && self.arguments.len() == 2 => {
+                let separator = self.arguments.pop()?;
+                let is_there = value.is_not_null();
+                *self.filter = Some(Box::new(self.filter.take().map_or(is_there.clone(), |own| own.and(is_there))));
+                *self.function = array_agg_udaf();
+                let texts = DataType::new_list(DataType::Utf8, true);
+                return Some(Box::new(|list| array_to_string(cast(list, texts), separator)));
+            }
+            _ => {}
+        }
+        None
+    }
+}
+
+/// Keeps a frame that rows leave from going wrong, or being refused.
+fn steady(window: &mut WindowFunction, schema: &DFSchema) {
+    let (WindowFunctionDefinition::AggregateUDF(function), call) = (&mut window.fun, &mut window.params) else {
+        return;
+    };
+    let is_exact = call.args.first().is_some_and(|own| !type_of(own, schema).is_floating());
+    let can_subtract = ["count", "sum", "min", "max"].contains(&function.name()) && is_exact && !call.distinct;
+    if call.window_frame.start_bound.is_unbounded() || can_subtract {
+        return;
+    }
+    let minds_order =
+        ["array_agg", "string_agg", "any_value", "mode", "unsnarl_max_by", "unsnarl_min_by"].contains(&function.name());
+    // Turned round, a frame that runs to the end is one that only grows.
+    if call.window_frame.end_bound.is_unbounded() && !call.order_by.is_empty() && !minds_order {
+        call.window_frame = call.window_frame.reverse();
+        call.order_by = call.order_by.iter().map(|key| key.reverse()).collect();
+    } else {
+        *function = sliding::afresh(function.clone());
+    }
+}
+
+pub fn plan(mut expression: Expr, schema: &DFSchema) -> Result<Expr> {
+    let call = match &mut expression {
+        Expr::AggregateFunction(own) => {
+            Some(Call { function: &mut own.func, arguments: &mut own.params.args, filter: &mut own.params.filter })
+        }
+        Expr::WindowFunction(own) => match &mut **own {
+            WindowFunction { fun: WindowFunctionDefinition::AggregateUDF(function), params } => {
+                Some(Call { function, arguments: &mut params.args, filter: &mut params.filter })
+            }
+            _ => None,
+        },
+        _ => None,
+    };
+    let finish = call.and_then(|call| call.adjust(schema));
+    if let Expr::WindowFunction(window) = &mut expression {
+        steady(window, schema);
+    }
+    Ok(match finish {
+        Some(finish) => finish(expression),
+        None => expression,
+    })
+}

@@ -1,0 +1,147 @@
+//! Scalar functions, casts and `CASE`.
+
+use arrow::datatypes::{DataType, TimeUnit};
+use datafusion::common::tree_node::{TreeNode, TreeNodeRecursion};
+use datafusion::common::{DFSchema, ScalarValue};
+use datafusion::error::Result;
+use datafusion::functions::datetime::expr_fn::{date_part, to_local_time};
+use datafusion::functions_nested::expr_fn as lists;
+use datafusion::logical_expr::expr::ScalarFunction;
+use datafusion::logical_expr::planner::RawScalarExpr;
+use datafusion::logical_expr::{Case, Cast, Expr, ExprSchemable, TryCast, cast, lit, try_cast};
+use unsnarl_read::DatePattern;
+
+use super::arithmetic::{is_span, make_comparable};
+use super::exact::Decimals;
+use super::{MARK, aggregates, type_of};
+use crate::sql::functions::{dates, json, numbers};
+use crate::sql::type_names::{MOMENT, sql_name};
+
+/// How many `coalesce` may be inside one another before the doubling matters.
+const MOST_LAZY: usize = 3;
+
+fn is_list(data_type: &DataType) -> bool {
+    matches!(data_type, DataType::List(_) | DataType::LargeList(_) | DataType::FixedSizeList(..))
+}
+
+fn is_utc(zone: &str) -> bool {
+    matches!(zone, "UTC" | "+00:00")
+}
+
+/// A function whose first `count` arguments are numbers that it picks from or rounds.
+fn exactly(raw: &RawScalarExpr, count: usize, schema: &DFSchema) -> Option<Expr> {
+    let decimals = Decimals::of(raw.args.iter().take(count), schema)?;
+    let arguments = decimals.values.iter().chain(raw.args.iter().skip(count)).cloned().collect();
+    decimals.finish(Expr::ScalarFunction(ScalarFunction::new_udf(raw.func.clone(), arguments)), schema)
+}
+
+fn exact_case(case: &Case, schema: &DFSchema) -> Option<Expr> {
+    let mut case = case.clone();
+    let results = case.when_then_expr.iter().map(|(_, then)| &**then).chain(case.else_expr.as_deref());
+    let decimals = Decimals::of(results, schema)?;
+    let results = case.when_then_expr.iter_mut().map(|(_, then)| then).chain(&mut case.else_expr);
+    results.zip(&decimals.values).for_each(|(old, new)| **old = new.clone());
+    decimals.finish(Expr::Case(case), schema)
+}
+
+fn marked(mut expression: Expr, schema: &DFSchema) -> Result<Expr> {
+    match &mut expression {
+        Expr::AggregateFunction(_) | Expr::WindowFunction(_) => return aggregates::plan(expression, schema),
+        Expr::Case(case) if let Some(exact) = exact_case(case, schema) => return Ok(exact),
+        Expr::Between(own) => make_comparable(vec![&mut own.expr, &mut own.low, &mut own.high], schema),
+        Expr::InList(own) => make_comparable([&mut *own.expr].into_iter().chain(&mut own.list).collect(), schema),
+        Expr::Cast(Cast { expr, field }) | Expr::TryCast(TryCast { expr, field }) => {
+            match (type_of(expr, schema), field.data_type()) {
+                (from, DataType::Timestamp(..)) if from.is_numeric() => {
+                    **expr = dates::FROM_EPOCH.of([(**expr).clone(), lit(1_000_000i64)])
+                }
+                // A float such as 2.675 is a little less than it looks, and is rounded as it looks.
+                (DataType::Float64, DataType::Decimal128(..)) => **expr = try_cast((**expr).clone(), DataType::Utf8),
+                _ => {}
+            }
+        }
+        _ => {}
+    }
+    Ok(expression)
+}
+
+/// Whether a `coalesce` has so many others in its first argument that writing that twice is too much.
+fn is_long_chain(first: &Expr) -> bool {
+    let mut count = 0;
+    let _ = first.apply(|part| {
+        count += usize::from(matches!(part, Expr::ScalarFunction(own) if ["coalesce", "nvl", numbers::OR_ELSE.name].contains(&own.name())));
+        Ok(if count < MOST_LAZY { TreeNodeRecursion::Continue } else { TreeNodeRecursion::Stop })
+    });
+    count >= MOST_LAZY
+}
+
+fn formatted(value: &Expr, pattern: &Expr, schema: &DFSchema) -> Option<Expr> {
+    let names_zone = matches!(pattern, Expr::Literal(ScalarValue::Utf8(Some(own)), _) if DatePattern::new(own).is_ok_and(|own| own.is_zoned()));
+    let moment = match type_of(value, schema) {
+        DataType::Timestamp(_, Some(zone)) if !is_utc(&zone) => {
+            (!names_zone).then(|| to_local_time(vec![value.clone()]))?
+        }
+        DataType::Time64(_) => {
+            cast(cast(cast(value.clone(), DataType::Time64(TimeUnit::Microsecond)), DataType::Int64), MOMENT)
+        }
+        own if is_span(&own) => return None,
+        _ => value.clone(),
+    };
+    Some(dates::STRFTIME.of([moment, pattern.clone()]))
+}
+
+/// DataFusion's own counts in nanoseconds. It is left what ours cannot do: times of day, and other zones.
+fn truncated(unit: &Expr, value: &Expr, schema: &DFSchema) -> Option<Expr> {
+    let ours = dates::TRUNCATE.of([unit.clone(), value.clone()]);
+    match type_of(value, schema) {
+        DataType::Timestamp(_, Some(zone)) => {
+            is_utc(&zone).then(|| cast(ours, DataType::Timestamp(TimeUnit::Microsecond, Some(zone))))
+        }
+        DataType::Time32(_) | DataType::Time64(_) => None,
+        _ => Some(ours),
+    }
+}
+
+pub fn plan(raw: &RawScalarExpr, schema: &DFSchema) -> Result<Option<Expr>> {
+    let first = || raw.args.first().map_or(DataType::Null, |own| type_of(own, schema));
+    let with = |arguments| Expr::ScalarFunction(ScalarFunction::new_udf(raw.func.clone(), arguments));
+    Ok(match (raw.func.name(), &raw.args[..]) {
+        (MARK, [expression]) => Some(marked(expression.clone().unalias(), schema)?),
+        ("typeof", [value]) => Some(lit(sql_name(&value.get_type(schema)?))),
+        ("unsnarl_json", [value]) => {
+            Some(if first().is_nested() { json::TO_JSON.of([value.clone()]) } else { value.clone() })
+        }
+        // What `date_add` adds to: a date, if it is given a number of days.
+        ("unsnarl_days", [value, amount]) => {
+            Some(if is_span(&type_of(amount, schema)) { value.clone() } else { cast(value.clone(), DataType::Date32) })
+        }
+        ("epoch_ms", [count]) if first().is_numeric() => Some(dates::FROM_EPOCH.of([count.clone(), lit(1000i64)])),
+        ("epoch_ms", [moment]) => {
+            let micros = cast(dates::TRUNCATE.of([lit("ms"), moment.clone()]), DataType::Int64);
+            Some(numbers::QUOTIENT.of([micros, lit(1000i64)]))
+        }
+        ("coalesce" | "nvl", [value, otherwise])
+            if is_long_chain(value) && matches!(otherwise, Expr::Literal(..) | Expr::Column(_)) =>
+        {
+            let both = with(raw.args.clone()).get_type(schema)?;
+            Some(numbers::OR_ELSE.of([cast(value.clone(), both.clone()), cast(otherwise.clone(), both)]))
+        }
+        ("coalesce" | "nvl" | "greatest" | "least" | "nullif", all) => exactly(raw, all.len(), schema),
+        // By way of a float, a large integer would lose digits.
+        ("floor" | "ceil" | "trunc", [value]) if first().is_integer() => Some(value.clone()),
+        ("round" | "trunc" | "floor" | "ceil" | "abs" | "unsnarl_negate", _) => exactly(raw, 1, schema),
+        ("date_trunc", [unit, value]) => truncated(unit, value, schema),
+        ("to_char", [value, pattern]) => formatted(value, pattern, schema),
+        ("date_part", [part, value]) if matches!(type_of(value, schema), DataType::Duration(_)) => {
+            Some(date_part(part.clone(), dates::IN_DAYS.of([value.clone()])))
+        }
+        ("contains", [list, item]) if is_list(&first()) => Some(lists::array_has(list.clone(), item.clone())),
+        ("reverse", [list]) if is_list(&first()) => Some(lists::array_reverse(list.clone())),
+        ("range" | "generate_series", given @ [_, ..]) if first().is_integer() => {
+            let (start, end) = if let [end] = given { (&lit(0i64), end) } else { (&given[0], &given[1]) };
+            let step = given.get(2).cloned().unwrap_or_else(|| lit(1i64));
+            Some(with(vec![start.clone(), numbers::SERIES_END.of([end.clone(), start.clone(), step.clone()]), step]))
+        }
+        _ => None,
+    })
+}
