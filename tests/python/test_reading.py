@@ -201,3 +201,11 @@ def test_details_above_a_short_table_do_not_outvote_it():
     details = "Konto:;Giro;\n\nVon:;01.01.2024;\nBis:;31.01.2024;\nStand:;5 EUR;\n\n"
     source = write("t.csv", details + "Text;Betrag;Saldo;Ort;\nMiete;-12,5;1;Ulm;\nLohn;25,5;2;Aue;\n")
     assert values(tables(source)["t"]) == [["Miete", -12.5, 1, "Ulm"], ["Lohn", 25.5, 2, "Aue"]]
+
+
+def test_a_postgres_array_whose_numbers_differ_only_in_zeros_gets_a_notice():
+    def notices(cell):
+        return [own["message"] for own in inspect(write("t.csv", f"id;v\n1;{cell}\n2;{cell}\n"))["notices"]]
+
+    assert any("3.10 and 3.1 are one value" in message for message in notices("{1.10,1.1}"))
+    assert notices("{1.25,1.1}") == []

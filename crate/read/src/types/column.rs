@@ -7,7 +7,7 @@ use arrow_buffer::NullBufferBuilder;
 use super::evidence::{Class, Evidence, Trait};
 use crate::input::cell::{Cell, Form};
 use crate::input::options::{ColumnType, Mark};
-use crate::value::literal::Tape;
+use crate::value::literal::{Tag, Tape};
 use crate::value::number::{self, Number, Plain};
 use crate::value::text::{key_counts, pack_text};
 use crate::value::{self, Bits, fits, stamp};
@@ -202,6 +202,13 @@ impl<'a> Column<'a> {
         evidence.has_vectors |= facts.is_vector;
         evidence.has_foreign_literals |= facts.is_foreign;
         evidence.has_rounded_literals |= facts.is_rounded;
+        if facts.is_foreign {
+            // Postgres writes text without quotes, so `{1.10,1.1}` may be two versions.
+            let floats = self.tape.tokens[token as usize..].iter().filter(|own| own.tag == Tag::Float);
+            for text in floats.filter_map(|own| self.text.get(own.start as usize..own.end as usize)) {
+                note_places(evidence, text, fits::POINT_FLOAT);
+            }
+        }
         evidence.shape.observe(&self.tape, token);
         self.literals.push((row, token));
     }

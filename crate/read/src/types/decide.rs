@@ -381,7 +381,7 @@ impl Case<'_> {
                 [
                     (!keys.is_empty()).then_some(Cause::MixedInside { keys }),
                     evidence.has_rounded_literals.then_some(Cause::NestedRounded),
-                    None,
+                    (is_guess && evidence.has_two_spellings()).then_some(Cause::Spellings),
                 ]
             }
             _ => [reading.dates().and_then(|dates| self.short_years(dates)), None, None],
