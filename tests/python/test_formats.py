@@ -215,6 +215,16 @@ def test_far_dates_of_int96_inside_lists_and_beside_nanoseconds():
     ]
 
 
+def test_int96_is_microseconds_whatever_its_years_so_that_files_stack():
+    for name, year in [("near", 2024), ("far", 9999)]:
+        table = pa.table({"at": [datetime.datetime(year, 12, 31, 1, 2, 3, 4)]})
+        pq.write_table(table, f"{name}.parquet", use_deprecated_int96_timestamps=True, store_schema=False)
+    run("convert", "near.parquet", "--to", "parquet", "--out", "out")
+    assert pq.read_schema("out/near.parquet").field("at").type == pa.timestamp("us")
+    stacked = tables("near.parquet", "far.parquet", "--stack", "t")["t"]
+    assert sorted(row["at"] for row in stacked) == ["2024-12-31T01:02:03.000004", "9999-12-31T01:02:03.000004"]
+
+
 def test_intervals_keep_their_months():
     spans = "(1, INTERVAL '1 year 2 months 3 days 04:05:06.5'), (2, NULL), (3, INTERVAL 0 DAY)"
     duckdb.connect().sql(f"COPY (SELECT n, span, [span] AS spans FROM (VALUES {spans}) t(n, span)) TO 't.parquet'")
