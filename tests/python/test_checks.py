@@ -63,7 +63,7 @@ def test_failures_agree_with_frictionless(seed):
 
 def test_a_foreign_key_and_what_is_not_supported():
     schema = {
-        "fields": [{"name": "town"}, {"name": "spot", "type": "geopoint"}],
+        "fields": [{"name": "town"}, {"name": "spot", "format": "wkt"}],
         "foreignKeys": [{"fields": "town", "reference": {"resource": "towns", "fields": "name"}}],
     }
     files = write("t.csv", "town,spot\nRye,a\nOz,b\n"), write("towns.csv", "name,size\nRye,4\n")
@@ -71,7 +71,9 @@ def test_a_foreign_key_and_what_is_not_supported():
     assert [(problem["file"], problem["line"], problem["raw"]) for problem in report["problems"]] == [
         ("t.csv", 3, "Oz")
     ]
-    assert any("geopoint" in notice["message"] for notice in report["notices"])
+    assert [rule["text"] for rule in report["rules"] if rule["rule"] == "unchecked"] == [
+        "Not checked: format wkt, in field spot"
+    ]
 
 
 RULE_SOURCE = 'id,code,n\n1,"A\n1",5\n2,B2,\n2,12,50\n,B2,7\n'

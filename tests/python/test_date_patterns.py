@@ -6,8 +6,10 @@ import json
 import os
 import random
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
-from command import run, tables, write
+from command import recipe, run, tables, write
 
 CASES = int(os.environ.get("UNSNARL_CASES", "400"))
 SEED = int(os.environ.get("UNSNARL_SEED", "0"))
@@ -96,6 +98,24 @@ def test_the_reader_takes_a_pattern_as_python_does(start):
             assert (found and found.replace(tzinfo=None)) == (wanted and wanted.replace(tzinfo=None)), (pattern, text)
             agreed += wanted is not None
     assert agreed > len(patterns) * TEXTS / 4
+
+
+@pytest.mark.parametrize("start", range(0, CASES, 400))
+def test_a_rule_takes_a_pattern_exactly_as_python_does(start):
+    chance = random.Random(f"rules {SEED} {start}")
+    patterns = {f"c{place}": some_pattern(chance) for place in range(min(400, CASES - start) // 2)}
+    columns = {name: [some_text(chance, pattern) for _ in range(TEXTS)] for name, pattern in patterns.items()}
+    pq.write_table(pa.table(columns), "t.parquet")
+    rules = [
+        {"rule": "type", "table": "t", "column": name, "to": "timestamp", "format": own}
+        for name, own in patterns.items()
+    ]
+    report = json.loads(
+        run("validate", "t.parquet", "--recipe", recipe(["t.parquet"], rules=rules), "--json", status=1).out
+    )
+    cells = [(patterns[name], text) for name, texts in columns.items() for text in texts]
+    refused = {(patterns[problem["column"]], problem["raw"]) for problem in report["problems"]}
+    assert refused == {(pattern, text) for pattern, text in cells if by_python(text, pattern) is None}
 
 
 KNOWN = [

@@ -10,7 +10,7 @@ use unsnarl_engine::{Recipe, TableSchema};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     if let Ok(schema) = TableSchema::parse(text) {
-        schema.rules("t", true);
+        schema.rules("t");
     }
     let Ok(recipe) = Recipe::parse(text) else { return };
     assert_eq!(Recipe::parse(&recipe.to_json()).unwrap(), recipe);

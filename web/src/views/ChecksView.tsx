@@ -151,6 +151,7 @@ export function ChecksView(): JSX.Element {
         {rules.map((rule, index) => {
           const report = reports[index];
           const fails = report && (report.failed > 0 || report.error);
+          const isDoubtful = fails || rule.rule === "unchecked";
           return (
             <li key={index}>
               <button
@@ -158,8 +159,8 @@ export function ChecksView(): JSX.Element {
                 aria-current={index === chosen}
                 onClick={hasRows(report) ? () => setWanted(index) : write(rule, index)}
               >
-                <span class={fails ? "error" : "good"}>
-                  <Icon name={fails ? "warning" : "check"} />
+                <span class={isDoubtful ? "error" : "good"}>
+                  <Icon name={isDoubtful ? "warning" : "check"} />
                 </span>
                 <span class="grow">
                   {report?.text ?? "Checking…"} <small>({rule.table})</small>

@@ -11,11 +11,18 @@ const TYPES: Control = Control::Choice(&[
     ("timestamp", "timestamp"),
     ("year", "year"),
     ("text", "text"),
+    ("yearmonth", "year and month"),
+    ("duration", "duration"),
+    ("geopoint", "longitude and latitude"),
+    ("geojson", "GeoJSON"),
+    ("object", "JSON object"),
+    ("array", "JSON array"),
+    ("list", "list with commas"),
 ]);
 const FORMAT: Setting = Setting::new("format", "Format", Control::Text)
     .optional()
-    .when("to", &["date", "time", "timestamp"])
-    .hint("For text: a pattern like %d.%m.%Y. ISO 8601 if left empty");
+    .when("to", &["date", "time", "timestamp", "text", "geopoint"])
+    .hint("For dates, a pattern like %d.%m.%Y, or else ISO 8601. For text: email, uri, uuid or binary");
 const LEAST: Setting = Setting::new("min", "At least", Control::Number).optional();
 const MOST: Setting = Setting::new("max", "At most", Control::Number).optional();
 
@@ -36,8 +43,13 @@ const RULES: [(&str, &str, &str, &[Setting]); 12] = [
     (
         "range",
         "Range",
-        "Each value lies between the bounds, which count as inside.",
-        &[COLUMN, Setting { control: Control::Text, ..LEAST }, Setting { control: Control::Text, ..MOST }],
+        "Each value lies between the bounds.",
+        &[
+            COLUMN,
+            Setting { control: Control::Text, ..LEAST },
+            Setting { control: Control::Text, ..MOST },
+            Setting::new("exclusive", "The bounds are outside", Control::Flag),
+        ],
     ),
     ("length", "Length", "Each value has so many characters, or each list so many items.", &[COLUMN, LEAST, MOST]),
     (

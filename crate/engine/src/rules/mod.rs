@@ -1,5 +1,7 @@
 //! Rules: what must hold for a table. They change nothing, and are run again after each change.
 
+mod columns;
+mod failing;
 mod forms;
 mod suggest;
 pub(crate) mod table_schema;
@@ -7,7 +9,6 @@ mod typed;
 
 use std::collections::BTreeMap;
 
-use arrow::buffer::BooleanBuffer;
 use serde::{Deserialize, Serialize};
 use tsify::Tsify;
 
@@ -15,17 +16,16 @@ pub use forms::rule_forms;
 pub(crate) use suggest::suggest;
 pub(crate) use typed::{Typed, ValueType};
 
-use crate::condition::{self, Condition, Test, has_value, rows_of, texts_where};
+use crate::condition::rows_of;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::field::{Field, integers};
-use crate::matching::Matches;
 use crate::problems::{Log, Problem};
 use crate::steps::{listed, rows};
 use crate::summary::{Aggregate, Measure, Summary};
 use crate::table::{Column, Table};
 use crate::workspace::Workspace;
-use crate::{cells, groups, sql};
+use crate::{cells, sql};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Tsify)]
 #[tsify(type = "{ rule: string; table: string } & Record<string, unknown>")]
@@ -36,6 +36,9 @@ pub struct Rule {
     /// Text columns whose values are compared as another type.
     #[serde(rename = "as", default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) types: BTreeMap<String, Typed>,
+    /// It holds for a table that lacks one of its columns.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) optional: bool,
 }
 
 /// Apart from `required` and `primary_key`, a null passes.
@@ -61,6 +64,9 @@ pub(crate) enum Check {
         min: Option<String>,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         max: Option<String>,
+        /// The bounds themselves are outside.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        exclusive: bool,
     },
     Length {
         column: String,
@@ -98,6 +104,12 @@ pub(crate) enum Check {
         columns: Vec<String>,
         #[serde(default)]
         exact: bool,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        matching: Option<columns::Matching>,
+    },
+    /// A part of a Table Schema that cannot be checked. It neither passes nor fails.
+    Unchecked {
+        part: String,
     },
 }
 
@@ -113,6 +125,16 @@ pub struct RuleReport {
     pub detail: Option<String>,
     /// Why it could not be run, which counts as a failure.
     pub error: Option<String>,
+}
+
+/// The one kind of rule that has no form, since no user writes it.
+const UNCHECKED: &str = "unchecked";
+
+impl RuleReport {
+    /// Whether it stands for a part of a Table Schema that cannot be checked.
+    pub fn is_unchecked(&self) -> bool {
+        self.rule == UNCHECKED
+    }
 }
 
 fn bounds<T: ToString>(min: &Option<T>, max: &Option<T>) -> String {
@@ -131,15 +153,44 @@ fn is_within(number: usize, min: Option<u64>, max: Option<u64>) -> bool {
 
 impl Rule {
     pub(crate) fn new(table: &str, check: Check) -> Self {
-        Self { check, table: table.into(), types: BTreeMap::new() }
+        Self { check, table: table.into(), types: BTreeMap::new(), optional: false }
+    }
+
+    /// For a type rule, its type. `as` may add how the column spells it.
+    pub(crate) fn wanted_type(&self) -> Option<Typed> {
+        let Check::Type { column, to, format } = &self.check else { return None };
+        Some(Typed { to: *to, format: format.clone(), ..self.types.get(column).cloned().unwrap_or_default() })
+    }
+
+    /// Its columns, and those that it looks them up in, if they are of the same table.
+    pub(crate) fn needed_columns(&self) -> Vec<String> {
+        match &self.check {
+            Check::Lookup { other, on } if *other == self.table => {
+                on.iter().flat_map(|(ours, theirs)| [ours.clone(), theirs.clone()]).collect()
+            }
+            _ => self.columns(),
+        }
+    }
+
+    /// Whether it is about a column that the table need not have, and does not.
+    pub(crate) fn is_moot(&self, table: &Table) -> bool {
+        self.optional && self.needed_columns().iter().any(|name| table.position(name).is_err())
     }
 
     pub fn describe(&self) -> String {
         match &self.check {
+            Check::Type { column, to: ValueType::Text, format: Some(format) } => {
+                format!("{column} is of format {format}")
+            }
             Check::Type { column, to, .. } => format!("{column} is of type {}", to.name()),
             Check::Required { column } => format!("{column} is never null"),
             Check::Unique { columns } => format!("{} is unique", listed(columns)),
-            Check::Range { column, min, max } => format!("{column} is {}", bounds(min, max)),
+            Check::Range { column, min, max, exclusive: true } if min.is_some() || max.is_some() => {
+                let sides =
+                    [("above", min), ("below", max)].map(|(side, bound)| Some(format!("{side} {}", bound.as_ref()?)));
+                format!("{column} is {}", sides.into_iter().flatten().collect::<Vec<_>>().join(" and "))
+            }
+            Check::Range { column, min, max, .. } => format!("{column} is {}", bounds(min, max)),
             Check::Length { column, min, max } => format!("The length of {column} is {}", bounds(min, max)),
             Check::Pattern { column, pattern } => format!("{column} matches {pattern}"),
             Check::Allowed { column, values } => format!(
@@ -150,15 +201,14 @@ impl Rule {
             Check::Lookup { other, .. } => format!("{} is found in {other}", listed(&self.columns())),
             Check::Sql { expression } => expression.clone(),
             Check::RowCount { min, max } => format!("The number of rows is {}", bounds(min, max)),
-            Check::Columns { columns, exact } => {
-                format!("The columns {} {}", if *exact { "are exactly" } else { "include" }, listed(columns))
-            }
+            Check::Columns { columns, exact, matching } => columns::describe(columns, *exact, *matching),
+            Check::Unchecked { part } => format!("Not checked: {part}"),
         }
     }
 
     pub(crate) fn id(&self) -> &'static str {
         let value = serde_json::to_value(&self.check).unwrap_or_default();
-        rule_forms().into_iter().map(|(id, _)| id).find(|id| value["rule"] == *id).unwrap_or_default()
+        rule_forms().into_iter().map(|(id, _)| id).find(|id| value["rule"] == *id).unwrap_or(UNCHECKED)
     }
 
     /// The columns whose values it is about.
@@ -173,7 +223,7 @@ impl Rule {
             | Allowed { column, .. } => vec![column.clone()],
             Unique { columns } | PrimaryKey { columns } => columns.clone(),
             Lookup { on, .. } => on.iter().map(|(ours, _)| ours.clone()).collect(),
-            Sql { .. } | RowCount { .. } | Columns { .. } => Vec::new(),
+            Sql { .. } | RowCount { .. } | Columns { .. } | Unchecked { .. } => Vec::new(),
         }
     }
 
@@ -181,88 +231,17 @@ impl Rule {
     fn of_whole(&self, table: &Table) -> Option<(bool, String)> {
         match &self.check {
             Check::RowCount { min, max } => Some((is_within(table.rows(), *min, *max), rows(table.rows()))),
-            Check::Columns { columns, exact } => {
-                let names = table.names();
-                let missing: Vec<String> =
-                    columns.iter().filter(|name| table.position(name).is_err()).cloned().collect();
-                let extra: Vec<String> =
-                    names.iter().filter(|name| *exact && !columns.contains(name)).cloned().collect();
-                let faults =
-                    [("missing", missing), ("not expected", extra)].into_iter().filter(|(_, names)| !names.is_empty());
-                let faults: Vec<String> =
-                    faults.map(|(words, names)| format!("{words}: {}", names.join(", "))).collect();
-                Some(match faults.is_empty() {
-                    false => (false, faults.join("; ")),
-                    true if *exact && names != *columns => (false, format!("in another order: {}", listed(&names))),
-                    true => (true, "all there".into()),
-                })
-            }
+            Check::Columns { columns, exact, matching } => Some(columns::compare(table, columns, *exact, *matching)),
+            _ if self.is_moot(table) => Some((true, "no such column, which is allowed".into())),
             _ => None,
         }
     }
 
-    pub(crate) async fn failing_rows(
-        &self,
-        context: &Context,
-        workspace: &Workspace,
-        own: &Table,
-    ) -> Result<BooleanBuffer> {
-        let mut table = own.clone();
-        for (name, typed) in &self.types {
-            let index = table.position(name)?;
-            table.columns[index] = typed.convert(context, &table.columns[index]).await?;
-        }
-        let columns = table.columns_named(&self.columns())?;
-        let (mut any_null, mut all_null) =
-            (BooleanBuffer::new_unset(table.rows()), BooleanBuffer::new_set(table.rows()));
-        for column in &columns {
-            let gaps = !&has_value(column).await?;
-            (any_null, all_null) = (&any_null | &gaps, &all_null & &gaps);
-        }
-        let passing = match &self.check {
-            Check::Type { to, format, .. } => {
-                has_value(&Typed { to: *to, format: format.clone() }.convert(context, columns[0]).await?).await?
-            }
-            Check::Required { .. } => return Ok(any_null),
-            Check::Unique { .. } | Check::PrimaryKey { .. } if columns.is_empty() => {
-                return Err(Error::setting("Columns", "choose at least one"));
-            }
-            Check::Unique { .. } => {
-                return Ok(!&(&groups::by_columns(context, &table, &columns).await?.is_first() | &all_null));
-            }
-            Check::PrimaryKey { .. } => {
-                return Ok(&!&groups::by_columns(context, &table, &columns).await?.is_first() | &any_null);
-            }
-            Check::Range { min, max, .. } => in_range(context, columns[0], min, max).await?,
-            Check::Length { min, max, .. } => {
-                typed::lengths_where(columns[0], |length| is_within(length, *min, *max)).await?
-            }
-            Check::Pattern { pattern, .. } => {
-                condition::regex(pattern, false)?;
-                let whole = condition::regex(&format!("^(?:{pattern})$"), false)?;
-                texts_where(columns[0], true, |text| whole.is_match(text)).await?
-            }
-            Check::Allowed { column, values } => {
-                Condition::new(column, Test::Is, values.iter().cloned().map(Some).collect()).mask(columns[0]).await?
-            }
-            Check::Lookup { other, on } => {
-                let other = workspace.table(other)?;
-                Matches::new(context, &table, if other.name == table.name { &table } else { other }, on)
-                    .await?
-                    .ours_matched()
-            }
-            Check::Sql { expression } => {
-                return sql::test(context, workspace, &table, expression, 0).await.map(|[_, failing]| failing);
-            }
-            Check::RowCount { .. } | Check::Columns { .. } => {
-                return Err(Error::setting("Rule", "it is about the whole table, not its rows"));
-            }
-        };
-        Ok(!&(&passing | &any_null))
-    }
-
     pub(crate) async fn report(&self, context: &Context, workspace: &Workspace) -> RuleReport {
         let report = RuleReport { rule: self.id(), text: self.describe(), ..RuleReport::default() };
+        if report.is_unchecked() {
+            return RuleReport { detail: Some("not supported".into()), ..report };
+        }
         let outcome = async {
             let table = workspace.table(&self.table)?;
             if let Some((holds, detail)) = self.of_whole(table) {
@@ -350,24 +329,4 @@ impl Rule {
         }
         Ok(())
     }
-}
-
-/// Bounds that are numbers compare text as numbers, so that one stray word does not make 9 exceed 10.
-async fn in_range(
-    context: &Context,
-    column: &Column,
-    min: &Option<String>,
-    max: &Option<String>,
-) -> Result<BooleanBuffer> {
-    let is_numeric = column.is_text() && min.iter().chain(max).all(|bound| bound.trim().parse::<f64>().is_ok());
-    let column = if is_numeric {
-        Typed { to: ValueType::Float, format: None }.convert(context, column).await?
-    } else {
-        column.clone()
-    };
-    let mut passing = has_value(&column).await?;
-    for (test, bound) in [(Test::AtLeast, min), (Test::AtMost, max)].into_iter().filter(|(_, bound)| bound.is_some()) {
-        passing = &passing & &Condition::new(&column.name, test, vec![bound.clone()]).mask(&column).await?;
-    }
-    Ok(passing)
 }

@@ -11,7 +11,7 @@ use crate::table::Table;
 use crate::{cells, groups};
 
 pub async fn suggest(context: &Context, table: &Table) -> Result<Vec<Rule>> {
-    let mut checks = vec![Check::Columns { columns: table.names(), exact: false }];
+    let mut checks = vec![Check::Columns { columns: table.names(), exact: false, matching: None }];
     let is_link = |name: &String| table.key.as_ref() == Some(name) || (table.parent.is_some() && name.starts_with('_'));
     let mut has_key = false;
     for own in table.columns.iter().filter(|column| !is_link(&column.name)).take(200) {
@@ -33,11 +33,8 @@ pub async fn suggest(context: &Context, table: &Table) -> Result<Vec<Rule>> {
             checks.extend((filled == table.rows()).then(|| Check::Required { column: column() }));
             checks.extend(is_id.then(|| Check::Unique { columns: vec![column()] }));
         }
-        if own.data_type().is_numeric()
-            && !is_id
-            && numbers(&distinct.values)?.iter().all(|number| number.is_nan() || *number >= 0.0)
-        {
-            checks.push(Check::Range { column: column(), min: Some("0".into()), max: None });
+        if own.data_type().is_numeric() && !is_id && numbers(&distinct.values)?.iter().all(|number| *number >= 0.0) {
+            checks.push(Check::Range { column: column(), min: Some("0".into()), max: None, exclusive: false });
         } else if own.is_text() && count <= 12 && filled >= 4 * count {
             let mut values: Vec<String> = cells::strings(&distinct.values)?.into_iter().flatten().collect();
             values.sort();

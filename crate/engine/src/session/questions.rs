@@ -117,7 +117,7 @@ impl Session {
 
     /// Rules for the table at `at`, and notes on what could not be carried over.
     pub fn import_schema(&self, at: TableRef, text: &str) -> Result<(Vec<Rule>, Vec<String>)> {
-        Ok(TableSchema::parse(text)?.rules(&self.table(at)?.1.name, false))
+        Ok(TableSchema::parse(text)?.rules(&self.table(at)?.1.name))
     }
 
     pub fn export_schema(&self, at: TableRef, rules: &[Rule]) -> Result<(String, Vec<String>)> {

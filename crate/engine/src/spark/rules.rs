@@ -6,7 +6,7 @@ use super::{expressions, reading, refuse};
 use crate::condition::{Condition, Test};
 use crate::context::Context;
 use crate::error::Result;
-use crate::rules::{Check, Rule, ValueType};
+use crate::rules::{Check, Rule, Typed, ValueType};
 use crate::table::{Column, Table, append};
 use crate::workspace::Workspace;
 
@@ -26,7 +26,7 @@ pub async fn block(context: &Context, workspace: &Workspace, rule: &Rule) -> Res
             (format!("frame.groupBy().count().where(~{within})"), "F.col(\"count\")".into())
         }
         // The job's columns are fixed, so this is settled already.
-        Check::Columns { .. } => {
+        _ if matches!(rule.check, Check::Columns { .. } | Check::Unchecked { .. }) || rule.is_moot(table) => {
             (format!("job.spark.range({})", rule.report(context, workspace).await.failed), "F.lit(None)".into())
         }
         _ => {
@@ -66,6 +66,9 @@ pub async fn mark(
     if rule.types.keys().any(|name| table.column(name).is_ok_and(Column::is_text)) {
         return refuse("it compares text as another type. Convert the column in a step first.");
     }
+    if rule.types.values().any(|typed| Typed { format: None, ..typed.clone() } != Typed::of(typed.to)) {
+        return refuse("it has a Table Schema's own spellings or missing values. Convert the column in a step first.");
+    }
     let nulls = |joint: &str| {
         format!(
             "({})",
@@ -78,6 +81,11 @@ pub async fn mark(
     };
     let fails = match &rule.check {
         Check::Required { .. } => nulls(" | "),
+        Check::Type { to, format, .. }
+            if to.data_type().is_string() && (*to != ValueType::Text || format.is_some()) =>
+        {
+            return refuse(&format!("Spark has no check for {}.", format.clone().unwrap_or_else(|| to.name())));
+        }
         Check::Type { to, .. } if *to == ValueType::Text || ValueType::of(columns[0].data_type()) == Some(*to) => {
             "F.lit(False)".into()
         }
@@ -109,7 +117,7 @@ pub async fn mark(
             format!(
                 "~{} {}",
                 col("unsnarl first"),
-                if is_unique { format!("& ~{}", nulls(" & ")) } else { format!("| {}", nulls(" | ")) }
+                if is_unique { format!("& ~{}", nulls(" | ")) } else { format!("| {}", nulls(" | ")) }
             )
         }
         Check::Range { min, max, .. }
@@ -117,10 +125,14 @@ pub async fn mark(
         {
             return refuse("it compares text as numbers. Convert the column in a step first.");
         }
-        Check::Range { min, max, .. } => {
-            let bounds = [(Test::AtLeast, min), (Test::AtMost, max)].into_iter().filter(|(_, bound)| bound.is_some());
+        Check::Range { min, max, exclusive, .. } => {
+            let [above, below] = if *exclusive { [Test::Greater, Test::Less] } else { [Test::AtLeast, Test::AtMost] };
+            let no_nan = (columns[0].data_type().is_floating() && min.is_some())
+                .then(|| Ok(format!("~F.isnan({})", col(&columns[0].name))));
+            let bounds = [(above, min), (below, max)].into_iter().filter(|(_, bound)| bound.is_some());
             let tests: Vec<String> = bounds
                 .map(|(own, bound)| test(own, vec![bound.clone()], columns[0]))
+                .chain(no_nan)
                 .chain([Ok("F.lit(True)".into())])
                 .collect::<Result<_>>()?;
             unless_null(tests[..tests.len().saturating_sub(1).max(1)].join(" & "))
@@ -161,7 +173,9 @@ pub async fn mark(
             "~F.coalesce(F.expr({}), F.lit(True))",
             expressions::translate(context, workspace, expression, Some(table), block).await?
         ),
-        Check::RowCount { .. } | Check::Columns { .. } => return refuse("it is about the whole table, not its rows."),
+        Check::RowCount { .. } | Check::Columns { .. } | Check::Unchecked { .. } => {
+            return refuse("it is about the whole table, not its rows.");
+        }
     };
     block.line(format!("frame = frame.withColumn({}, {fails})", text(FAILS)));
     Ok(())

@@ -6,4 +6,5 @@ mod grid;
 mod opened;
 mod profiles;
 mod recipes;
+mod schemas;
 mod summaries;

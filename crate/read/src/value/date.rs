@@ -66,7 +66,7 @@ impl DateFormat {
     }
 
     /// Nanoseconds since 1970, in UTC if the text has an offset.
-    pub(crate) fn nanos(&self, text: &[u8], first_year: u16) -> Option<i128> {
+    pub fn nanos(&self, text: &[u8], first_year: u16) -> Option<i128> {
         let scaled = |scale| Number::parse(text, Mark::Point)?.scaled(scale);
         let nanos = match self {
             Self::EpochSeconds => scaled(9)?,
