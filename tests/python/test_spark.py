@@ -2,75 +2,23 @@
 
 import gzip
 import json
-import os
-import runpy
 import subprocess
 import sys
+from datetime import date, datetime
+from decimal import Decimal
 from pathlib import Path
 
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from command import example, recipe, run, write
-from py4j.protocol import Py4JJavaError
-from pyspark.errors import PySparkException
-from pyspark.sql import SparkSession
+from spark_job import FAILURES, assert_same_tables, columns, export, job, rejects, spark
 from step_cases import CASES
 from test_checks import RULE_SOURCE, RULES
 
-os.environ.update(SPARK_LOCAL_IP="127.0.0.1", PYSPARK_PYTHON=sys.executable)
-
-
-@pytest.fixture(scope="module")
-def spark(tmp_path_factory):
-    """Jobs that run in this process find this session, which spares each the start of a JVM."""
-    builder = SparkSession.builder.master("local[2]").config(
-        "spark.sql.warehouse.dir", tmp_path_factory.mktemp("spark")
-    )
-    session = builder.config(
-        map={"spark.ui.enabled": False, "spark.sql.shuffle.partitions": 2, "spark.ui.showConsoleProgress": False}
-    ).getOrCreate()
-    session.sparkContext.setLogLevel("OFF")
-    yield session
-    session.stop()
-
-
-def export(*args):
-    return write("job.py", run("script", *args, "--to", "pyspark").out)
-
-
-@pytest.fixture
-def job(spark, monkeypatch):
-    def start(*inputs):
-        monkeypatch.setattr(
-            sys,
-            "argv",
-            ["job.py", *(str(Path(path).absolute()) for path in inputs), "--out", str(Path("spark").absolute())],
-        )
-        runpy.run_path("job.py", run_name="__main__")
-
-    return start
-
-
-def contents(path, without=()):
-    table = pq.read_table(path)
-    table = table.drop_columns([name for name in without if name in table.column_names])
-    return table.column_names, sorted(
-        repr(row).replace("zoneinfo.ZoneInfo(key='UTC')", "datetime.timezone.utc") for row in table.to_pylist()
-    )
-
-
-def assert_same_tables(args, without=()):
-    run("convert", *args, "--to", "parquet", "--out", "ours")
-    ours = {path.stem: contents(path, without) for path in Path("ours").iterdir()}
-    assert {path.name: contents(path, without) for path in Path("spark").iterdir() if path.name != "rejects"} == ours
-
-
-def rejects():
-    return pq.read_table("spark/rejects").to_pylist()
-
 
 @pytest.mark.parametrize("name", sorted(CASES.keys() - {"edit_cell"}))
-def test_step(name, job):
+def test_step(name):
     args = CASES[name].arguments()
     export(*args)
     job(*args[:-2])
@@ -79,7 +27,7 @@ def test_step(name, job):
         assert [row["value"] for row in rejects()] == raws
 
 
-def test_rules_send_the_same_rows_to_the_rejects(job):
+def test_rules_send_the_same_rows_to_the_rejects():
     source = write("t.csv", RULE_SOURCE)
     args = [source, "--recipe", recipe([source], rules=[{**rule, "table": "t"} for rule, _ in RULES])]
     export(*args)
@@ -89,7 +37,7 @@ def test_rules_send_the_same_rows_to_the_rejects(job):
 
 
 @pytest.mark.parametrize("name", ["films", "visas"])
-def test_example(name, job):
+def test_example(name):
     export(*example(name))
     job(*example(name)[:-2])
     assert_same_tables(example(name))
@@ -107,7 +55,7 @@ def test_the_talks_example_as_a_program_of_its_own():
 
 
 @pytest.mark.parametrize(("name", "damaged"), [("dogs", "annotations.tsv"), ("voters", "voters.csv")])
-def test_an_example_that_needs_repairs_is_refused_and_runs_from_parquet(name, damaged, job):
+def test_an_example_that_needs_repairs_is_refused_and_runs_from_parquet(name, damaged):
     *files, flag, saved = example(name)
     assert "--to parquet" in run("script", *files, flag, saved, "--to", "pyspark", status=1).err
     run("convert", saved.parent / damaged, "--keep-nested", "--to", "parquet", "--out", ".")
@@ -132,14 +80,16 @@ def test_an_example_that_needs_repairs_is_refused_and_runs_from_parquet(name, da
     ],
     ids=["standard", "crlf", "backslashes", "european", "timestamps", "no header", "r", "comments", "literals"],
 )
-def test_reading(text, job):
+def test_reading(text):
     source = write("t.csv", text)
-    assert ("multiLine=True" in export(source).read_text()) == ("note,code" in text or "\r" in text)
+    assert ("multiLine=True" in export(source).read_text().split("def read_1")[1]) == (
+        "note,code" in text or "\r" in text
+    )
     job(source)
     assert_same_tables([source])
 
 
-def test_globs_and_gzip(job):
+def test_globs_and_gzip():
     files = [write("in/t1.csv", "id,name\n1,a\n"), write("in/t2.csv.gz", gzip.compress(b"id,name\n2,b\n"))]
     export(*files, "--stack", "t")
     job("in/t*")
@@ -152,13 +102,15 @@ def test_globs_and_gzip(job):
         ("id,name\nx,b\n", "cannot hold x"),
         ("id,name\n1\n", "MALFORMED"),
         ("id,name\n1,a,b\n", "MALFORMED"),
+        ('id,name\n1,"a\n2,b\n', "never closes"),
+        ('id,name\n1,"a"b\n', "stray quote"),
         ("name,id\n1,2\n", "header"),
         (b"id,name\n1,\xe9\n", "not UTF-8"),
     ],
 )
-def test_what_does_not_fit_fails_the_job(later, words, job):
+def test_what_does_not_fit_fails_the_job(later, words):
     export(write("t.csv", "id,name\n1,a\n"))
-    with pytest.raises((Py4JJavaError, PySparkException, SystemExit), match=words):
+    with pytest.raises(FAILURES, match=words):
         job(write("later.csv", later))
 
 
@@ -194,14 +146,144 @@ def test_what_cannot_be_carried_over_is_refused_by_name(text, step, words):
     assert done.out == ""
 
 
-def test_spark_reads_our_parquet(spark):
+def steps_on(files, *steps):
+    return [*files, "--recipe", recipe(files, [{"table": "t", **step} for step in steps])]
+
+
+def test_values_that_spark_has_other_rules_for():
+    row = {
+        "s": "abc",
+        "p": Decimal("1.005"),
+        "n": 2,
+        "l": [5, 6],
+        "a": date(2024, 1, 31),
+        "b": date(2024, 3, 2),
+        "w": "1d",
+    }
+    pq.write_table(pa.Table.from_pylist([{**row, "g": "aβ", "_metadata": 1}]), "t.parquet")
+    wanted = {
+        "round(p, 2)": Decimal("1.01"),
+        "TRY_CAST(w AS DOUBLE)": None,
+        "CAST(date_add(a, n) AS TEXT)": "2024-02-02",
+        "element_at(l, n)": 6,
+        "b - a > 30": True,
+        "day(a) * 86400 * 1000 * 30": 80_352_000_000,
+        r"regexp_extract(g, '\p{Greek}', 0)": "β",
+        "_metadata + 1": 2,
+        "n IN (SELECT nullif(n, 2) FROM t)": None,
+    }
+    steps = [{"step": "compute", "into": f"r{place}", "expression": own} for place, own in enumerate(wanted)]
+    replace = {"step": "replace", "column": "s", "find": "(.*)", "with": "id_$1", "regex": True}
+    export(*steps_on(["t.parquet"], *steps, replace))
+    job("t.parquet")
+    found = columns("spark/t")
+    assert [found[step["into"]][0] for step in steps] == list(wanted.values())
+    assert found["s"] == ["id_abc"]
+
+
+def test_a_later_file_with_a_hidden_name_a_quoted_line_break_and_odd_text():
+    export(write("t.csv", "id,_metadata\n1,a\n"))
+    job(write("later/_t.csv", 'id,_metadata\r\n1,"a\r\n2,b"\r\n3,\ufffd\r\n4,5" disk\r\n'))
+    assert sorted(columns("spark/t")["_metadata"]) == ['5" disk', "a\r\n2,b", "\ufffd"]
+    assert [path.name for path in Path("spark").iterdir()] == ["t"]
+
+
+def test_parquet_with_int96_timestamps():
+    moments = [datetime(9999, 12, 31, 1, 2, 3, 4), datetime(1500, 1, 1)]
+    pq.write_table(pa.table({"at": moments}), "t.parquet", use_deprecated_int96_timestamps=True, store_schema=False)
+    export("t.parquet")
+    job("t.parquet")
+    assert_same_tables(["t.parquet"])
+
+
+def test_each_literal_is_parsed_once():
+    source = write("t.csv", 'id,l\n1,"[1, 2]"\n2,[3]\n3,[oops\n')
+    code, log = export(source).read_text(), Path("parsed.txt").absolute()
+    start = "        self.text, self.at = text, 0\n"
+    assert start in code
+    write("job.py", code.replace(start, f"{start}        with open({str(log)!r}, 'a') as log: print(text, file=log)\n"))
+    job(source)
+    assert sorted(log.read_text().splitlines()) == ["[1, 2]", "[3]", "[oops"]
+    assert [row["value"] for row in rejects()] == ["[oops"]
+
+
+def test_ids_follow_the_order_of_the_files_however_they_are_split():
+    def part(name, first):
+        return write(name, "id,l\n" + "".join(f'{id},"[{id}, 0]"\n' for id in range(first, first + 40)))
+
+    files = [part("in/b +1.csv", 0), part("in/_a.csv", 40)]
+    assert "Checkpoint" not in export(*files, "--stack", "t").read_text()
+    spark().conf.set("spark.sql.files.maxPartitionBytes", 200)
+    try:
+        job(*files)
+    finally:
+        spark().conf.unset("spark.sql.files.maxPartitionBytes")
+    assert_same_tables([*files, "--stack", "t"])
+
+
+FAMILY = "k,l\na,\"[{'m': [1, 2]}, {'m': [3]}]\"\nb,\"[{'m': [4]}]\"\n,[]\n"
+EXPLODES = [{"step": "explode", "column": "l"}, {"step": "explode", "table": "t_l", "column": "m"}]
+
+
+@pytest.mark.parametrize(
+    ("other", "steps"),
+    [
+        ("k,n\na,1\na,2\nc,3\n", [{"step": "join", "other": "u", "how": "full", "on": [["K", "k"]]}]),
+        (
+            "k\na\n",
+            [
+                {
+                    "step": "enforce",
+                    "rule": {"rule": "lookup", "table": "t", "other": "u", "on": [["k", "k"]]},
+                    "into": "bad",
+                }
+            ],
+        ),
+        (
+            "k,l\nc,\"[{'z': 1}]\"\n",
+            [{"step": "explode", "table": "u", "column": "l"}, {"step": "append", "tables": ["u"]}],
+        ),
+    ],
+    ids=["join", "enforce", "append"],
+)
+def test_children_follow_their_parents(other, steps):
+    args = steps_on([write("t.csv", FAMILY), write("u.csv", other)], *EXPLODES, *steps)
+    export(*args)
+    job(*args[:2])
+    assert_same_tables(args)
+
+
+def test_append_merges_dicts_by_their_keys():
+    files = [write("t.csv", "id,d\n1,\"{'a': 1, 'b': 2}\"\n"), write("u.csv", "id,d\n2.5,\"{'b': 3.5, 'c': 4}\"\n")]
+    args = steps_on(files, {"step": "append", "tables": ["u"]})
+    export(*args)
+    job(*files)
+    assert_same_tables(args)
+
+
+@pytest.mark.parametrize(
+    ("first", "to", "later", "words"),
+    [
+        ("31/01/2024", "date", "01/31/2024", "date order"),
+        ("$1.25", "decimal", "$1.255", "decimal places"),
+        ("$1.25", "float", '"1,25 €"', "decimal mark"),
+    ],
+)
+def test_a_conversion_that_unsnarl_would_guess_another_way_fails_the_job(first, to, later, words):
+    source = write("t.csv", f"id,v\n1,{first}\n")
+    export(*steps_on([source], {"step": "convert", "column": "v", "to": to}), "--type", "v=text")
+    with pytest.raises(FAILURES, match=words):
+        job(write("later.csv", f"id,v\n1,{later}\n"))
+
+
+def test_spark_reads_our_parquet():
     source = write(
         "t.csv",
         "day,local,instant,price,crew\n2024-01-31,2024-01-31 09:30:00,2024-01-31T09:30:00+02:00,1.10,\"[{'name': 'Ann', 'ids': [1, 2]}]\"\n",
     )
     run("convert", source, "--keep-nested", "--type", "price=decimal", "--to", "parquet", "--out", ".")
-    spark.conf.set("spark.sql.session.timeZone", "UTC")
-    frame = spark.read.parquet(str(Path("t.parquet").absolute()))
+    spark().conf.set("spark.sql.session.timeZone", "UTC")
+    frame = spark().read.parquet(str(Path("t.parquet").absolute()))
     assert [kind for _, kind in frame.dtypes] == [
         "date",
         "timestamp_ntz",

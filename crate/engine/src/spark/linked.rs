@@ -126,10 +126,48 @@ impl Scope<'_> {
 
 /// A column of `frame` in the type of `common`.
 pub(super) fn as_common(column: &Column, common: &Column, alias: &str) -> Result<String> {
-    let value = match column.data_type() == common.data_type() {
-        true => col(&column.name),
-        false if common.is_text() => as_text(column)?,
-        false => format!("{}.cast({})", col(&column.name), kind(common)?),
-    };
-    Ok(format!("{value}.alias({})", text(alias)))
+    Ok(format!("{}.alias({})", in_type_of(column, common)?, text(alias)))
+}
+
+pub(super) fn in_type_of(column: &Column, common: &Column) -> Result<String> {
+    if common.is_text() { as_text(column) } else { widened(col(&column.name), column.data_type(), common, 0) }
+}
+
+/// Structs are merged by the names of their keys, where Spark's cast goes by place.
+fn widened(own: String, from: &DataType, to: &Column, depth: usize) -> Result<String> {
+    let part = |data_type: &DataType| Column::nulls(&to.name, data_type, &[]);
+    let null = |to: &Column| kind(to).map(|kind| format!("F.lit(None).cast({kind})"));
+    Ok(match (from, to.data_type()) {
+        (from, to) if from == to => own,
+        (DataType::List(from), DataType::List(to)) => {
+            let item = widened(format!("item{depth}"), from.data_type(), &part(to.data_type()), depth + 1)?;
+            format!("F.transform({own}, lambda item{depth}: {item})")
+        }
+        (DataType::Struct(from), DataType::Struct(to)) => {
+            let fields = to.iter().map(|field| {
+                let (name, to) = (text(field.name()), part(field.data_type()));
+                let value = match from.find(field.name()) {
+                    Some((_, from)) => widened(format!("{own}[{name}]"), from.data_type(), &to, depth)?,
+                    None => null(&to)?,
+                };
+                Ok(format!("{value}.alias({name})"))
+            });
+            format!("F.when({own}.isNotNull(), F.struct({}))", commas(fields.collect::<Result<Vec<_>>>()?))
+        }
+        (from, DataType::Utf8) if from.is_floating() || from.is_nested() || matches!(from, DataType::Timestamp(..)) => {
+            return refuse(format!("Spark spells the values inside column {} another way as text.", to.name));
+        }
+        (from, DataType::Float64) if from.is_integer() => {
+            format!("unless_unfit(~{own}.between(-(2**53), 2**53), {own}.cast(\"double\"))")
+        }
+        (from, wider)
+            if *wider == DataType::Utf8
+                || (from.is_numeric() && wider.is_numeric())
+                || (from.is_temporal() && wider.is_temporal()) =>
+        {
+            format!("{own}.cast({})", kind(to)?)
+        }
+        // It takes the others' type only because it holds no value.
+        _ => format!("unless_unfit({own}.isNotNull(), {})", null(to)?),
+    })
 }

@@ -3,11 +3,16 @@
 //! Each step is run here as well, so that its block can be written with the exact names and types
 //! of the tables before and after it.
 
-mod expressions;
+mod conditions;
 mod linked;
+mod links;
+mod parsers;
+mod pattern;
 mod python;
 mod reading;
 mod rules;
+mod runtime;
+mod sql;
 mod steps;
 mod summaries;
 
@@ -21,8 +26,6 @@ use crate::recipe::Recipe;
 use crate::steps::{Action, Run};
 use crate::workspace::Workspace;
 use python::{Block, names, text};
-
-const RUNTIME: &str = include_str!("runtime.py");
 
 fn refuse<T>(reason: impl Into<String>) -> Result<T> {
     Err(Error::NotOnSpark { reasons: vec![reason.into()] })
@@ -76,9 +79,11 @@ pub async fn script(
         match Run::step(context, &workspace, step).await {
             Ok(run) => {
                 script.add(name, &title, steps::block(context, step, &workspace, &run.workspace, &run.focus).await);
-                sorted.extend(
-                    matches!(step.action, Action::Sort(_) | Action::Sql(_) | Action::Group(_)).then_some(run.focus),
-                );
+                let sorts =
+                    matches!(step.action, Action::Sort(_) | Action::Sql(_) | Action::Group(_) | Action::Pivot(_));
+                let comes_from_sorted = workspace.table(&step.table).is_ok_and(|own| sorted.contains(&own.name))
+                    && workspace.table(&run.focus).is_err();
+                sorted.extend((sorts || comes_from_sorted).then_some(run.focus));
                 workspace = run.workspace;
             }
             Err(error) => script.add(name, &title, Err(error)),
@@ -97,58 +102,27 @@ pub async fn script(
 
     let firsts: Vec<String> =
         recipe.sources.iter().map(|source| source.files.first().cloned().unwrap_or_default()).collect();
-    let mut main = vec![format!("inputs, out = arguments({})", names(&firsts)), "job = Job(session(), inputs)".into()];
-    main.extend(script.functions.iter().map(|(name, _)| format!("{name}(job)")));
+    let mut main: Vec<String> = script.functions.iter().map(|(name, _)| format!("{name}(job)")).collect();
     let mut folders = Names::default();
     for table in &workspace.tables {
         let (folder, is_sorted) = (
             text(&folders.claim(&safe_stem(&table.name))),
             if sorted.contains(&table.name) { ", is_sorted=True" } else { "" },
         );
-        main.push(format!("write(job, out, {}, {folder}, {}{is_sorted})", text(&table.name), names(&table.names())));
+        main.push(format!("write(job, {}, {folder}, {}{is_sorted})", text(&table.name), names(&table.names())));
     }
     let functions: Vec<&str> = script.functions.iter().map(|(_, code)| code.as_str()).collect();
     let own = functions.join("\n\n");
-    main.push(format!("if job.rejects:\n        write_rejects(job, out, {})", text(&folders.claim("rejects"))));
+    main.push(format!("write_rejects(job, {})", text(&folders.claim("rejects"))));
     let own = format!(
-        "{own}\n\ndef main() -> None:\n    {}\n\n\nif __name__ == \"__main__\":\n    main()\n",
-        main.join("\n    ")
+        "{own}\n\ndef main() -> None:\n    with started({}) as job:\n        {}\n\n\nif __name__ == \"__main__\":\n    main()\n",
+        names(&firsts),
+        main.join("\n        ")
     );
     let random = if own.contains("rand(") { "\nRandom values will not match those that Unsnarl gave.\n" } else { "" };
     Ok(format!(
         "\"\"\"An Unsnarl recipe as a PySpark 4 job.\n\n    python job.py INPUT... --out DIR\n\nIt writes a Parquet folder for each table. \
          A row or value that does not fit fails the job,\nor goes to DIR/rejects, as do rows that fail a rule. Nothing becomes null in silence.\n{random}\"\"\"\n\n{}\n\n\n{own}",
-        runtime_for(&own)
+        runtime::needed_by(&own)
     ))
-}
-
-/// The definitions of the runtime that `code` uses, and the imports that those need.
-fn runtime_for(code: &str) -> String {
-    let (imports, definitions) = RUNTIME.split_once("\n\nORDER").unwrap_or_default();
-    let definitions = format!("ORDER{}", definitions.trim_end());
-    let definitions: Vec<&str> = definitions.split("\n\n\n").collect();
-    let words = |code: &str| {
-        code.split(|letter: char| !letter.is_alphanumeric() && letter != '_').map(String::from).collect::<Vec<_>>()
-    };
-    let name = |definition: &str| {
-        words(definition)
-            .into_iter()
-            .find(|word| !["", "def", "dataclass", "class"].contains(&word.as_str()))
-            .unwrap_or_default()
-    };
-    let mut used: std::collections::HashSet<String> = words(code).into_iter().collect();
-    let mut count = 0;
-    while count != used.len() {
-        count = used.len();
-        let more: Vec<String> = definitions
-            .iter()
-            .filter(|definition| used.contains(&name(definition)))
-            .flat_map(|definition| words(definition))
-            .collect();
-        used.extend(more);
-    }
-    let imports =
-        imports.lines().skip(2).filter(|line| line.strip_prefix("import ").is_none_or(|module| used.contains(module)));
-    let definitions = definitions.into_iter().filter(|definition| used.contains(&name(definition)));
-    format!("{}\n\n{}", imports.collect::<Vec<_>>().join("\n"), definitions.collect::<Vec<_>>().join("\n\n\n"))
 }

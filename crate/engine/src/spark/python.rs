@@ -1,10 +1,11 @@
 //! Names, values and types as Python source. Users' text reaches a script only through [`text`].
 
+use arrow::array::ArrayRef;
 use arrow::datatypes::{DataType, TimeUnit};
 
 use super::refuse;
 use crate::error::Result;
-use crate::table::Column;
+use crate::table::{Column, Table};
 
 /// The lines of a function's body.
 #[derive(Default)]
@@ -51,17 +52,12 @@ pub fn frame(table: &str) -> String {
     format!("job[{}]", text(table))
 }
 
-/// Java's regular expressions agree with ours on all but a few forms, once they are told to use Unicode.
-pub fn pattern(regex: &str, any_case: bool) -> Result<String> {
-    let foreign = ["(?P<", "[[:", "\\<", "\\>", "\\b{", "--", "~~", "(?U", "(?R", "\\u{", "\\U"];
-    if let Some(form) = foreign.iter().find(|form| regex.replace("\\\\", "").replace("\\-", "").contains(**form)) {
-        return refuse(format!("Java reads {form} in a pattern another way. Write the pattern without it."));
+/// Refuses a table that the job cannot hold.
+pub fn check(table: &Table) -> Result<()> {
+    match table.columns.iter().find(|column| column.name.starts_with("unsnarl ")) {
+        Some(own) => refuse(format!("the job keeps names such as {} for its own columns. Rename it.", own.name)),
+        None => table.columns.iter().try_for_each(|column| kind(column).map(drop)),
     }
-    let regex = regex.replace(r"\p{Uppercase}", r"\p{IsUppercase}").replace(r"\p{Lowercase}", r"\p{IsLowercase}");
-    // Java's `$` also matches before a last line break.
-    let is_anchored = regex.ends_with('$') && !regex.replace("\\\\", "").ends_with("\\$") && !regex.contains("(?m");
-    let regex = if is_anchored { format!("{}\\z", &regex[..regex.len() - 1]) } else { regex };
-    Ok(format!("(?Ud{}){regex}", if any_case { "i" } else { "" }))
 }
 
 /// Spark's name for the type of a column.
@@ -100,11 +96,20 @@ pub fn kind(column: &Column) -> Result<String> {
 
 /// A value, as a form gives it, in the type of `column`.
 pub fn value(column: &Column, given: Option<&str>) -> Result<String> {
-    let standard = crate::cells::strings(&crate::literal::typed(column, vec![given])?)?.remove(0);
-    match standard {
-        Some(own) if column.is_text() => Ok(format!("F.lit({})", text(&own))),
-        own => Ok(format!("F.lit({}).cast({})", optional(own.as_deref()), kind(column)?)),
-    }
+    Ok(values(column, &crate::literal::typed(column, vec![given])?)?.remove(0))
+}
+
+/// Each value of an array that has the type of `column`.
+pub fn values(column: &Column, array: &ArrayRef) -> Result<Vec<String>> {
+    let literal = |standard: Option<String>| match (standard, column.data_type()) {
+        (Some(own), DataType::Utf8) => Ok(format!("F.lit({})", text(&own))),
+        (Some(own), DataType::Binary) => Ok(format!("F.unhex(F.lit({}))", text(&own))),
+        (Some(_), other) if other.is_nested() => {
+            refuse(format!("Spark cannot take a value of {} as text.", column.name))
+        }
+        (own, _) => Ok(format!("F.lit({}).cast({})", optional(own.as_deref()), kind(column)?)),
+    };
+    crate::cells::strings(array)?.into_iter().map(literal).collect()
 }
 
 /// A column of the variable `frame` as text.

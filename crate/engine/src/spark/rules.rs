@@ -1,8 +1,9 @@
 //! Rules as blocks that send failing rows to the rejects.
 
-use super::python::{self, Block, as_text, col, commas, frame, names, text};
-use super::summaries::condition;
-use super::{expressions, reading, refuse};
+use super::conditions::condition;
+use super::linked::in_type_of;
+use super::python::{Block, as_text, col, commas, frame, names, text};
+use super::{parsers, refuse, sql};
 use crate::condition::{Condition, Test};
 use crate::context::Context;
 use crate::error::Result;
@@ -30,8 +31,9 @@ pub async fn block(context: &Context, workspace: &Workspace, rule: &Rule) -> Res
             (format!("job.spark.range({})", rule.report(context, workspace).await.failed), "F.lit(None)".into())
         }
         _ => {
-            mark(context, workspace, table, rule, &mut block).await?;
-            let values = commas(columns.iter().map(|name| format!("{}.cast(\"string\")", col(name))));
+            mark(workspace, table, rule, &mut block).await?;
+            let values =
+                commas(table.columns_named(&columns)?.iter().map(|own| format!("{}.cast(\"string\")", col(&own.name))));
             (
                 format!("frame.where({})", col(FAILS)),
                 if columns.is_empty() { "F.lit(None)".into() } else { format!("F.concat_ws(\", \", {values})") },
@@ -46,22 +48,16 @@ pub async fn block(context: &Context, workspace: &Workspace, rule: &Rule) -> Res
 pub async fn keys(ours: (&Table, &Column), theirs: (&Table, &Column)) -> Result<[String; 2]> {
     let (both, _) = append(&[&ours.0.only(&[ours.1]), &theirs.0.only(&[theirs.1])]).await?;
     let common = &both.columns[0];
-    let key = |column: &Column, variable: &str| match column.data_type() == common.data_type() {
-        true => Ok(col(&column.name)),
-        false if common.is_text() => as_text(column).map(|code| code.replacen("frame", variable, 1)),
-        false => python::kind(common).map(|kind| format!("{}.cast({kind})", col(&column.name))),
+    let key = |column: &Column, variable: &str| {
+        in_type_of(column, common).map(|code| {
+            code.strip_prefix("as_text(frame").map_or(code.clone(), |rest| format!("as_text({variable}{rest}"))
+        })
     };
     Ok([key(ours.1, "frame")?, key(theirs.1, "other")?])
 }
 
 /// Adds the column [`FAILS`] to the variable `frame`.
-pub async fn mark(
-    context: &Context,
-    workspace: &Workspace,
-    table: &Table,
-    rule: &Rule,
-    block: &mut Block,
-) -> Result<()> {
+pub async fn mark(workspace: &Workspace, table: &Table, rule: &Rule, block: &mut Block) -> Result<()> {
     let columns = table.columns_named(&rule.columns())?;
     if rule.types.keys().any(|name| table.column(name).is_ok_and(Column::is_text)) {
         return refuse("it compares text as another type. Convert the column in a step first.");
@@ -84,7 +80,7 @@ pub async fn mark(
         Check::Type { to, format, .. }
             if to.data_type().is_string() && (*to != ValueType::Text || format.is_some()) =>
         {
-            return refuse(&format!("Spark has no check for {}.", format.clone().unwrap_or_else(|| to.name())));
+            return refuse(format!("Spark has no check for {}.", format.clone().unwrap_or_else(|| to.name())));
         }
         Check::Type { to, .. } if *to == ValueType::Text || ValueType::of(columns[0].data_type()) == Some(*to) => {
             "F.lit(False)".into()
@@ -93,8 +89,8 @@ pub async fn mark(
             let own = as_text(columns[0])?;
             let like = |pattern: &str| format!("{own}.rlike({})", text(pattern));
             let parses = |usual: &str| {
-                reading::date_order(Some(format.as_deref().unwrap_or(usual)))
-                    .map(|pattern| format!("F.try_to_timestamp({own}, F.lit({})).isNotNull()", text(&pattern)))
+                parsers::python_pattern(format.as_deref().unwrap_or(usual))
+                    .map(|pattern| format!("by_pattern(\"timestamp\", {})({own}).isNotNull()", text(&pattern)))
             };
             unless_null(match to {
                 ValueType::Integer if columns[0].is_text() => like(r"\A\s*[-+]?\d+\s*\z"),
@@ -112,7 +108,10 @@ pub async fn mark(
             })
         }
         Check::Unique { .. } | Check::PrimaryKey { .. } => {
-            block.line(format!("frame = is_first(frame, {})", names(&rule.columns())));
+            block.line(format!(
+                "frame = is_first(frame, {})",
+                names(&columns.iter().map(|own| own.name.clone()).collect::<Vec<_>>())
+            ));
             let is_unique = matches!(rule.check, Check::Unique { .. });
             format!(
                 "~{} {}",
@@ -169,10 +168,9 @@ pub async fn mark(
             block.line(format!("frame = frame.withColumn(\"unsnarl key\", F.struct({})).join(known, col(\"unsnarl key\") == col(\"unsnarl known\"), \"left\")", side(0)));
             unless_null("col(\"unsnarl known\").isNotNull()".into())
         }
-        Check::Sql { expression } => format!(
-            "~F.coalesce(F.expr({}), F.lit(True))",
-            expressions::translate(context, workspace, expression, Some(table), block).await?
-        ),
+        Check::Sql { expression } => {
+            format!("~F.coalesce(F.expr({}), F.lit(True))", sql::expression(workspace, table, expression, block)?)
+        }
         Check::RowCount { .. } | Check::Columns { .. } | Check::Unchecked { .. } => {
             return refuse("it is about the whole table, not its rows.");
         }

@@ -4,14 +4,14 @@
 use arrow::datatypes::DataType;
 use unsnarl_read::{ColumnOptions, ColumnType};
 
-use super::expressions::translate;
+use super::conditions::is_one_of;
 use super::linked::{as_common, gathered};
-use super::python::{self, Block, as_text, col, commas, flag, frame, kind, names, optional, text, value};
-use super::summaries::{Scope, condition};
-use super::{reading, refuse, rules};
-use crate::condition::{Condition, Test};
+use super::python::{Block, as_text, check, col, commas, flag, frame, kind, names, optional, text, value, values};
+use super::summaries::Scope;
+use super::{links, parsers, pattern, refuse, rules, sql};
 use crate::context::Context;
 use crate::error::Result;
+use crate::literal;
 use crate::steps::case::Letters;
 use crate::steps::replace::Part;
 use crate::steps::{Action, Step, typing};
@@ -37,7 +37,12 @@ pub async fn block(
         return Ok(Block(vec![format!("del job.tables[{}]", text(&table.name))]));
     }
     let result = after.table(focus)?;
-    result.columns.iter().try_for_each(|column| kind(column).map(drop))?;
+    check(result)?;
+    if let Action::Append(step) = &step.action {
+        let others: Vec<&Table> = step.tables.iter().map(|name| Ok(&**before.table(name)?)).collect::<Result<_>>()?;
+        let stacks = crate::links::stacks(before, table, &others, step.into.as_deref().map(str::trim))?;
+        return links::append(&stacks, before, after);
+    }
     let later = scope.step(&step.action, result, after).await?;
     let Scope { mut block, scratch, .. } = scope;
     let dropped = if scratch.is_empty() {
@@ -47,43 +52,23 @@ pub async fn block(
     };
     block.line(format!("{} = frame{dropped}", frame(focus)));
     block.0.extend(later);
-    let key_of = |table: &Table| table.key.as_ref().and_then(|key| table.column(key).ok()).map(Column::id);
-    let may_lose_rows = matches!(
-        step.action,
-        Action::Filter(_)
-            | Action::FilterSql(_)
-            | Action::Dedupe(_)
-            | Action::DropNulls(_)
-            | Action::Join(_)
-            | Action::Enforce(_)
-    );
-    if let Ok(now) = after.table(&table.name)
-        && table.key.is_some()
-        && ((may_lose_rows && now.name == focus)
-            || key_of(now) != key_of(table)
-            || matches!(step.action, Action::Enforce(_)))
-    {
-        follow(after, now, &mut block);
-    }
+    links::restore(&step.action, table, after, focus, &mut block)?;
     Ok(block)
 }
 
-fn follow(workspace: &Workspace, parent: &Table, block: &mut Block) {
-    for child in workspace.children(&parent.name) {
-        if let (Some(link), Some(key)) = (&child.parent, &parent.key) {
-            block.line(format!(
-                "follow(job, {})",
-                commas([&child.name, &link.column, &parent.name, key].map(|name| text(name)))
-            ));
-            follow(workspace, child, block);
-        }
-    }
+/// The lines that convert `name`, once it is stored as text in `table`, as `from` is converted here.
+fn conversion(table: &Table, name: &str, from: &Column, options: &ColumnOptions) -> Result<Vec<String>> {
+    let (converted, target) = (typing::plan(from, options)?, table.column(name)?);
+    let rivals = parsers::rivals(&converted, options).filter(|_| !from.data_type().is_numeric());
+    let guard =
+        rivals.map(|rivals| format!("hold_convention(job, {}, {}, {rivals})", text(&table.name), text(&target.name)));
+    let parser = parsers::converter(target, &converted)?;
+    Ok(guard.into_iter().chain([parsers::conversion(&table.name, &[(&target.name, parser)], "")]).collect())
 }
 
-/// The line that converts `name`, once it is stored in `table`, as `from` is converted here.
-fn conversion(table: &Table, name: &str, from: &Column, options: &ColumnOptions) -> Result<String> {
-    let parser = reading::converter(table.column(name)?, &typing::plan(from, options)?)?;
-    Ok(format!("convert(job, {}, {}, {parser})", text(&table.name), text(name)))
+/// The columns' own spellings, which Spark insists on.
+fn spelled(table: &Table, given: &[String]) -> Result<Vec<String>> {
+    Ok(table.columns_named(given)?.into_iter().map(|column| column.name.clone()).collect())
 }
 
 fn fields(records: &DataType) -> Vec<&arrow::datatypes::FieldRef> {
@@ -101,6 +86,11 @@ impl Scope<'_> {
 
     pub(super) fn set(&mut self, name: &str, value: impl AsRef<str>) {
         self.then(format!("withColumn({}, {})", text(name.trim()), value.as_ref()));
+    }
+
+    /// Each table that comes from this one must see the same values.
+    pub(super) fn fix_if_random(&mut self, code: &str) {
+        self.block.0.extend(code.contains("rand(").then(|| "frame = job.fixed(frame)".into()));
     }
 
     /// Sets `column` itself, or else `into`.
@@ -129,7 +119,8 @@ impl Scope<'_> {
         let column = |name: &str| table.column(name);
         let mut later = Vec::new();
         match action {
-            Action::Move(_) | Action::CopyTable(_) | Action::RenameTable(_) | Action::DropTable(_) => {}
+            Action::Move(_) | Action::CopyTable(_) | Action::RenameTable(_) => {}
+            Action::DropTable(_) | Action::Append(_) => unreachable!("they have blocks of their own"),
             Action::Rename(step) => {
                 self.then(format!("withColumnRenamed({}, {})", text(&column(&step.column)?.name), text(step.to.trim())))
             }
@@ -142,11 +133,11 @@ impl Scope<'_> {
                     None if step.to == ColumnType::Text => self.set(&target.name, as_text(own)?),
                     None => {
                         self.set(&target.name, as_text(own)?);
-                        later.push(conversion(result, &target.name, own, &options)?);
+                        later.extend(conversion(result, &target.name, own, &options)?);
                     }
                 }
             }
-            Action::Parse(step) => later.push(conversion(
+            Action::Parse(step) => later.extend(conversion(
                 result,
                 &column(&step.column)?.name,
                 column(&step.column)?,
@@ -154,18 +145,22 @@ impl Scope<'_> {
             )?),
             Action::Compute(step) => {
                 let (code, target) = (
-                    translate(context, workspace, &step.expression, Some(table), &mut self.block).await?,
+                    sql::expression(workspace, table, &step.expression, &mut self.block)?,
                     result.column(step.into.trim())?,
                 );
                 self.set(&target.name, format!("F.expr({code}).cast({})", kind(target)?));
+                self.fix_if_random(&code);
             }
             Action::RowId(step) => {
-                self.block.line("frame = numbered(frame)");
+                self.block.line("frame = numbered(job, frame)");
                 let mut start = format!("F.lit({})", step.start.unwrap_or(1));
                 if let Some(other) = &step.other {
                     let highest = format!(
                         "F.max({}).alias(\"unsnarl highest\")",
-                        col(step.other_column.as_ref().unwrap_or(&step.into))
+                        col(&workspace
+                            .table(other)?
+                            .column(step.other_column.as_ref().unwrap_or(&step.into).trim())?
+                            .name)
                     );
                     self.then(format!("crossJoin({}.agg({highest}))", frame(&workspace.table(other)?.name)));
                     self.scratch.push("unsnarl highest".into());
@@ -184,11 +179,12 @@ impl Scope<'_> {
                 step.columns.iter().try_for_each(|name| self.put(name, &None, trimmed))?;
             }
             Action::Case(step) => {
-                let function = [(Letters::Lower, "lower"), (Letters::Upper, "upper")]
-                    .into_iter()
-                    .find(|(letters, _)| *letters == step.to)
-                    .map_or("initcap", |(_, name)| name);
-                self.put(&step.column, &step.into, |own| format!("F.{function}({own})"))?;
+                let function = match step.to {
+                    Letters::Lower => "F.lower",
+                    Letters::Upper => "F.upper",
+                    Letters::Title => "title_case",
+                };
+                self.put(&step.column, &step.into, |own| format!("{function}({own})"))?;
             }
             Action::Replace(step) => {
                 let pattern = step.pattern()?;
@@ -202,12 +198,12 @@ impl Scope<'_> {
                     Part::Group(group) => format!("${group}"),
                 });
                 let (with, pattern) =
-                    (text(&with.collect::<String>()), text(&python::pattern(pattern.as_str(), step.any_case)?));
+                    (text(&with.collect::<String>()), text(&pattern::java(pattern.as_str(), step.any_case)?));
                 self.put(&step.column, &step.into, |own| format!("F.regexp_replace({own}, {pattern}, {with})"))?;
             }
             Action::Extract(step) => {
                 let group = usize::from(crate::condition::regex(&step.pattern, false)?.captures_len() > 1);
-                let pattern = text(&python::pattern(&step.pattern, false)?);
+                let pattern = text(&pattern::java(&step.pattern, false)?);
                 self.put(&step.column, &step.into, |own| {
                     format!("F.nullif(F.regexp_extract({own}, {pattern}, {group}), F.lit(\"\"))")
                 })?;
@@ -232,7 +228,7 @@ impl Scope<'_> {
                 ));
                 self.keep(result);
                 for (place, (name, to)) in step.into.iter().enumerate().filter(|(_, (_, to))| *to != ColumnType::Text) {
-                    later.push(conversion(
+                    later.extend(conversion(
                         result,
                         name.trim(),
                         &step.part(context, own, place).await?,
@@ -262,7 +258,14 @@ impl Scope<'_> {
                             &split.part(context, &items, place).await?,
                             &ColumnOptions::of_type(step.into[place].1),
                         )?;
-                        format!("checked({piece}, {}, {})", text(field.name()), reading::converter(&typed, &plan)?)
+                        let parser = parsers::converter(&typed, &plan)?;
+                        if parser.is_slow {
+                            return refuse("Spark cannot parse literals inside a list. Explode it first.");
+                        }
+                        let [table, name] = [&table.name, &own.name].map(|name| text(name));
+                        self.block
+                            .line(format!("reject_items(job, {table}, {name}, lambda item: {piece}, {})", parser.code));
+                        format!("parsed({piece}, {})", parser.code)
                     };
                     parts.push(format!("{piece}.alias({})", text(field.name())));
                 }
@@ -281,46 +284,48 @@ impl Scope<'_> {
                 self.then(if step.remove { format!("where(~({test}))") } else { format!("where({test})") });
             }
             Action::FilterSql(step) => {
-                let code = translate(context, workspace, &step.expression, Some(table), &mut self.block).await?;
+                let code = sql::expression(workspace, table, &step.expression, &mut self.block)?;
                 self.set("unsnarl keep", format!("F.expr({code})"));
                 self.then("where(col(\"unsnarl keep\")).drop(\"unsnarl keep\")");
+                self.fix_if_random(&code);
             }
-            Action::Sort(step) => self.sort(&step.by),
+            Action::Sort(step) => self.sort(table, &step.by)?,
             Action::Dedupe(step) => {
-                let compared =
-                    if step.columns.is_empty() { self.whole_rows("frame", table, false) } else { step.columns.clone() };
+                let compared = if step.columns.is_empty() {
+                    self.whole_rows("frame", table, false)
+                } else {
+                    spelled(table, &step.columns)?
+                };
                 self.block.line(format!("frame = is_first(frame, {}).where(col(\"unsnarl first\"))", names(&compared)));
                 self.keep(result);
             }
             Action::DropNulls(step) => {
-                let tested = if step.columns.is_empty() { table.names() } else { step.columns.clone() };
+                let tested = if step.columns.is_empty() { table.names() } else { spelled(table, &step.columns)? };
                 self.then(format!(
                     "where({})",
                     tested.iter().map(|name| format!("{}.isNotNull()", col(name))).collect::<Vec<_>>().join(" & ")
                 ));
             }
             Action::FillNulls(step) => {
-                let filling = value(column(&step.column)?, Some(&step.value))?;
-                self.put(&step.column, &None, |own| format!("F.coalesce({own}, {filling})"))?;
+                let filling = value(result.column(&step.column)?, Some(&step.value))?;
+                let kind = kind(result.column(&step.column)?)?;
+                self.put(&step.column, &None, |own| format!("F.coalesce({own}.cast({kind}), {filling})"))?;
             }
             Action::FillDown(step) => {
                 for own in table.columns_named(&step.columns)? {
-                    self.block.line(format!("frame = filled_down(frame, {})", text(&own.name)));
+                    self.block.line(format!("frame = filled_down(job, frame, {})", text(&own.name)));
                 }
             }
             Action::ReplaceValues(step) => {
-                let own = column(&step.column)?;
-                let case = |(old, new): &(String, String)| {
-                    Ok(format!(
-                        "    ({}, {}),",
-                        value(own, Some(old))?,
-                        value(own, Some(new.as_str()).filter(|new| !new.is_empty()))?
-                    ))
-                };
+                let (own, target) = (column(&step.column)?, result.column(&step.column)?);
+                let (possible, places) = literal::possible(own, step.values.iter().map(|(old, _)| old.as_str()))?;
                 self.block.line("pairs = [");
-                self.block.0.extend(step.values.iter().rev().map(case).collect::<Result<Vec<_>>>()?);
+                for (old, place) in values(own, &possible)?.into_iter().zip(places).rev() {
+                    let new = value(target, Some(step.values[place].1.as_str()).filter(|new| !new.is_empty()))?;
+                    self.block.line(format!("    ({old}, {new}),"));
+                }
                 self.block.line("]");
-                self.put(&step.column, &None, |own| format!("replaced({own}, pairs)"))?;
+                self.set(&own.name, format!("replaced({}, {}, pairs)", col(&own.name), kind(target)?));
             }
             Action::EditCell(_) => {
                 return refuse(
@@ -338,7 +343,8 @@ impl Scope<'_> {
                 } else {
                     let key = after.table(&table.name)?.key.clone().unwrap_or_default();
                     if table.key.is_none() {
-                        self.block.line(format!("frame = numbered(frame).withColumn({}, col(ORDER) + 1)", text(&key)));
+                        self.block
+                            .line(format!("frame = numbered(job, frame).withColumn({}, col(ORDER) + 1)", text(&key)));
                     }
                     self.block.line(format!("{} = frame.drop({})", frame(&table.name), text(&lists.name)));
                     let own = format!(
@@ -364,9 +370,10 @@ impl Scope<'_> {
             Action::Pluck(step) => {
                 let lists = column(&step.column)?;
                 let field = |name: &str| {
-                    fields(lists.data_type())
-                        .into_iter()
-                        .find(|field| field.name().trim().eq_ignore_ascii_case(name))
+                    let all = fields(lists.data_type());
+                    let exact = all.iter().find(|field| field.name() == name);
+                    exact
+                        .or_else(|| all.iter().find(|field| field.name().trim().to_lowercase() == name.to_lowercase()))
                         .map(|field| Column::nulls(field.name(), field.data_type(), &[]))
                 };
                 let Some(wanted) = field(&step.field) else {
@@ -374,11 +381,11 @@ impl Scope<'_> {
                 };
                 let mut items = col(&lists.name);
                 if let Some(tested) = step.where_field.as_deref().and_then(field) {
-                    let test = condition(&Condition::new("", Test::Is, vec![step.equals.clone()]), &tested)?.replacen(
-                        &col(&tested.name),
+                    let test = is_one_of(
                         &format!("item[{}]", text(&tested.name)),
-                        1,
-                    );
+                        &tested,
+                        std::slice::from_ref(&step.equals),
+                    )?;
                     items = format!("F.filter({items}, lambda item: {test})");
                 }
                 let plucked = gathered(
@@ -391,23 +398,6 @@ impl Scope<'_> {
             }
             Action::RollUp(step) => self.roll_up(step, result)?,
             Action::Join(step) => self.join(step, result).await?,
-            Action::Append(step) => {
-                let others: Vec<&Table> =
-                    step.tables.iter().map(|name| Ok(&**workspace.table(name)?)).collect::<Result<_>>()?;
-                self.block.line("frames = []");
-                for own in [table].into_iter().chain(others) {
-                    let columns: Vec<String> = own
-                        .columns
-                        .iter()
-                        .map(|column| {
-                            as_common(column, result.column(&column.name)?, &result.column(&column.name)?.name)
-                        })
-                        .collect::<Result<_>>()?;
-                    self.block.line(format!("frame = {}", frame(&own.name)));
-                    self.block.line(format!("frames.append(frame.select({}, col(ORDER)))", commas(columns)));
-                }
-                self.block.line("frame = stacked(frames)");
-            }
             Action::Group(step) => self.summary(&step.summary, result).await?,
             Action::Pivot(step) => self.summary(&step.summary(), result).await?,
             Action::Unpivot(step) => {
@@ -433,19 +423,22 @@ impl Scope<'_> {
                 self.keep(result);
             }
             Action::Sql(step) => {
-                let code = translate(context, workspace, &step.query, None, &mut self.block).await?;
-                self.block.0.remove(0);
-                self.block.line(format!("frame = job.spark.sql({code}).toDF(*{})", names(&result.names())));
+                self.block.0.clear();
+                let code = sql::query(workspace, &step.query, &mut self.block)?;
+                self.block.line(format!("frame = job.spark.sql({code}).toDF(*{}, ORDER)", names(&result.names())));
                 let columns: Vec<String> = result
                     .columns
                     .iter()
-                    .map(|own| Ok(format!("{}.cast({})", col(&own.name), kind(own)?)))
+                    .map(|own| Ok(format!("{}.cast({}).alias({})", col(&own.name), kind(own)?, text(&own.name))))
                     .collect::<Result<_>>()?;
-                self.then(format!("select({}).withColumn(ORDER, F.monotonically_increasing_id())", commas(columns)));
+                self.then(format!("select({}, col(ORDER))", commas(columns)));
+                // A query may number its rows as they come.
+                self.block.line("frame = job.fixed(frame)");
             }
             Action::Enforce(step) => {
-                rules::mark(context, workspace, table, &step.rule, &mut self.block).await?;
+                rules::mark(workspace, table, &step.rule, &mut self.block).await?;
                 if step.into.is_some() {
+                    later = links::split_off(workspace, table, &result.name)?;
                     self.block.line(format!(
                         "{} = frame.where(~{}).select(*map(col, {}), col(ORDER))",
                         frame(&table.name),

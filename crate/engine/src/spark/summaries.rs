@@ -2,8 +2,9 @@
 
 use arrow::datatypes::DataType;
 
-use super::python::{self, Block, as_text, col, commas, frame, kind, text, value};
-use crate::condition::{Condition, Test};
+use super::conditions::condition;
+use super::python::{Block, col, commas, frame, kind, text, value};
+use crate::condition::Condition;
 use crate::context::Context;
 use crate::error::Result;
 use crate::field::{Bucket, Field};
@@ -47,7 +48,7 @@ impl Scope<'_> {
             ));
             (owner, value) = (parent, Some(col(&alias)));
         }
-        let value = value.unwrap_or_else(|| col(&field.column));
+        let value = value.map_or_else(|| self.table.column(&field.column).map(|own| col(&own.name)), Ok)?;
         let bucketed = field.bucket.map(|bucket| match bucket {
             Bucket::Year => format!("F.year({value}).cast(\"bigint\")"),
             Bucket::Month => format!("F.date_format({value}, \"yyyy-MM\")"),
@@ -101,7 +102,7 @@ impl Scope<'_> {
         self.block.0.extend(measures.iter().map(|measure| format!("    {measure}")));
         self.block.0.extend(["    F.min(col(ORDER)).alias(ORDER),".into(), ")".into()]);
         self.scratch.clear();
-        self.sort(&summary.order(result));
+        self.sort(result, &summary.order(result))?;
         self.block.0.extend(summary.limit.map(|limit| format!("frame = frame.orderBy(col(ORDER)).limit({limit})")));
         Ok(())
     }
@@ -125,11 +126,15 @@ impl Scope<'_> {
         Ok(tests)
     }
 
-    pub fn sort(&mut self, sorts: &[Sort]) {
-        let keys = commas(sorts.iter().map(|sort| {
-            format!("{}.{}_nulls_last()", col(&sort.column), if sort.descending { "desc" } else { "asc" })
-        }));
-        self.block.0.extend((!sorts.is_empty()).then(|| format!("frame = numbered(frame, {keys})")));
+    /// `table` has the columns that `frame` has by now.
+    pub fn sort(&mut self, table: &Table, sorts: &[Sort]) -> Result<()> {
+        let key = |sort: &Sort| {
+            let way = if sort.descending { "desc" } else { "asc" };
+            Ok(format!("{}.{way}_nulls_last()", col(&table.column(&sort.column)?.name)))
+        };
+        let keys = commas(sorts.iter().map(key).collect::<Result<Vec<_>>>()?);
+        self.block.0.extend((!sorts.is_empty()).then(|| format!("frame = numbered(job, frame, {keys})")));
+        Ok(())
     }
 }
 
@@ -153,50 +158,4 @@ pub fn aggregate(aggregate: Aggregate, of: Option<&Column>, only: Option<&str>) 
         || format!("F.{function}({value})"),
         |only| format!("F.when(F.max({only}), F.{function}(F.when({only}, {value})))"),
     )
-}
-
-pub fn condition(condition: &Condition, column: &Column) -> Result<String> {
-    let (own, column) = &match condition.is_by_day(column) {
-        true => (format!("{}.cast(\"date\")", col(&column.name)), crate::field::bucketed(column, Bucket::Day)?),
-        false => (col(&column.name), column.clone()),
-    };
-    let bound = |index: usize| {
-        let given = condition.value(index)?;
-        let fraction =
-            given.trim().parse::<f64>().ok().filter(|number| number.is_finite() && column.data_type().is_integer());
-        value(column, Some(given)).or_else(|error| fraction.map(|number| format!("F.lit({number:?})")).ok_or(error))
-    };
-    let like = |before: &str, after: &str| {
-        python::pattern(&format!("{before}{}{after}", regex::escape(condition.value(0)?)), true)
-    };
-    let matches =
-        |pattern: Result<String>| Ok::<_, crate::Error>(format!("{}.rlike({})", as_text(column)?, text(&pattern?)));
-    let has_null = condition.values.contains(&None);
-    let (test, null_passes) = match condition.test {
-        Test::Is | Test::IsNot => {
-            let values: Vec<String> =
-                condition.values.iter().flatten().map(|given| value(column, Some(given))).collect::<Result<_>>()?;
-            (
-                if values.is_empty() {
-                    format!("F.when({own}.isNotNull(), False)")
-                } else {
-                    format!("{own}.isin({})", commas(values))
-                },
-                has_null,
-            )
-        }
-        Test::Less => (format!("{own} < {}", bound(0)?), false),
-        Test::AtMost => (format!("{own} <= {}", bound(0)?), false),
-        Test::Greater => (format!("{own} > {}", bound(0)?), false),
-        Test::AtLeast => (format!("{own} >= {}", bound(0)?), false),
-        Test::Between => (format!("{own}.between({}, {})", bound(0)?, bound(1)?), false),
-        Test::Contains | Test::Lacks => (matches(like("", ""))?, false),
-        Test::StartsWith => (matches(like("^", ""))?, false),
-        Test::EndsWith => (matches(like("", "$"))?, false),
-        Test::Matches => (matches(python::pattern(condition.value(0)?, false))?, false),
-        Test::IsNull => return Ok(format!("{own}.isNull()")),
-        Test::NotNull => return Ok(format!("{own}.isNotNull()")),
-    };
-    let not = if matches!(condition.test, Test::IsNot | Test::Lacks) { "~" } else { "" };
-    Ok(format!("{not}F.coalesce({test}, F.lit({}))", python::flag(null_passes)))
 }
