@@ -168,13 +168,6 @@ impl Condition {
         value.ok_or_else(|| Error::setting("Condition", format!("the one on {} needs a value", self.column)))
     }
 
-    /// Whether it compares timestamps with bare dates, each of which then stands for its whole day.
-    pub(crate) fn is_by_day(&self, column: &Column) -> bool {
-        matches!(column.data_type(), DataType::Timestamp(..))
-            && (self.test.is_bound() || matches!(self.test, Test::Is | Test::IsNot))
-            && self.values.iter().flatten().all(|text| is_whole_day(column, text))
-    }
-
     /// A warning if it orders text by a number, which is seldom what is meant.
     pub(crate) fn caution(&self, table: &Table) -> Option<String> {
         let is_number = |value: &String| value.trim().parse::<f64>().is_ok();

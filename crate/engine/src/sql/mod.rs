@@ -53,43 +53,6 @@ pub(crate) async fn explain(context: &Context, workspace: &Workspace, sql: &str)
     Ok(datafusion::physical_plan::displayable(&*physical).indent(false).to_string())
 }
 
-/// Whether a query turns floats or timestamps into text, whose spelling differs between engines.
-pub(crate) async fn spells_values(context: &Context, workspace: &Workspace, parsed: Parsed<'_>) -> Result<bool> {
-    use datafusion::common::tree_node::{TreeNode, TreeNodeRecursion};
-    use datafusion::logical_expr::{Cast, Expr, ExprSchemable, TryCast};
-    let mut query = Query::new(context, workspace, parsed, 0);
-    let tree = query.bound().await?;
-    let (state, plan) = query.logical_plan(tree).await?;
-    let plan = plan::analysed(&state, plan).map_err(query.failed())?;
-    let mut found = false;
-    let walked = plan.apply_with_subqueries(|node| {
-        let schema = datafusion::logical_expr::utils::merge_schema(&node.inputs());
-        let is_spelled = |inner: &Expr| {
-            inner
-                .get_type(&schema)
-                .is_ok_and(|own| own.is_floating() || own.is_nested() || matches!(own, DataType::Timestamp(..)))
-        };
-        node.apply_expressions(|expression| {
-            found |= expression.exists(|part| {
-                Ok(match part {
-                    Expr::Cast(Cast { expr, .. }) | Expr::TryCast(TryCast { expr, .. }) => {
-                        is_spelled(expr) && part.get_type(&schema).is_ok_and(|own| own.is_string())
-                    }
-                    Expr::ScalarFunction(call) => {
-                        call.name() == "array_to_string"
-                            && call.args[0]
-                                .get_type(&schema)
-                                .is_ok_and(|own| matches!(own, DataType::List(item) if item.data_type().is_floating()))
-                    }
-                    _ => false,
-                })
-            })?;
-            Ok(TreeNodeRecursion::Continue)
-        })
-    });
-    walked.map(|_| found).map_err(query.failed())
-}
-
 /// An expression's value for each row of `table`. It may use windows, and subqueries on other tables.
 pub(crate) async fn evaluate(
     context: &Context,

@@ -9,7 +9,6 @@ use std::ops::ControlFlow;
 use datafusion::sql::sqlparser::ast::{Expr, NamedWindowExpr, Query, Select, VisitMut, VisitorMut};
 
 use super::refusal::refused;
-pub(crate) use super::syntax::template::{arguments, filled};
 use crate::error::{Error, Result};
 
 /// How many parts an expression may have once every argument that is used twice has been copied.
