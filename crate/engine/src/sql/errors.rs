@@ -1,7 +1,10 @@
 //! DataFusion's errors, reworded and placed in the query.
 
+use std::sync::LazyLock;
+
 use datafusion::common::{DataFusionError, SchemaError};
 use datafusion::sql::sqlparser::tokenizer::Location;
+use regex::Regex;
 
 use super::catalog;
 use super::parse::{Parsed, ROW, range};
@@ -74,13 +77,47 @@ pub fn explain(error: &DataFusionError, parsed: &Parsed, workspace: &Workspace) 
         .diagnostic()
         .and_then(|diagnostic| diagnostic.span)
         .map(|span| range(parsed.sql, place(span.start), place(span.end)));
-    let message = text
-        .split("\nThis issue was likely caused")
-        .flat_map(|text| text.split("\n\tCandidate functions"))
-        .next()
-        .unwrap_or(&text)
-        .replace("Utf8", "text")
-        .replace("Int64", "integer")
-        .replace("Float64", "float");
-    Error::Sql { message: format!("{}.", message.trim().trim_end_matches('.')), span }
+    Error::Sql { message: format!("{}.", in_plain_words(&text).trim().trim_end_matches(['.', ':'])), span }
+}
+
+/// What is left in a plan of a subquery that DataFusion could not make a join of.
+const SUBQUERY_PARTS: [&str; 5] = ["ScalarSubquery", "OuterReferenceColumn", "Exists", "InSubquery", "SetComparison"];
+const CORRELATED: &str =
+    "This subquery uses the outer row in a way that is not supported. Write it as a join, or with a window";
+
+/// Without DataFusion's names for types and our own functions, and without any dump of its trees.
+fn in_plain_words(text: &str) -> String {
+    static DUMP: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"(\b[A-Z]\w*\(\[?)*\b[A-Z]\w* \{ \w+:|\nThis issue was likely|\n\tCandidate functions")
+            .expect("the pattern is valid")
+    });
+    static NO_MATCH: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r"No function matches the given name and argument types '(\w+)\((.*)\)'")
+            .expect("the pattern is valid")
+    });
+    if SUBQUERY_PARTS.iter().any(|part| text.contains(&format!("logical expression {part}"))) {
+        return CORRELATED.into();
+    }
+    let own = text
+        .split_once("user-defined coercion failed with: ")
+        .map(|(_, own)| own.trim_start_matches("Error during planning: "));
+    let message = match (own, NO_MATCH.captures(text)) {
+        (Some(own), _) if text.contains("'unsnarl_") => {
+            own.split(". No function matches").next().unwrap_or(own).to_owned()
+        }
+        (_, Some(call)) => format!(
+            "The function {} does not take ({}). Cast the values to a type that it does take",
+            &call[1], &call[2]
+        ),
+        _ => text[..DUMP.find(text).map_or(text.len(), |dump| dump.start())].to_owned(),
+    };
+    let names = [
+        ("unsnarl_", ""),
+        ("Utf8", "text"),
+        ("Int64", "integer"),
+        ("Float64", "float"),
+        ("Date32", "date"),
+        ("Decimal128", "decimal"),
+    ];
+    names.into_iter().fold(message, |message, (theirs, ours)| message.replace(theirs, ours))
 }

@@ -39,7 +39,7 @@ pub const SCALARS: &[Macro] = &[
     ("struct_extract", 2, "get_field($1, $2)"),
     // Text
     ("split string_split_regex str_split_regex regexp_split_to_array", 2, "unsnarl_split($1, $2)"),
-    ("string_split str_split", 2, "string_to_array($1, $2)"),
+    ("string_split str_split", 2, "unsnarl_string_split($1, $2)"),
     ("regexp_extract", 2, "unsnarl_regexp_extract($1, $2, 1)"),
     ("regexp_extract", 3, "unsnarl_regexp_extract($1, $2, $3)"),
     ("regexp_extract_all", 2, "unsnarl_regexp_extract_all($1, $2, -1)"),
@@ -182,6 +182,11 @@ pub const AGGREGATES: &[Macro] = &[
     ),
     ("quantile_cont percentile_cont", 3, "unsnarl_quantile_cont($1, $2, $3)"),
     ("quantile_disc percentile_disc", 3, "unsnarl_quantile_disc($1, $2, $3)"),
+    ("any_value", 1, "first_value($1) IGNORE NULLS"),
+    ("fsum kahan_sum", 1, "sum(CAST($1 AS DOUBLE))"),
+    ("grouping_id", 1, "grouping($1)"),
+    ("grouping_id", 2, "grouping($1, $2)"),
+    ("grouping_id", 3, "grouping($1, $2, $3)"),
     ("every", 1, "bool_and($1)"),
     ("variance", 1, "var($1)"),
     ("std", 1, "stddev($1)"),
@@ -189,13 +194,8 @@ pub const AGGREGATES: &[Macro] = &[
 ];
 
 /// Other names of functions that take any number of arguments.
-pub const RENAMED: [(&str, &str); 5] = [
-    ("array", "make_array"),
-    ("list_value", "make_array"),
-    ("list_pack", "make_array"),
-    ("printf", "format_string"),
-    ("substring_index", "substr_index"),
-];
+pub const RENAMED: [(&str, &str); 3] =
+    [("array", "make_array"), ("list_value", "make_array"), ("list_pack", "make_array")];
 
 pub fn find(macros: &[Macro], name: &str, arguments: usize) -> Option<&'static str> {
     macros
@@ -213,7 +213,7 @@ pub fn expand(name: &str, arguments: &[impl Borrow<Expr>]) -> Option<Expr> {
 }
 
 /// The functions that are rewritten by a rule of their own, in [`super::rewrite`].
-const OTHERS: [&str; 5] = ["rand", "format", "struct_pack", "json_object", "list_aggregate"];
+const OTHERS: [&str; 7] = ["rand", "printf", "json_array", "format", "struct_pack", "json_object", "list_aggregate"];
 
 pub fn scalar_names() -> impl Iterator<Item = &'static str> {
     names(SCALARS).chain(RENAMED.map(|(name, _)| name)).chain(OTHERS)

@@ -95,8 +95,10 @@ impl<'a> Query<'a> {
 
     async fn run(&self, tree: ast::Query) -> Result<Table> {
         let (state, physical) = self.physical_plan(tree).await?;
-        let stream = datafusion::physical_plan::execute_stream(physical, state.task_ctx()).map_err(self.failed())?;
-        let schema = stream.schema();
+        let (schema, task) = (physical.schema(), state.task_ctx());
+        // One part after another, so that the sides of a UNION ALL keep their order.
+        let parts = 0..physical.properties().partitioning.partition_count();
+        let stream = futures::stream::iter(parts).map(|part| physical.execute(part, task.clone())).try_flatten();
         let mut stream = stream.map_ok(|batch| futures::stream::iter(in_chunks(batch))).try_flatten();
         let (mut columns, mut lengths, mut waiting) =
             (vec![Vec::new(); schema.fields().len()], Vec::new(), Vec::<RecordBatch>::new());

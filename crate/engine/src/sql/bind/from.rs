@@ -1,14 +1,15 @@
 //! The tables after `FROM`.
 
 use datafusion::sql::sqlparser::ast::{
-    Expr, FunctionArg, FunctionArgExpr, Join, JoinConstraint, JoinOperator, LateralView, ObjectName, OrderBy,
-    OrderByExpr, OrderByKind, Query, Select, SelectItem, TableAlias, TableFactor, TableSample, TableSampleKind,
-    TableSampleUnit, TableWithJoins,
+    Expr, FunctionArg, FunctionArgExpr, Ident, Join, JoinConstraint, JoinOperator, LateralView, ObjectName, OrderBy,
+    OrderByExpr, OrderByKind, Query, Select, SelectItem, SetExpr, TableAlias, TableFactor, TableSample,
+    TableSampleKind, TableSampleUnit, TableWithJoins,
 };
 
 use super::names::has;
 use super::scope::{Outputs, Scope};
 use super::{Binder, Bound, limit_of, renamed};
+use crate::sql::plan::lateral::ITEM;
 use crate::sql::refusal::{refused, unsupported};
 use crate::sql::syntax::forms;
 use crate::sql::syntax::template::{self, arguments, call, derived, filled, item, select, selecting, star};
@@ -96,6 +97,18 @@ impl Items {
         let alias = self.alias.unwrap_or_else(|| template::alias(&self.function, &[]));
         let subquery = Box::new(selecting(select(items, None)));
         TableFactor::Derived { lateral: item_of != "unnest", subquery, alias: Some(alias), sample: None }
+    }
+}
+
+/// Makes `LATERAL (SELECT unnest(…))` the same as `unnest(…)`.
+fn mark_lists(lateral: &mut Query) {
+    let SetExpr::Select(select) = &mut *lateral.body else { return };
+    for own in select.projection.iter_mut().filter(|_| select.from.is_empty()) {
+        if let SelectItem::ExprWithAlias { expr: Expr::Function(function), .. } = own
+            && ["unnest", "explode"].contains(&function.name.to_string().as_str())
+        {
+            function.name = vec![Ident::new(ITEM)].into();
+        }
     }
 }
 
@@ -189,17 +202,13 @@ impl Binder<'_, '_> {
                     uses_row && has(&arguments, |own| matches!(own, Expr::Identifier(_) | Expr::CompoundIdentifier(_)));
                 // DataFusion streams a series, which may be too long for a list.
                 let is_streamed = matches!(name.as_str(), "generate_series" | "range") && !uses_row && !with_ordinality;
-                let is_unnamed = name == "unnest" && alias.is_none() && !uses_row && !with_ordinality;
-                if is_streamed || is_unnamed {
+                if is_streamed {
                     return Ok(None);
                 }
                 let items = Items::of(&name, arguments, with_ordinality, alias).filter(|own| !own.lists.is_empty());
                 let known = "A query reads the open tables, and unnest, explode, generate_series and range";
                 let items = items.ok_or_else(|| refused(format!("There is no table function {name}. {known}.")))?;
-                return Ok(Some((
-                    items.table(if uses_row { crate::sql::plan::lateral::ITEM } else { "unnest" }),
-                    None,
-                )));
+                return Ok(Some((items.table(if uses_row { ITEM } else { "unnest" }), None)));
             }
         };
         Ok(Some((derived(query, alias), Some(outputs))))
@@ -228,7 +237,10 @@ impl Binder<'_, '_> {
             TableFactor::Derived { lateral, subquery, alias, .. } => {
                 let outputs = match (built, lateral) {
                     (Some(outputs), _) => outputs,
-                    (None, true) => self.within(before, |binder| binder.inner_query(subquery))?,
+                    (None, true) => {
+                        mark_lists(subquery);
+                        self.within(before, |binder| binder.inner_query(subquery))?
+                    }
                     (None, false) => self.inner_query(subquery)?,
                 };
                 // Its columns need a table's name, to be told from those of a table that it is joined with.

@@ -1,10 +1,13 @@
 //! The list after `SELECT`. Each item gets a name of its own, taken from its text before that is rewritten.
 
-use datafusion::sql::sqlparser::ast::{Expr, GroupByExpr, Select, SelectItem, Value};
+use std::ops::ControlFlow;
+
+use datafusion::sql::sqlparser::ast::{Expr, GroupByExpr, Select, SelectItem, Value, visit_expressions_mut};
 use unsnarl_read::names::Names;
 
-use super::names::is_call;
+use super::names::{has, is_call};
 use super::scope::{Kind, Outputs, Scope};
+use super::subqueries::spans_rows;
 use super::{Binder, Bound, stars};
 use crate::sql::syntax::template::{item, number, star};
 
@@ -43,8 +46,8 @@ fn is_field(expression: &Expr, scope: &Scope) -> bool {
 
 impl Items {
     /// Makes a key of `ORDER BY` that names an item its number, since the item's name may be a column's too.
-    pub fn resolve_order(&self, key: &mut Expr) {
-        let Expr::Identifier(name) = key else { return };
+    pub fn resolve_order(&self, key: &mut Expr, scope: &Scope) {
+        let Expr::Identifier(name) = key else { return self.resolve_computed_order(key, scope) };
         let aliased = self.aliases.iter().find(|(alias, _)| *alias == name.value);
         let mut places =
             (1..).zip(&self.list).filter(|(_, own)| own.0 == name.value && aliased.is_none_or(|it| it == *own));
@@ -53,6 +56,30 @@ impl Items {
         {
             *key = number(place);
         }
+    }
+
+    /// In a computed key an alias comes before a column of the same name, but not inside an aggregate.
+    fn resolve_computed_order(&self, key: &mut Expr, scope: &Scope) {
+        let is_alias = |part: &Expr| matches!(part, Expr::Identifier(name) if self.aliases.iter().any(|(alias, _)| *alias == name.value));
+        let is_aggregate = |part: &Expr| matches!(part, Expr::Function(own) if own.over.is_none()) && spans_rows(part);
+        if let Some(place) = self.list.iter().position(|(_, value)| value == key)
+            && !matches!(key, Expr::Value(_))
+            && (is_aggregate(key) || !has(key, is_alias))
+        {
+            *key = number(place + 1);
+        }
+        let qualify = |part: &mut Expr| {
+            if let Expr::Identifier(name) = &*part
+                && is_alias(part)
+                && let [column] = scope.named(&name.value.clone()).collect::<Vec<_>>()[..]
+            {
+                *part = column.value();
+            }
+            ControlFlow::<()>::Continue(())
+        };
+        let _ = visit_expressions_mut(key, |part| {
+            if is_aggregate(part) { visit_expressions_mut(part, qualify) } else { ControlFlow::Continue(()) }
+        });
     }
 
     /// DataFusion knows numbers and aliases among plain keys, but not within `ROLLUP` and its like.
@@ -101,9 +128,10 @@ impl Binder<'_, '_> {
             };
             for stars::Part { alias, mut value } in parts {
                 let wanted = alias.clone().unwrap_or_else(|| wanted_name(&value));
-                let keeps_own_name = alias.is_none() && is_field(&value, scope);
+                let is_field = alias.is_none() && is_field(&value, scope);
                 self.resolve(&mut value, &items.aliases)?;
                 let name = names.claim(&wanted);
+                let keeps_own_name = is_field && items.list.iter().all(|(_, earlier)| *earlier != value);
                 // A struct is unnested into a column for each field.
                 is_open |= keeps_own_name || (alias.is_none() && is_call(&value, &["unnest"]));
                 select.projection.push(match keeps_own_name || is_called(&value, &name, scope) {

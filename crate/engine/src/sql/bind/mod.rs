@@ -213,7 +213,7 @@ impl Binder<'_, '_> {
             binder.resolve(&mut select.distinct, &[])?;
             if let Some(OrderBy { kind: OrderByKind::Expressions(keys), .. }) = order {
                 for key in keys {
-                    items.resolve_order(&mut key.expr);
+                    items.resolve_order(&mut key.expr, &scope);
                     binder.resolve(&mut key.expr, &[])?;
                 }
             }

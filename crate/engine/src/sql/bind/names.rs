@@ -3,13 +3,14 @@
 use std::ops::ControlFlow;
 
 use datafusion::sql::sqlparser::ast::{
-    AccessExpr, Expr, Ident, Query, Subscript, Visit, VisitMut, VisitorMut, visit_expressions,
+    AccessExpr, Expr, Function, FunctionArg, FunctionArgumentList, FunctionArguments, Ident, Query, Subscript, Visit,
+    VisitMut, VisitorMut, visit_expressions,
 };
 
 use super::scope::Kind;
 use super::{Binder, Bound, Stop};
 use crate::sql::refusal::refused;
-use crate::sql::syntax::template::text;
+use crate::sql::syntax::template::{alias, derived, item, parsed, select, selecting, text};
 
 /// Aliases that use each other twice double a query's size each time.
 const MOST_COPIED: usize = 20_000;
@@ -43,6 +44,21 @@ fn tidy_chain(root: &mut Expr, chain: &mut Vec<AccessExpr>) {
     }
 }
 
+/// What stands for `ARRAY(SELECT …)`, or another call round a bare query, whose argument DataFusion would drop.
+fn without_bare_subquery(expression: &Expr) -> Option<Expr> {
+    let Expr::Function(function) = expression else { return None };
+    let FunctionArguments::Subquery(rows) = &function.args else { return None };
+    if !is_call(expression, &["array"]) {
+        let args = vec![FunctionArg::Unnamed(Expr::Subquery(rows.clone()).into())];
+        let args =
+            FunctionArguments::List(FunctionArgumentList { duplicate_treatment: None, args, clauses: Vec::new() });
+        return Some(Expr::Function(Function { args, ..function.clone() }));
+    }
+    let rows = derived((**rows).clone(), Some(alias("items", &["item".into()])));
+    let list = item(parsed("coalesce(array_agg(item), [])"), "list");
+    Some(Expr::Subquery(Box::new(selecting(select(vec![list], Some(rows))))))
+}
+
 struct Resolver<'r, 'a, 'b> {
     binder: &'r mut Binder<'a, 'b>,
     aliases: &'r [(String, Expr)],
@@ -64,12 +80,15 @@ impl Resolver<'_, '_, '_> {
             if is_table || !found.is_empty() || scope.is_open {
                 self.binder.reach = self.binder.reach.min(level);
                 return Ok(match found[..] {
-                    [own] if !is_table && matches!(own.kind, Kind::Key(_)) => Some(own.value()),
+                    // The rest of a path is fields of a struct, which are then found in any letter case.
+                    [own] if !is_table && (path.len() > 1 || matches!(own.kind, Kind::Key(_))) => Some(own.value()),
                     _ => None,
                 });
             }
         }
-        let Some((_, value)) = self.aliases.iter().rfind(|(alias, _)| alias == first) else { return Ok(None) };
+        let Some((_, value)) = self.aliases.iter().rfind(|(alias, _)| alias == first) else {
+            return Ok(self.binder.outer.last().and_then(|scope| scope.only_column_of(first)));
+        };
         if has(value, |part| is_call(part, &["random", "rand", "uuid"])) {
             let why = "is random, so it cannot be used again in the same SELECT. Compute it in a subquery";
             return Err(refused(format!("{first} {why}.")).into());
@@ -85,6 +104,9 @@ impl Resolver<'_, '_, '_> {
     }
 
     fn enter(&mut self, expression: &mut Expr) -> Bound<()> {
+        if let Some(plain) = without_bare_subquery(expression) {
+            *expression = plain;
+        }
         match expression {
             Expr::Subquery(query) => self.binder.scalar_query(query)?,
             Expr::InSubquery { subquery, .. } | Expr::Exists { subquery, .. } => drop(self.binder.query(subquery)?),

@@ -119,16 +119,16 @@ impl Binder<'_, '_> {
         Ok((value.alias.as_ref().map_or(name, |own| self.parsed.name(&own.value)), condition))
     }
 
-    /// A heading for each value that `value` takes in `rows`, in their order, null aside.
+    /// A heading for each value that `value` takes in `rows`, null aside. They are sorted as text, as in DuckDB.
     fn found(&mut self, key: &Expr, value: &Expr, rows: Select) -> Bound<Vec<Heading>> {
         let as_text = |value: &Expr| filled("CAST($1 AS TEXT)", &[value]);
-        let projection = vec![item(value.clone(), "value"), item(as_text(value), "text")];
+        let projection = vec![item(as_text(value), "text")];
         let selection = Some(filled("($1) IS NOT NULL", &[value]));
         let mut question = selecting(Select { distinct: Some(Distinct::Distinct), projection, selection, ..rows });
         question.order_by = template::query("SELECT 1 ORDER BY 1").order_by;
         limit_of(&mut question, number(MOST_COLUMNS + 1))?;
         let mut headings = Vec::new();
-        for piece in self.ask(question)?.columns[1].pieces() {
+        for piece in self.ask(question)?.columns[0].pieces() {
             let heading = |name: String| (name.clone(), filled("$1 = $2", &[as_text(key), text(&name)]));
             headings.extend(strings(&piece.packed()?)?.into_iter().flatten().map(heading));
         }

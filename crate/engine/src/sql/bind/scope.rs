@@ -65,6 +65,11 @@ impl Scope {
         self.shown().filter(move |own| own.name == name)
     }
 
+    /// A table of one column, such as `range(3)`, lends that column its name.
+    pub fn only_column_of(&self, table: &str) -> Option<Expr> {
+        if let [only] = self.of_table(table).collect::<Vec<_>>()[..] { Some(only.value()) } else { None }
+    }
+
     pub fn of_table<'a>(&'a self, table: &'a str) -> impl Iterator<Item = &'a Visible> {
         self.columns.iter().filter(move |own| own.table.as_deref() == Some(table))
     }

@@ -17,7 +17,7 @@ pub const TEXT: Gives = Gives::Type(DataType::Utf8);
 const INTEGER: Gives = Gives::Type(DataType::Int64);
 const DOUBLE: Gives = Gives::Type(DataType::Float64);
 
-pub static ALL: [Function; 11] = [
+pub static ALL: [Function; 12] = [
     Function::new("unsnarl_length", &[Any], INTEGER, length),
     Function::new("unsnarl_substr", &[Text, Integer, Integer], TEXT, |call| {
         call.each::<StringArray, _>(|row| Ok(Some(substr(row.text(0), row.integer(1), row.integer(2)))))
@@ -25,6 +25,13 @@ pub static ALL: [Function; 11] = [
     Function::new("unsnarl_split", &[Text, Text], Gives::ListOfText, |call| {
         let mut pattern = Latest::new();
         lists(call.values(|row| Ok(Some(pattern.of(row.text(1), regex)?.split(row.text(0)).collect())))?)
+    }),
+    Function::new("unsnarl_string_split", &[Text, Text], Gives::ListOfText, |call| {
+        lists(call.values(|row| match (row.text(0), row.text(1)) {
+            (text, "") if !text.is_empty() => Ok(Some(text.split_inclusive(|_| true).collect())),
+            ("", _) => Ok(Some(vec![""])),
+            (text, separator) => Ok(Some(text.split(separator).collect())),
+        })?)
     }),
     Function::new("unsnarl_regexp_extract", &[Text, Text, Integer], TEXT, |call| {
         let mut pattern = Latest::new();

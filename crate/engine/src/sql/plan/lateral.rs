@@ -24,57 +24,65 @@ pub static MARK: Function = Function::new(
     |_| Err(failed("unnest is not supported in this place")),
 );
 
-/// The lists, if the plan is such a subquery.
-fn lists_in(plan: &LogicalPlan) -> Option<Vec<Expr>> {
+/// The items of a subquery that has no table and uses the outer row.
+fn items_of(plan: &LogicalPlan) -> Option<&[Expr]> {
+    let is_column = |own: &Expr| matches!(own.clone().unalias(), Expr::Column(_));
     match plan {
-        LogicalPlan::SubqueryAlias(own) => lists_in(&own.input),
-        LogicalPlan::Subquery(own) => lists_in(&own.subquery),
+        LogicalPlan::SubqueryAlias(own) => items_of(&own.input),
+        LogicalPlan::Subquery(own) => items_of(&own.subquery),
         LogicalPlan::Projection(own) if matches!(*own.input, LogicalPlan::EmptyRelation(_)) => {
-            own.expr.iter().map(|item| Some(MARK.arguments_in(item)?.first()?.clone())).collect()
+            own.expr.iter().any(|item| item.contains_outer() || MARK.arguments_in(item).is_some()).then_some(&own.expr)
         }
         // This gives the columns the names of an alias.
-        LogicalPlan::Projection(own) => lists_in(&own.input),
+        LogicalPlan::Projection(own) if own.expr.iter().all(is_column) => {
+            let is_same = own.expr.iter().map(|item| item.clone().unalias()).eq(own
+                .input
+                .schema()
+                .columns()
+                .into_iter()
+                .map(Expr::Column));
+            items_of(&own.input).filter(|_| is_same)
+        }
         _ => None,
     }
 }
 
-fn unnested(join: &Join, lists: Vec<Expr>) -> Result<LogicalPlan> {
+fn unnested(join: &Join, items: &[Expr]) -> Result<LogicalPlan> {
     let condition = join.filter.clone().filter(|own| *own != lit(true));
     let null_handling = match (join.join_type, &condition) {
         (JoinType::Inner, _) => NullHandling::Drop,
         (JoinType::Left, None) => NullHandling::PreserveAndExpandEmpty,
         _ => return plan_err!("unnest is supported after a comma, CROSS JOIN, JOIN, or LEFT JOIN … ON true"),
     };
-    let of_this_row = |list: Expr| {
-        list.transform(|part| match part {
-            Expr::OuterReferenceColumn(_, column) if join.left.schema().has_column(&column) => {
-                Ok(Transformed::yes(Expr::Column(column)))
-            }
-            other => Ok(Transformed::no(other)),
-        })
+    let of_this_row = |part| match part {
+        Expr::OuterReferenceColumn(_, column) if join.left.schema().has_column(&column) => {
+            Ok(Transformed::yes(Expr::Column(column)))
+        }
+        other => Ok(Transformed::no(other)),
     };
-    let kept: Vec<Expr> = join.left.schema().columns().into_iter().map(Expr::Column).collect();
-    let places: Vec<Column> =
-        (0..lists.len()).map(|place| Column::from_name(format!("unsnarl list {place}"))).collect();
-    let lists = lists.into_iter().zip(&places).map(|(list, place)| Ok(of_this_row(list)?.data.alias(&place.name)));
-    let named = places
-        .iter()
-        .zip(join.right.schema().columns())
-        .map(|(place, own)| Expr::Column(place.clone()).alias_qualified(own.relation, own.name));
-    let rows = LogicalPlanBuilder::from(join.left.clone())
-        .project([kept.clone(), lists.collect::<Result<_>>()?].concat())?
-        .unnest_columns_with_options(places.clone(), UnnestOptions { null_handling, recursions: Vec::new() })?
-        .project([kept, named.collect()].concat())?;
+    let mut values: Vec<Expr> = join.left.schema().columns().into_iter().map(Expr::Column).collect();
+    let (mut outputs, mut lists) = (values.clone(), Vec::new());
+    for (place, (item, name)) in items.iter().zip(join.right.schema().columns()).enumerate() {
+        let column = Column::from_name(format!("unsnarl item {place}"));
+        let list = MARK.arguments_in(item).and_then(<[Expr]>::first);
+        values.push(list.unwrap_or(item).clone().unalias().transform(of_this_row)?.data.alias(&column.name));
+        outputs.push(Expr::Column(column.clone()).alias_qualified(name.relation, name.name));
+        lists.extend(list.map(|_| column));
+    }
+    let mut rows = LogicalPlanBuilder::from(join.left.clone()).project(values)?;
+    if !lists.is_empty() {
+        rows = rows.unnest_columns_with_options(lists, UnnestOptions { null_handling, recursions: Vec::new() })?;
+    }
     match condition {
-        Some(condition) => rows.filter(condition)?.build(),
-        None => rows.build(),
+        Some(condition) => rows.project(outputs)?.filter(condition)?.build(),
+        None => rows.project(outputs)?.build(),
     }
 }
 
 pub fn rewrite(plan: LogicalPlan) -> Result<LogicalPlan> {
     let rewritten = plan.transform_up_with_subqueries(|node| match &node {
-        LogicalPlan::Join(join) if let Some(lists) = lists_in(&join.right) => {
-            unnested(join, lists).map(Transformed::yes)
+        LogicalPlan::Join(join) if let Some(items) = items_of(&join.right) => {
+            unnested(join, items).map(Transformed::yes)
         }
         _ => Ok(Transformed::no(node)),
     });

@@ -1,5 +1,6 @@
 //! From DataFusion's first plan of a query to the one that is run.
 
+mod correlated;
 pub mod lateral;
 mod numbered;
 pub mod sort;
@@ -16,7 +17,7 @@ use crate::context::Context;
 
 /// The plan with every cast written out.
 pub fn analysed(state: &SessionState, plan: LogicalPlan) -> Result<LogicalPlan> {
-    state.analyzer().execute_and_check(lateral::rewrite(plan)?, state.config_options(), |_, _| {})
+    state.analyzer().execute_and_check(correlated::rewrite(lateral::rewrite(plan)?)?, state.config_options(), |_, _| {})
 }
 
 pub async fn physical(context: &Context, state: &SessionState, plan: LogicalPlan) -> Result<Arc<dyn ExecutionPlan>> {

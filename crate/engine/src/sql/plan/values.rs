@@ -38,10 +38,16 @@ fn mended(mut expression: Expr, schema: &DFSchema) -> Expr {
             }
         }
         Expr::WindowFunction(window) => {
+            if window.params.distinct {
+                window.params.args.iter_mut().for_each(|value| as_key(value, schema));
+            }
             let keys = window.params.order_by.iter_mut().map(|key| &mut key.expr);
             keys.chain(&mut window.params.partition_by).for_each(|key| as_key(key, schema));
         }
-        Expr::AggregateFunction(call) if !call.params.distinct => {
+        Expr::AggregateFunction(call) => {
+            if call.params.distinct {
+                call.params.args.iter_mut().for_each(|value| as_key(value, schema));
+            }
             call.params.order_by.iter_mut().for_each(|key| as_key(&mut key.expr, schema))
         }
         Expr::BinaryExpr(own) if matches!(own.op, Operator::Lt | Operator::LtEq | Operator::Gt | Operator::GtEq) => {

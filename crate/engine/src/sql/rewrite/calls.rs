@@ -7,7 +7,7 @@ use crate::sql::calendar::Unit;
 use crate::sql::catalog;
 use crate::sql::macros::{self, RENAMED, SCALARS};
 use crate::sql::refusal::{refused, unsupported};
-use crate::sql::syntax::template::{arguments, call, filled, name, number, text, text_of};
+use crate::sql::syntax::template::{arguments, call, filled, name, number, parsed, text, text_of};
 
 /// The name of a function, without any quotes.
 pub fn name_of(function: &Function) -> String {
@@ -30,7 +30,7 @@ pub fn copies(expression: &mut Expr) -> usize {
         // A long chain of these is not copied. See `typed::calls`.
         "coalesce" | "ifnull" | "nvl" if given.len() == 2 && is_plain(given[1]) => 1,
         "coalesce" | "ifnull" | "nvl" if given.iter().rev().skip(1).all(|own| is_plain(own)) => 1,
-        "coalesce" | "ifnull" | "nvl" | "arg_max" | "argmax" | "arg_min" | "argmin" => 2,
+        "coalesce" | "ifnull" | "nvl" | "printf" | "format" | "arg_max" | "argmax" | "arg_min" | "argmin" => 2,
         _ => macros::find(SCALARS, &name, given.len()).and_then(in_template).unwrap_or(1),
     }
 }
@@ -96,6 +96,16 @@ fn as_printf(pattern: &str) -> Option<String> {
     Some(written + &rest.replace('%', "%%"))
 }
 
+/// Spark's `format_string`, but null where a value is, as in DuckDB.
+fn printed(pattern: Expr, values: &[Expr]) -> Expr {
+    let are_there =
+        values.iter().fold(parsed("true"), |earlier, own| filled("$1 AND ($2) IS NOT NULL", &[&earlier, own]));
+    filled(
+        "CASE WHEN $1 THEN $2 END",
+        &[are_there, call("format_string", [pattern].into_iter().chain(values.to_vec()))],
+    )
+}
+
 fn packed(function: &Function) -> Result<Expr> {
     let given = if let FunctionArguments::List(list) = &function.args { &list.args[..] } else { &[] };
     let field = |own: &FunctionArg| match own {
@@ -159,7 +169,12 @@ pub fn rewritten(function: &mut Function, streams: &mut usize) -> Result<Option<
             let own = text_of(pattern)
                 .and_then(as_printf)
                 .ok_or_else(|| unsupported("This pattern of format, which takes {}, {:.2f} and {:05d},"))?;
-            call("format_string", [text(&own)].into_iter().chain(values.to_vec()))
+            printed(text(&own), values)
+        }
+        ("printf", [pattern, values @ ..]) => printed(pattern.clone(), values),
+        ("json_array", values) => {
+            let items = values.iter().map(|own| filled("coalesce(to_json($1), 'null')", &[own]));
+            filled("('[' || $1 || ']')", &[call("concat_ws", [text(",")].into_iter().chain(items))])
         }
         ("json_object", _) => call("to_json", [call("named_struct", given)]),
         ("list_aggregate" | "list_aggr" | "array_aggregate", [list, how]) => match text_of(how) {

@@ -7,7 +7,7 @@ use datafusion::sql::sqlparser::ast::{
 use crate::error::Result;
 use crate::sql::macros;
 use crate::sql::refusal::refused;
-use crate::sql::syntax::template::{call, filled, number, parsed, text};
+use crate::sql::syntax::template::{call, filled, number, parsed, text, text_of};
 use crate::sql::typed;
 
 /// A number with more digits than a float or an integer holds, as a decimal.
@@ -36,6 +36,7 @@ fn long_number(written: &str) -> Result<Option<Expr>> {
 fn computed(interval: &Interval) -> Option<Expr> {
     let is_written = |own: &Expr| matches!(own, Expr::Value(_));
     match (&*interval.value, &interval.leading_field) {
+        (amount, Some(DateTimeField::Quarter)) => Some(call("unsnarl_interval", [text("quarter"), amount.clone()])),
         (own, _) if is_written(own) => None,
         (Expr::UnaryOp { expr, .. }, _) if is_written(expr) => None,
         (amount, Some(unit)) if interval.last_field.is_none() => {
@@ -43,6 +44,19 @@ fn computed(interval: &Interval) -> Option<Expr> {
         }
         _ => None,
     }
+}
+
+/// A pattern of `LIKE` with the only escape that DataFusion knows.
+fn with_backslashes(pattern: &str, escape: &str) -> Option<String> {
+    let (escape, mut letters, mut usual) = (escape.parse::<char>().ok()?, pattern.chars(), String::new());
+    while let Some(letter) = letters.next() {
+        match letter {
+            _ if letter == escape => usual.extend(['\\', letters.next()?]),
+            '\\' => usual.push_str(r"\\"),
+            _ => usual.push(letter),
+        }
+    }
+    Some(usual)
 }
 
 pub fn rewritten(expression: &mut Expr) -> Result<Option<Expr>> {
@@ -63,6 +77,15 @@ pub fn rewritten(expression: &mut Expr) -> Result<Option<Expr>> {
         Expr::BinaryOp { left, op: BinaryOperator::Arrow, right } => macros::expand("json_extract", &[&**left, right]),
         Expr::BinaryOp { left, op: BinaryOperator::LongArrow, right } => {
             macros::expand("json_extract_string", &[&**left, right])
+        }
+        Expr::BinaryOp { left, op: BinaryOperator::PGStartsWith, right } => of("starts_with($1, $2)", &[left, right]),
+        Expr::Like { pattern, escape_char, .. } | Expr::ILike { pattern, escape_char, .. } => {
+            if let Some(usual) =
+                escape_char.as_deref().and_then(|escape| with_backslashes(text_of(pattern)?, text_of(escape)?))
+            {
+                (**pattern, *escape_char) = (text(&usual), None);
+            }
+            None
         }
         Expr::Extract { field, expr, .. } => {
             let part = field.to_string().to_lowercase();

@@ -219,6 +219,19 @@ fn move_sample(tokens: &mut Tokens, at: usize) -> Result<()> {
     Ok(())
 }
 
+/// `[v * 2 FOR v IN list IF v > 1]` as calls, and how many tokens there are between its brackets.
+fn comprehension(tokens: &[TokenWithSpan]) -> Option<(usize, Tokens)> {
+    let inside = tokens.split_at_checked(extent(tokens)).filter(|(_, after)| !after.is_empty())?.0;
+    let (value, rest) = until(inside, &["for"]);
+    let (name, rest) = clause(rest, &["for"], &["in"]);
+    let (list, rest) = clause(rest, &["in"], &["if"]);
+    let kept = if rest.is_empty() { "$3" } else { "list_filter($3, lambda $2: $4)" };
+    let calls = || {
+        spliced(&format!("list_transform({kept}, lambda $2: $1)"), &[value, name, list, clause(rest, &["if"], &[]).0])
+    };
+    (!list.is_empty()).then(|| (inside.len(), calls()))
+}
+
 fn ends_value(token: &TokenWithSpan) -> bool {
     use datafusion::sql::sqlparser::keywords::Keyword::NoKeyword;
     match &token.token {
@@ -238,6 +251,8 @@ pub fn standardise(mut tokens: Tokens) -> Result<Tokens> {
         }
         let follows_value = at > 0 && ends_value(&tokens[at - 1]);
         let next = tokens.get(at + 1).map_or(Token::EOF, |own| own.token.clone());
+        let closes = |at: usize| tokens.get(at).is_some_and(|own| own.token == Token::RParen);
+        let opens = |at: usize| tokens.get(at).is_some_and(|own| own.token == Token::LParen);
         let is_last_of_item = matches!(next, Token::Comma | Token::EOF) || word_at(&tokens, at + 1) == "from";
         match (word(&tokens[at]), word_at(&tokens, at + 1)) {
             _ if tokens[at].token == Token::Arrow && !is_lambda_arrow(&tokens, at) => {
@@ -250,14 +265,44 @@ pub fn standardise(mut tokens: Tokens) -> Result<Tokens> {
                 move_sample(&mut tokens, at)?;
                 continue;
             }
+            ("as", "materialized") if opens(at + 2) => drop(tokens.remove(at + 1)),
+            ("as", "not") if word_at(&tokens, at + 2) == "materialized" => drop(tokens.drain(at + 1..at + 3)),
+            ("filter", _) if follows_value && next == Token::LParen && word_at(&tokens, at + 2) != "where" => {
+                drop(tokens.splice(at + 2..at + 2, spliced("WHERE", &[])))
+            }
+            ("in", _) if next == Token::LBracket => {
+                let end = at + 2 + extent(&tokens[at + 2..]);
+                tokens[at + 1].token = Token::LParen;
+                tokens.get_mut(end).into_iter().for_each(|own| own.token = Token::RParen);
+            }
+            _ if tokens[at].token == Token::LBracket
+                && let Some((length, calls)) = comprehension(&tokens[at + 1..]) =>
+            {
+                tokens.splice(at..at + length + 2, calls);
+            }
             ("div", _) if follows_value && !is_last_of_item => tokens[at].token = Token::DuckIntDiv,
             ("isnull", _) if follows_value => drop(tokens.splice(at..=at, spliced("IS NULL", &[]))),
             ("exists", _) if next == Token::LParen && has_lambda(&tokens[at + 2..]) => {
                 tokens[at].token = Token::make_word("any_match", None)
             }
+            // The parser would give these words to the call that ends before them.
+            ("ignore" | "respect", "nulls")
+                if follows_value && tokens[at - 1].token == Token::RParen && closes(at + 2) =>
+            {
+                tokens[at..at + 3].rotate_right(1);
+                at += 2;
+            }
             // The parser would take these words for the alias of the table before them.
             ("positional", "join") => return Err(unsupported("POSITIONAL JOIN")),
-            ("asof", "left") => return Err(unsupported("ASOF LEFT JOIN")),
+            ("asof", "left" | "join") if !tokens[at..].iter().any(|own| word(own) == "match_condition") => {
+                return Err(refused(
+                    "Write it like ASOF JOIN u MATCH_CONDITION (t.day >= u.day) ON t.id = u.id. It keeps rows with no match.",
+                ));
+            }
+            ("exclude", "current" | "group" | "ties" | "no") => return Err(unsupported("EXCLUDE in a window's frame")),
+            _ if tokens[at].token == Token::Mul && next == Token::Mul && follows_value => {
+                return Err(unsupported("The sign **, for which power(a, b) serves,"));
+            }
             _ => {}
         }
         at += 1;
