@@ -9,7 +9,7 @@ import random
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from command import recipe, run, tables, write
+from command import json_lines, recipe, run, tables, write
 
 CASES = int(os.environ.get("UNSNARL_CASES", "400"))
 SEED = int(os.environ.get("UNSNARL_SEED", "0"))
@@ -116,6 +116,28 @@ def test_a_rule_takes_a_pattern_exactly_as_python_does(start):
     cells = [(patterns[name], text) for name, texts in columns.items() for text in texts]
     refused = {(patterns[problem["column"]], problem["raw"]) for problem in report["problems"]}
     assert refused == {(pattern, text) for pattern, text in cells if by_python(text, pattern) is None}
+
+
+def selected(values, calls):
+    """For each call on the column `v`, its result for each of the values."""
+    pq.write_table(pa.table({"v": values}), "t.parquet")
+    query = f"SELECT {', '.join(f'{call} AS c{place}' for place, call in enumerate(calls))} FROM t"
+    rows = json_lines(run("sql", query, "t.parquet", "--to", "jsonl").out)
+    return [[row[f"c{place}"] for row in rows] for place in range(len(calls))]
+
+
+@pytest.mark.parametrize("start", range(0, CASES, 400))
+def test_sql_writes_a_pattern_as_python_does(start):
+    chance = random.Random(f"writing {SEED} {start}")
+    others = [f"%{directive}" for directive in [*"CgeklPFTDRrh", "-d", "-m", "-H", "-I", "-j", "_m", "_H", "0e"]]
+    patterns = [f"{some_pattern(chance)} {chance.choice(others)}" for _ in range(min(400, CASES - start) // 2)]
+    moments = [some_moment(chance).replace(year=year, day=day) for year in range(2015, 2030) for day in (1, 28)]
+    moments += [some_moment(chance) for _ in range(60)]
+    # The ISO year of these days may be 999, which Python pads on some systems only.
+    moments = [moment for moment in moments if moment.year > 1000]
+    found = selected(moments, [f"strftime(v, '{pattern}')" for pattern in patterns])
+    for pattern, texts in zip(patterns, found, strict=True):
+        assert texts == [moment.strftime(pattern) for moment in moments], pattern
 
 
 KNOWN = [

@@ -171,11 +171,13 @@ def outline(value):
 
 def held_as(saved, value):
     """A nested value as a stack holds it, whose other files have the saved outline."""
+    if value is None:
+        return None
     if isinstance(saved, list):
         return [held_as(saved[0], item) for item in value]
     if isinstance(saved, dict):
         return {key: held_as(own, value.get(key)) for key, own in saved.items()}
-    return json.dumps(value) if saved is str and not isinstance(value, str | None) else value
+    return json.dumps(value) if saved is str and not isinstance(value, str) else value
 
 
 def replay(*args):
@@ -204,8 +206,8 @@ def test_what_was_saved_holds_or_the_difference_is_named(case):
     strict = replay(*files, "--strict")
 
     if strict.returncode == 1:
-        # In a stack each file has its own mark, and among commas that is a point until a value shows otherwise.
-        if is_stack and separator == "," and "was read with a decimal comma" in strict.stderr:
+        # In a stack each file has its own mark, and without semicolons that is a point until a value shows otherwise.
+        if is_stack and separator != ";" and "was read with a decimal comma" in strict.stderr:
             return
         assert changed, strict.stderr
         lenient = replay(*files)
