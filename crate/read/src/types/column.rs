@@ -202,7 +202,7 @@ impl<'a> Column<'a> {
         evidence.has_vectors |= facts.is_vector;
         evidence.has_foreign_literals |= facts.is_foreign;
         evidence.has_rounded_literals |= facts.is_rounded;
-        if facts.is_foreign {
+        if text[0] == b'{' && self.tape.tokens[token as usize].tag == Tag::List {
             // Postgres writes text without quotes, so `{1.10,1.1}` may be two versions.
             let floats = self.tape.tokens[token as usize..].iter().filter(|own| own.tag == Tag::Float);
             for text in floats.filter_map(|own| self.text.get(own.start as usize..own.end as usize)) {
