@@ -4,9 +4,10 @@ use arrow::datatypes::{DataType, TimeUnit};
 use datafusion::common::DFSchema;
 use datafusion::common::tree_node::{Transformed, TreeNode};
 use datafusion::error::Result;
+use datafusion::logical_expr::expr::{AggregateFunction, Sort, WindowFunction};
 use datafusion::logical_expr::expr_rewriter::NamePreserver;
 use datafusion::logical_expr::utils::merge_schema;
-use datafusion::logical_expr::{Cast, Expr, ExprSchemable, LogicalPlan, Operator, TryCast, cast};
+use datafusion::logical_expr::{Cast, Distinct, Expr, ExprSchemable, LogicalPlan, Operator, TryCast, cast};
 
 use crate::sql::functions::{dates, numbers};
 
@@ -37,36 +38,48 @@ fn mended(mut expression: Expr, schema: &DFSchema) -> Expr {
                 _ => {}
             }
         }
-        Expr::WindowFunction(window) => {
-            if window.params.distinct {
-                window.params.args.iter_mut().for_each(|value| as_key(value, schema));
-            }
-            let keys = window.params.order_by.iter_mut().map(|key| &mut key.expr);
-            keys.chain(&mut window.params.partition_by).for_each(|key| as_key(key, schema));
-        }
-        Expr::AggregateFunction(call) => {
-            if call.params.distinct {
-                call.params.args.iter_mut().for_each(|value| as_key(value, schema));
-            }
-            call.params.order_by.iter_mut().for_each(|key| as_key(&mut key.expr, schema))
-        }
-        Expr::BinaryExpr(own) if matches!(own.op, Operator::Lt | Operator::LtEq | Operator::Gt | Operator::GtEq) => {
-            [&mut own.left, &mut own.right]
-                .into_iter()
-                .filter(|side| !matches!(***side, Expr::Literal(..) | Expr::Column(_)))
-                .for_each(|side| as_key(side, schema));
-        }
-        _ => {}
+        other => compared_parts(other).into_iter().for_each(|part| as_key(part, schema)),
     }
     expression
+}
+
+/// The parts of an expression whose values are sorted or matched with one another.
+fn compared_parts(expression: &mut Expr) -> Vec<&mut Expr> {
+    const COMPARING: [&str; 6] = ["min", "max", "median", "greatest", "least", "nullif"];
+    let of_call = |name: &str, is_distinct: bool, arguments| {
+        if is_distinct || COMPARING.contains(&name) { arguments } else { &mut [] as &mut [Expr] }
+    };
+    let keys = |order| <[Sort]>::iter_mut(order).map(|key| &mut key.expr);
+    match expression {
+        Expr::WindowFunction(window) => {
+            let WindowFunction { fun, params } = &mut **window;
+            let arguments = of_call(fun.name(), params.distinct, &mut params.args);
+            keys(&mut params.order_by).chain(&mut params.partition_by).chain(arguments).collect()
+        }
+        Expr::AggregateFunction(AggregateFunction { func, params }) => {
+            keys(&mut params.order_by).chain(of_call(func.name(), params.distinct, &mut params.args)).collect()
+        }
+        Expr::ScalarFunction(call) => of_call(call.func.name(), false, &mut call.args).iter_mut().collect(),
+        Expr::Between(own) => vec![&mut own.expr, &mut own.low, &mut own.high],
+        Expr::BinaryExpr(own) if matches!(own.op, Operator::Lt | Operator::LtEq | Operator::Gt | Operator::GtEq) => {
+            vec![&mut own.left, &mut own.right]
+        }
+        _ => Vec::new(),
+    }
 }
 
 /// `plan` must have its casts written out.
 pub fn rewrite(plan: LogicalPlan) -> Result<LogicalPlan> {
     let rewritten = plan.transform_up_with_subqueries(|mut node| {
         let (schema, names) = (merge_schema(&node.inputs()), NamePreserver::new(&node));
-        if let LogicalPlan::Sort(sort) = &mut node {
-            sort.expr.iter_mut().for_each(|key| as_key(&mut key.expr, &schema));
+        let order = match &mut node {
+            LogicalPlan::Sort(sort) => &mut sort.expr[..],
+            LogicalPlan::Distinct(Distinct::On(own)) => own.sort_expr.as_deref_mut().unwrap_or_default(),
+            _ => &mut [],
+        };
+        order.iter_mut().for_each(|key| as_key(&mut key.expr, &schema));
+        if let LogicalPlan::Distinct(Distinct::On(own)) = &mut node {
+            own.on_expr.iter_mut().for_each(|key| as_key(key, &schema));
         }
         node.map_expressions(|whole| {
             let name = names.save(&whole);

@@ -44,6 +44,12 @@ fn plain_arguments(function: &mut Function) -> Vec<Expr> {
     {
         given.push(Expr::Value(separator));
     }
+    // DataFusion would take a number here for that column of the table.
+    list.clauses.retain_mut(|clause| {
+        let FunctionArgumentClause::OrderBy(keys) = clause else { return true };
+        keys.retain(|key| !matches!(key.expr, Expr::Value(_)));
+        !keys.is_empty()
+    });
     match (name.as_str(), &within[..], &given[..]) {
         ("string_agg" | "listagg" | "group_concat" | "array_agg", [_, ..], _) => {
             list.clauses.push(FunctionArgumentClause::OrderBy(within))

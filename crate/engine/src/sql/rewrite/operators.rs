@@ -87,6 +87,13 @@ pub fn rewritten(expression: &mut Expr) -> Result<Option<Expr>> {
             }
             None
         }
+        // To the standard, this would be any number of full stops.
+        Expr::SimilarTo { negated, expr, pattern, escape_char: None }
+            if text_of(pattern).is_some_and(|own| !own.contains('%') && (own.contains(".*") || own.contains(".+"))) =>
+        {
+            let matches = macros::expand("regexp_full_match", &[&**expr, pattern]);
+            matches.map(|own| if *negated { filled("(NOT $1)", &[own]) } else { own })
+        }
         Expr::Extract { field, expr, .. } => {
             let part = field.to_string().to_lowercase();
             let is_ours = matches!(

@@ -270,6 +270,14 @@ impl VisitorMut for Clauses {
             }
             Expr::Function(function) => return check_call(function),
             Expr::Trim { trim_characters: Some(more), .. } if more.len() > 1 => "TRIM with more than two arguments",
+            Expr::Interval(own) if own.last_field.is_some() || own.leading_precision.is_some() => {
+                "An interval with TO or a precision"
+            }
+            Expr::Like { any: true, .. } | Expr::ILike { any: true, .. } => "LIKE ANY",
+            Expr::AtTimeZone { time_zone, .. } if !matches!(**time_zone, Expr::Value(_)) => {
+                "A time zone that is not a constant"
+            }
+            Expr::Value(own) if matches!(own.value, Value::NationalStringLiteral(_)) => "A prefix before a text",
             Expr::Collate { .. } => "COLLATE",
             Expr::Convert { .. } => "CONVERT, which is CAST here,",
             Expr::IsJson { .. } => "IS JSON, for which json_valid serves,",
