@@ -134,6 +134,25 @@ def test_a_step_that_multiplies_rows_is_refused_before_it_allocates(content, ste
     assert words in capped("inspect", source, "--recipe", saved, status=1).err
 
 
+@pytest.mark.parametrize(
+    ("query", "words"),
+    [
+        ("SELECT * FROM t a, t b", "would be 1600000000, and the limit is"),
+        ("SELECT list(a.s) FROM t a JOIN t b USING (k)", "not enough memory"),
+        (
+            "SELECT max(length(a.s || b.s)) FROM (SELECT c.s, k FROM t c JOIN t d USING (k)) a FULL JOIN (SELECT c.s, k FROM t c JOIN t d USING (k)) b USING (k)",
+            "not enough memory",
+        ),
+        ("SELECT count(*) OVER (), a.s FROM t a JOIN t b USING (k)", "not enough memory"),
+        ("SELECT list(s) OVER () FROM t", "not enough memory"),
+    ],
+    ids=["row limit", "aggregate", "join", "window", "a list in each row"],
+)
+def test_too_large_a_query_is_refused(query, words):
+    source = write("t.csv", "k,s\n" + "".join(f"1,{'long ' * 100}{n}\n" for n in range(40_000)))
+    assert words in capped("sql", query, source, status=1).err
+
+
 def test_too_long_an_unpivot():
     names = [f"c{n}" for n in range(2000)]
     source = write("t.csv", ",".join(names) + "\n" + (",".join("1" * 2000) + "\n") * 1000)

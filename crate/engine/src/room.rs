@@ -20,3 +20,10 @@ pub(crate) fn check_bytes(bytes: u64, limit: usize) -> Result<()> {
     let fits = usize::try_from(bytes).is_ok_and(|bytes| bytes <= limit && (bytes < SMALL || has_room(bytes)));
     if fits { Ok(()) } else { Err(Error::OutOfMemory) }
 }
+
+/// The limit, or less if the system cannot give it. DataFusion does not count all that it takes, so it gets half.
+pub(crate) fn for_query(limit: usize) -> usize {
+    let mut halves = std::iter::successors(Some(limit), |bytes| Some(bytes / 2));
+    let fits = |&bytes: &usize| cfg!(target_family = "wasm") || bytes < SMALL || has_room(bytes.saturating_mul(2));
+    halves.find(fits).unwrap_or(limit)
+}

@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use arrow::error::ArrowError;
 use datafusion::common::{DataFusionError, SchemaError};
 use datafusion::sql::sqlparser::tokenizer::Location;
 use regex::Regex;
@@ -26,6 +27,11 @@ pub fn explain(error: &DataFusionError, parsed: &Parsed, workspace: &Workspace) 
         |before: &str| text.split_once(before).and_then(|(_, rest)| rest.split_once('\'')).map(|(name, _)| name);
     match root {
         DataFusionError::ResourcesExhausted(_) => return Error::OutOfMemory,
+        DataFusionError::ArrowError(fault, _)
+            if matches!(**fault, ArrowError::MemoryError(_) | ArrowError::OffsetOverflowError(_)) =>
+        {
+            return Error::OutOfMemory;
+        }
         DataFusionError::SchemaError(fault, _) => match &**fault {
             SchemaError::FieldNotFound { field, valid_fields } => {
                 let known: Vec<String> =

@@ -7,9 +7,10 @@ use arrow::array::{ArrayRef, RecordBatch, UInt32Array};
 use arrow::compute::{CastOptions, cast_with_options, concat_batches, take_record_batch};
 use arrow::datatypes::{DataType, TimeUnit};
 use datafusion::common::TableReference;
+use datafusion::common::stats::Precision;
 use datafusion::execution::SessionState;
 use datafusion::logical_expr::LogicalPlan;
-use datafusion::physical_plan::ExecutionPlan;
+use datafusion::physical_plan::{ExecutionPlan, StatisticsArgs, StatisticsContext};
 use datafusion::prelude::{SQLOptions, SessionContext};
 use datafusion::sql::parser::Statement;
 use datafusion::sql::sqlparser::ast;
@@ -23,7 +24,8 @@ use super::refusal::refused;
 use super::{catalog, errors, plan, rewrite};
 use crate::context::Context;
 use crate::error::{Error, Result};
-use crate::table::{Column, Table, normalize, pack};
+use crate::room;
+use crate::table::{Column, Table, check_rows, normalize, pack};
 use crate::workspace::Workspace;
 
 pub struct Query<'a> {
@@ -56,7 +58,7 @@ impl<'a> Query<'a> {
     }
 
     fn session(&self) -> datafusion::error::Result<SessionContext> {
-        let session = catalog::session(self.context.query_memory, self.seed)?;
+        let session = catalog::session(room::for_query(self.context.query_memory), self.seed)?;
         for table in self.workspace.tables.iter().filter(|table| self.parsed.mentions(&table.name)) {
             session.register_table(
                 TableReference::bare(table.name.to_lowercase()),
@@ -95,6 +97,10 @@ impl<'a> Query<'a> {
 
     async fn run(&self, tree: ast::Query) -> Result<Table> {
         let (state, physical) = self.physical_plan(tree).await?;
+        let statistics = StatisticsContext::new().compute(&*physical, &StatisticsArgs::new()).map_err(self.failed())?;
+        if let Precision::Exact(rows) = statistics.num_rows {
+            check_rows(rows as u64)?;
+        }
         let (schema, task) = (physical.schema(), state.task_ctx());
         // One part after another, so that the sides of a UNION ALL keep their order.
         let parts = 0..physical.properties().partitioning.partition_count();
@@ -113,7 +119,7 @@ impl<'a> Query<'a> {
                     pieces.push(self.context.store.keep(pack(self.tidy(array)?))?);
                 }
                 lengths.push(rows);
-                crate::table::check_rows(lengths.iter().map(|&rows| rows as u64).sum())?;
+                check_rows(lengths.iter().map(|&rows| rows as u64).sum())?;
             }
             if is_last {
                 break;

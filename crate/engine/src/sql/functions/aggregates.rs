@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use arrow::array::{Array, ArrayRef, AsArray, Float64Array, RecordBatch, UInt32Array, new_empty_array};
-use arrow::compute::{SortOptions, cast, concat, filter, is_not_null, take};
+use arrow::compute::{
+    SortColumn, SortOptions, cast, concat, filter, is_not_null, lexsort_to_indices, take, take_arrays,
+};
 use arrow::datatypes::{DataType, Field, FieldRef, Float64Type, Int64Type};
 use arrow::row::{RowConverter, Rows, SortField};
 use datafusion::common::{ScalarValue, plan_err};
@@ -242,7 +244,13 @@ impl AggregateUDFImpl for Udaf {
         let list = |(place, own): (usize, &FieldRef)| {
             Field::new(format!("{}[{place}]", state.name), DataType::new_list(own.data_type().clone(), true), true)
         };
-        Ok(state.input_fields[..self.0.columns].iter().enumerate().map(list).map(Arc::new).collect())
+        Ok(state.input_fields[..self.0.columns]
+            .iter()
+            .chain(state.ordering_fields)
+            .enumerate()
+            .map(list)
+            .map(Arc::new)
+            .collect())
     }
 
     fn accumulator(&self, call: AccumulatorArgs) -> Result<Box<dyn Accumulator>> {
@@ -252,12 +260,12 @@ impl AggregateUDFImpl for Udaf {
             ColumnarValue::Scalar(value) => value.to_array(),
             ColumnarValue::Array(_) => plan_err!("The second argument of {name} must be a constant"),
         };
+        let values = call.expr_fields[..self.0.columns].iter().map(|own| Ok(own.data_type().clone()));
+        let types = values.chain(call.order_bys.iter().map(|key| key.expr.data_type(call.schema)));
         Ok(Box::new(Kept {
             aggregate: self.0,
-            columns: call.expr_fields[..self.0.columns]
-                .iter()
-                .map(|own| vec![new_empty_array(own.data_type())])
-                .collect(),
+            columns: types.map(|own| Ok(vec![new_empty_array(&own?)])).collect::<Result<_>>()?,
+            order: call.order_bys.iter().map(|key| key.options).collect(),
             settings: call.exprs[self.0.columns..].iter().map(constant).collect::<Result<_>>()?,
             gives: call.return_type().clone(),
             is_distinct: call.is_distinct,
@@ -269,8 +277,9 @@ impl AggregateUDFImpl for Udaf {
 #[derive(Debug)]
 struct Kept {
     aggregate: &'static Aggregate,
-    /// The pieces of each column.
+    /// The pieces of each column of values, and then of each key of `ORDER BY`.
     columns: Vec<Vec<ArrayRef>>,
+    order: Vec<SortOptions>,
     settings: Vec<ArrayRef>,
     gives: DataType,
     is_distinct: bool,
@@ -278,6 +287,26 @@ struct Kept {
 }
 
 impl Kept {
+    fn keep<'a>(&mut self, arrays: impl Iterator<Item = &'a ArrayRef>) -> Result<()> {
+        for (pieces, array) in self.columns.iter_mut().zip(arrays) {
+            self.bytes += array.to_data().get_slice_memory_size()? + 128;
+            pieces.push(array.clone());
+        }
+        Ok(())
+    }
+
+    /// The columns of values, sorted here because DataFusion does not sort the rows under `ROLLUP` and its like.
+    fn in_order(&mut self) -> Result<Vec<ArrayRef>> {
+        let mut columns = self.whole()?;
+        let keys = columns.split_off(self.aggregate.columns).into_iter().zip(&self.order);
+        let keys: Vec<SortColumn> =
+            keys.map(|(values, &options)| SortColumn { values, options: Some(options) }).collect();
+        if keys.is_empty() {
+            return Ok(columns);
+        }
+        Ok(take_arrays(&columns, &lexsort_to_indices(&keys, None)?, None)?)
+    }
+
     fn whole(&mut self) -> Result<Vec<ArrayRef>> {
         for pieces in &mut self.columns {
             *pieces = vec![concat(&pieces.iter().map(|own| &**own).collect::<Vec<_>>())?];
@@ -288,15 +317,13 @@ impl Kept {
 
 impl Accumulator for Kept {
     fn update_batch(&mut self, values: &[ArrayRef]) -> Result<()> {
-        for (pieces, array) in self.columns.iter_mut().zip(values) {
-            self.bytes += array.to_data().get_slice_memory_size()? + 128;
-            pieces.push(array.clone());
-        }
-        Ok(())
+        let (values, rest) = values.split_at(self.aggregate.columns);
+        let keys = &rest[self.settings.len()..];
+        self.keep(values.iter().chain(keys))
     }
 
     fn evaluate(&mut self) -> Result<ScalarValue> {
-        let mut columns = self.whole()?;
+        let mut columns = self.in_order()?;
         if self.is_distinct && columns.len() == 1 {
             let (keys, mut order) = sorted(&columns[0], false)?;
             order.dedup_by_key(|row| keys.row(*row as usize));
@@ -315,7 +342,8 @@ impl Accumulator for Kept {
 
     fn merge_batch(&mut self, states: &[ArrayRef]) -> Result<()> {
         (0..states[0].len()).try_for_each(|row| {
-            self.update_batch(&states.iter().map(|own| own.as_list::<i32>().value(row)).collect::<Vec<_>>())
+            let lists: Vec<ArrayRef> = states.iter().map(|own| own.as_list::<i32>().value(row)).collect();
+            self.keep(lists.iter())
         })
     }
 }

@@ -1,6 +1,7 @@
 //! From DataFusion's first plan of a query to the one that is run.
 
 mod correlated;
+mod counted;
 pub mod lateral;
 mod numbered;
 pub mod sort;
@@ -23,5 +24,5 @@ pub fn analysed(state: &SessionState, plan: LogicalPlan) -> Result<LogicalPlan> 
 pub async fn physical(context: &Context, state: &SessionState, plan: LogicalPlan) -> Result<Arc<dyn ExecutionPlan>> {
     let plan = state.optimize(&values::rewrite(analysed(state, plan)?)?)?;
     let plan = numbered::rewrite(context, plan).await?;
-    sort::rewrite(state.query_planner().create_physical_plan(&plan, state).await?)
+    counted::rewrite(sort::rewrite(state.query_planner().create_physical_plan(&plan, state).await?)?)
 }
