@@ -42,6 +42,8 @@ def spark():
         "spark.python.sql.dataFrameDebugging.enabled": False,
         "spark.driver.memory": "2g",
         # The tables are tiny, so the time goes to starting and compiling.
+        "spark.sql.codegen.wholeStage": False,
+        "spark.sql.codegen.factoryMode": "NO_CODEGEN",
         "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC",
     }
     session = SparkSession.builder.master("local[1]").config(map=settings).getOrCreate()

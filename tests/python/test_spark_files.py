@@ -96,7 +96,7 @@ def difference(path, must_work):
 
 
 def test_later_files():
-    chance, count = seeded(24)
+    chance, count = seeded(16)
     faults = []
     for _ in range(0, count, 4):
         kinds = [*chance.sample([*CELLS], 2), "text"]

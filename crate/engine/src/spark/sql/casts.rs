@@ -12,7 +12,7 @@ const INTEGER: &str = r"\A[ \t\n\f\r]*[-+]?[0-9]+[ \t\n\f\r]*\z";
 const DECIMAL: &str = r"\A[ \t\n\f\r]*[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?[ \t\n\f\r]*\z";
 const FLOAT: &str =
     r"(?i)\A[ \t\n\f\r]*[-+]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?|inf|infinity|nan)[ \t\n\f\r]*\z";
-const DATE: &str = r"\A(?:(\d{4})-(\d\d?)-(\d\d?)|(\d{4})(\d\d)(\d\d))\z";
+const DATE: &str = r"\A(?:\+?(\d{4})-(\d\d?)-(\d\d?)|(\d{4})(\d\d)(\d\d))\z";
 const TIMESTAMP: &str = r"\A(\d{4}-\d\d-\d\d)(?:[Tt ](\d\d)(?:(:\d\d)(?:(:\d\d)(\.\d+)?)?|(\d\d)(\d\d))(?:[Zz]|\s*([-+]\d\d(?::?\d\d)?|[A-Z][A-Za-z_/]+))?)?\z";
 
 /// What becomes of a value that does not fit.
@@ -95,6 +95,8 @@ fn from_text(value: Value, to: &Type, spelled: &str, misfit: Misfit) -> Result<V
     if let Some(standard) = value.as_text().and_then(|text| standard_spelling(text, to)) {
         return Ok(Value::new(format!("{}({} AS {spelled})", misfit.cast(), string(&standard)), to.clone()));
     }
+    let value =
+        if *to == Type::Date { value.put_in(r"trim(BOTH ' \t\n\u000c\r' FROM $1)", Type::Text)? } else { value };
     let guarded = |shape: &str| format!("TRY_CAST(if($1 RLIKE {}, $1, NULL) AS {spelled})", string(shape));
     // The replacement's groups are written so that no template takes them for its own arguments.
     let respelled = |shape: &str, with: &str, kind: &str| {

@@ -92,7 +92,6 @@ const KNOWN: &[(&str, &[Is], Is, &str)] = &[
     ("element_at array_element", &[List, Count], Item, ITEM_AT),
     ("list_first", &[List], Item, "try_element_at($1, 1)"),
     ("list_last", &[List], Item, "try_element_at($1, -1)"),
-    ("slice", &[List, Count, Count], Same, "slice($1, if($2 = 0, 1, $2), if($3 < 0, greatest(size(slice($1, if($2 = 0, 1, $2), size($1))) + $3 + 1, 0), least($3, size($1)) + 0 * $3))"),
     ("array_join array_to_string", &[Texts, Text], Text, "array_join($1, $2)"),
     ("array_join array_to_string", &[Texts, Text, Text], Text, "if($3 IS NULL, array_join($1, $2), array_join($1, $2, $3))"),
 
@@ -185,6 +184,12 @@ pub fn call(name: &str, arguments: Vec<Value>) -> Result<Value> {
             filled("if($1 = $2, NULL, $1)", &values, kind)
         }
         ("mod", [left, right]) => binary(left.clone(), &BinaryOperator::Modulo, right.clone()),
+        ("slice", [list, from, count]) if List.takes(&list.kind) => {
+            let rest = "slice($1, if($2 = 0 OR $2 < -size($1), 1, $2), size($1))";
+            let rest = filled(rest, &[list.clone(), Count.argument(from.clone())?], list.kind.clone())?;
+            let first = "slice($1, 1, if($2 < 0, greatest(size($1) + $2 + 1, 0), $2))";
+            filled(first, &[rest, Count.argument(count.clone())?], list.kind.clone())
+        }
         ("ceiling", [_]) => call("ceil", arguments),
         ("strftime" | "date_format" | "to_char", [moment, pattern]) if moment.kind.is_moment() => {
             dates::formatted(moment, pattern)
