@@ -55,7 +55,7 @@ fn written(tree: &Hir) -> Result<String> {
 }
 
 fn repetition(Repetition { min, max, greedy, sub }: &Repetition) -> Result<String> {
-    if is_empty_at_times(sub) && *max != Some(1) && *max != Some(*min) {
+    if is_empty_at_times(sub) && *max != Some(1) {
         return refuse("Java has other rules for repeating a part of a pattern that can match nothing, as in (a*)*.");
     }
     let times = match (min, max) {
