@@ -170,6 +170,11 @@ def test_values_that_spark_has_other_rules_for():
         "day(a) * 86400 * 1000 * 30": 80_352_000_000,
         r"regexp_extract(g, '\p{Greek}', 0)": "β",
         "_metadata + 1": 2,
+        "slice(l, -15, 1)": [5],
+        "slice(l, 0, 1)": [5],
+        r"s LIKE 'a\' || 'b_'": True,
+        "CAST(TRY_CAST(concat(' ', a) AS DATE) AS TEXT)": "2024-01-31",
+        "TRY_CAST(substr(CAST(a AS TEXT), 1, 4) AS DATE)": None,
         "n IN (SELECT nullif(n, 2) FROM t)": None,
     }
     steps = [{"step": "compute", "into": f"r{place}", "expression": own} for place, own in enumerate(wanted)]

@@ -87,12 +87,12 @@ FORMS = {
     "spelled": "trim(<spelled>); upper(<spelled>)",
     "boolean": """<number> <is> <number>; <text> <is> <text>; <moment> <is> <moment>; <date> <is> '2024-01-01'; <timestamp> <is> '2024-02-29'; <integer> <is> '2'; <boolean> AND <boolean>; <boolean> OR <boolean>; NOT <boolean>; <boolean> IS NOT TRUE
         <any> IS NULL; <number> BETWEEN <number> AND <number>; <number> IN (<number>, <number>, NULL); <float> NOT IN (0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11); <text> IN ('a', 'abc'); <date> - <date> > 30; <timestamp> - <timestamp> > INTERVAL '1' DAY
-        <text> LIKE <shape>; <text> NOT ILIKE <shape>; <text> RLIKE '<pattern>'; contains(<text>, <text>); starts_with(<text>, <text>); ends_with(<text>, <text>); array_contains(<list>, <number>); array_has(<texts>, <text>); isnan(<float>)
+        <text> LIKE <shape>; <text> LIKE <text>; <text> NOT ILIKE <shape>; <text> RLIKE '<pattern>'; contains(<text>, <text>); starts_with(<text>, <text>); ends_with(<text>, <text>); array_contains(<list>, <number>); array_has(<texts>, <text>); isnan(<float>)
         TRY_CAST(<spelled> AS BOOLEAN); CAST(<number> AS BOOLEAN)""",
     "date": "date_add(<moment>, n); date_sub(<date>, 3); <date> + n; <date> - 1; <date> + <days>; date_sub(<date>, <days>); last_day(<moment>); add_months(<date>, n); date(<moment>); CAST(<timestamp> AS DATE); TRY_CAST(<spelled> AS DATE)",
     "timestamp": "date_trunc(<unit>, <moment>); <timestamp> + <days>; <moment> - <hours>; CAST(<moment> AS TIMESTAMP); TRY_CAST(<spelled> AS TIMESTAMP)",
     "list": "slice(<list>, <integer>, <integer>); [<integer>, <integer>]; <list> || <list>",
-    "texts": "split(<text>, '<pattern>'); string_split(<text>, <text>)",
+    "texts": "split(<text>, '<pattern>'); string_split(<text>, <text>); string_to_array(<text>, <text>)",
 }
 ACROSS_ROWS = """sum(<number>) OVER <over>; avg(<number>) OVER <over>; min(<any>) OVER <over>; max(<number>) OVER <over>; count(<any>) OVER <over>; count_if(<boolean>) OVER <over>; median(n) OVER (PARTITION BY b)
     rank() OVER <over>; dense_rank() OVER <over>; percent_rank() OVER <over>; row_number() OVER <ordered>; row_number() OVER (); ntile(4) OVER <ordered>; lag(<any>) OVER <ordered>; lead(<integer>, 2, 0) OVER <ordered>

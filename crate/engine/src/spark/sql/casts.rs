@@ -33,7 +33,7 @@ pub fn written(value: Value, to: &Written, misfit: Misfit) -> Result<Value> {
     let narrow = |name: &str, kind: Type| cast_as(value.clone(), &kind, name, misfit);
     let integer = |name: &str| narrow(name, Type::Integer)?.put_in("CAST($1 AS BIGINT)", Type::Integer);
     let kind = match to {
-        Written::Text | Written::Varchar(None) | Written::String(_) => Type::Text,
+        Written::Text | Written::Varchar(_) | Written::String(_) => Type::Text,
         Written::Double(_) | Written::DoublePrecision | Written::Float8 => Type::Float,
         Written::BigInt(_) | Written::Int8(_) => Type::Integer,
         Written::Int(_) | Written::Integer(_) | Written::Int4(_) => return integer("INT"),

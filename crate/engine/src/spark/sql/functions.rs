@@ -87,7 +87,8 @@ const KNOWN: &[(&str, &[Is], Is, &str)] = &[
     ("split_part", &[Text, Text, Count], Text, "split_part($1, $2, $3)"),
     ("md5", &[Text], Text, "md5($1)"),
     ("sha256", &[Text], Text, "sha2($1, 256)"),
-    ("string_split string_to_array", &[Text, Text], Texts, r"CASE WHEN $1 IS NULL THEN NULL WHEN $1 = '' THEN array() WHEN $2 = '' THEN array($1) WHEN $2 IS NULL THEN split($1, '') ELSE split($1, concat('\\Q', replace($2, '\\E', '\\E\\\\E\\Q'), '\\E')) END"),
+    ("string_split str_split", &[Text, Text], Texts, r"if($2 = '' AND $1 <> '', split($1, ''), split($1, concat('\\Q', replace($2, '\\E', '\\E\\\\E\\Q'), '\\E')))"),
+    ("string_to_array", &[Text, Text], Texts, r"CASE WHEN $1 IS NULL THEN NULL WHEN $1 = '' THEN array() WHEN $2 = '' THEN array($1) WHEN $2 IS NULL THEN split($1, '') ELSE split($1, concat('\\Q', replace($2, '\\E', '\\E\\\\E\\Q'), '\\E')) END"),
 
     ("element_at array_element", &[List, Count], Item, ITEM_AT),
     ("list_first", &[List], Item, "try_element_at($1, 1)"),
@@ -189,6 +190,9 @@ pub fn call(name: &str, arguments: Vec<Value>) -> Result<Value> {
             let rest = filled(rest, &[list.clone(), Count.argument(from.clone())?], list.kind.clone())?;
             let first = "slice($1, 1, if($2 < 0, greatest(size($1) + $2 + 1, 0), $2))";
             filled(first, &[rest, Count.argument(count.clone())?], list.kind.clone())
+        }
+        ("cardinality", [list]) if matches!(&list.kind, Type::List(items) if matches!(**items, Type::List(_))) => {
+            unmatched("cardinality of a list of lists")
         }
         ("ceiling", [_]) => call("ceil", arguments),
         ("strftime" | "date_format" | "to_char", [moment, pattern]) if moment.kind.is_moment() => {

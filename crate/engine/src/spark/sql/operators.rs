@@ -120,7 +120,12 @@ fn on_moments(left: Value, operator: &BinaryOperator, right: Value) -> Result<Va
 pub fn like(text: Value, shape: Value, any_case: bool) -> Result<Value> {
     let sides = [cast(text, &Type::Text)?, cast(shape, &Type::Text)?];
     let Some(shape) = sides[1].as_text().filter(|shape| any_case || shape.contains('\\')) else {
-        return filled(if any_case { "($1 ILIKE $2)" } else { "($1 LIKE $2)" }, &sides, Type::Boolean);
+        let operator = if any_case { "ILIKE" } else { "LIKE" };
+        let shape = match sides[1].as_text() {
+            Some(_) => "$2",
+            None => r"regexp_replace($2, '(\\\\[%_\\\\])|\\\\([^%_\\\\])|(\\\\)\\z', '\u00241\u00242\u00243\u00243')",
+        };
+        return filled(&format!("($1 {operator} {shape})"), &sides, Type::Boolean);
     };
     let (mut letters, mut regex) = (shape.chars(), String::new());
     while let Some(letter) = letters.next() {
