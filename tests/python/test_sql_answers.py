@@ -63,6 +63,12 @@ CHAIN = "coalesce(" * 20 + "x" + ", 1) / 2" * 20
             [["01:45", "10.25", "31 Jan 2024"]],
         ),
         ("SELECT city, count(*) FROM o GROUP BY 1 WITH ROLLUP ORDER BY 1", [["Hull", 1], ["York", 1], [None, 2]]),
+        ("SELECT lag(id, 1, 0.5) OVER (ORDER BY id) FROM o", [[0.5], [1.0]]),
+        ("SELECT count(DISTINCT city, x), max(if(id = 1, id, 'none')) FROM t", [[3, "none"]]),
+        (
+            f"SELECT to_char({TIME}, 'yyyy-mm-dd hh24:mi'), to_char({DAY}, 'Month DD')",
+            [["2024-01-31 13:45", "January 31"]],
+        ),
         ("SELECT TOP 1 id FROM t ORDER BY id DESC", [[4]]),
         (
             "SELECT id, pos, c FROM o LATERAL VIEW OUTER posexplode(filter(array(1, 2), v -> v > id)) z AS pos, c",
@@ -112,6 +118,10 @@ def test_the_sides_of_a_union_keep_their_order():
         ("SELECT abs(id) OVER () FROM t", "takes no OVER"),
         ("SELECT rank() FILTER (WHERE id > 1) OVER () FROM t", "FILTER or DISTINCT on the window function rank"),
         ("SELECT list(id LIMIT 1) FROM t", "LIMIT 1 inside list"),
+        ("SELECT count(DISTINCT *) FROM t", "only as count(*)"),
+        (f"SELECT {DAY} > 20240101", "A date cannot be compared with a number"),
+        (f"SELECT count(*) OVER (ORDER BY {TIME} RANGE 6 PRECEDING)", "needs a unit"),
+        ("SELECT regexp_replace(city, 'Y', 'US$x') FROM t", "no group $x"),
         ("SELECT city COLLATE nocase FROM t", "COLLATE"),
         ("SELECT INTERVAL '1-2' YEAR TO MONTH", "An interval with TO"),
         ("SELECT random() AS r, r + 1", "r is random"),

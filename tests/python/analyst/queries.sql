@@ -101,3 +101,12 @@ SELECT CASE city WHEN 'York' THEN 1 WHEN 'Bath' THEN 2.5 END, ifnull(x, 0), null
 SELECT DISTINCT upper(city) FROM t ORDER BY upper(city) DESC LIMIT 1 + 1
 SELECT id FROM t WHERE name SIMILAR TO 'B.*'
 SELECT array_agg(DISTINCT flag ORDER BY flag) FROM t
+SELECT id, count(*) OVER (ORDER BY d RANGE BETWEEN 29 PRECEDING AND CURRENT ROW) FROM t
+SELECT id, count(*) OVER (ORDER BY v RANGE 0.005 PRECEDING) FROM (VALUES (1, 0.70::DECIMAL(4, 2)), (2, 0.71::DECIMAL(4, 2))) z(id, v)
+SELECT TIMESTAMPTZ '2024-07-01 12:00:00+00' AT TIME ZONE 'Asia/Tokyo', to_timestamp(1719835200) AT TIME ZONE 'Asia/Tokyo'
+SELECT hour(time_bucket(INTERVAL 1 HOUR, ts::TIMESTAMPTZ) AT TIME ZONE 'Asia/Tokyo') FROM t
+WITH z AS (SELECT id FROM t USING SAMPLE 3 ROWS) SELECT count(*) FROM z a JOIN z b USING (id)
+SELECT max(ifnull(n, '9')), max(CASE WHEN id > 1 THEN n ELSE '9' END), max(coalesce(d, '9999-12-31')) FROM t
+SELECT json_object('a', json_object('b', id), 'c', json_array(json_array(), city)) FROM t
+SELECT city, sum(n) AS n FROM t GROUP BY city HAVING n > 3 AND min(n) > 3
+SELECT 'p ' || n * 100 || '%', id || n, 'a' || 'b' = 'ab', -row_number() OVER (ORDER BY id), regexp_extract(js, '\d+') FROM t

@@ -88,8 +88,7 @@ pub fn explain(error: &DataFusionError, parsed: &Parsed, workspace: &Workspace) 
 
 /// What is left in a plan of a subquery that DataFusion could not make a join of.
 const SUBQUERY_PARTS: [&str; 5] = ["ScalarSubquery", "OuterReferenceColumn", "Exists", "InSubquery", "SetComparison"];
-const CORRELATED: &str =
-    "This subquery uses the outer row in a way that is not supported. Write it as a join, or with a window";
+const CORRELATED: &str = "A subquery is in a place, or uses the outer row in a way, that is not supported. Write it as a join, or with a window";
 
 /// Without DataFusion's names for types and our own functions, and without any dump of its trees.
 fn in_plain_words(text: &str) -> String {
@@ -101,7 +100,9 @@ fn in_plain_words(text: &str) -> String {
         Regex::new(r"No function matches the given name and argument types '(\w+)\((.*)\)'")
             .expect("the pattern is valid")
     });
-    if SUBQUERY_PARTS.iter().any(|part| text.contains(&format!("logical expression {part}"))) {
+    if text.contains("subquery can only be used in")
+        || SUBQUERY_PARTS.iter().any(|part| text.contains(&format!("logical expression {part}")))
+    {
         return CORRELATED.into();
     }
     let own = text
@@ -123,6 +124,8 @@ fn in_plain_words(text: &str) -> String {
         ("Int64", "integer"),
         ("Float64", "float"),
         ("Date32", "date"),
+        ("Interval(MonthDayNano)", "interval"),
+        ("Timestamp(µs)", "timestamp"),
         ("Decimal128", "decimal"),
     ];
     names.into_iter().fold(message, |message, (theirs, ours)| message.replace(theirs, ours))

@@ -41,7 +41,7 @@ pub const SCALARS: &[Macro] = &[
     // Text
     ("split string_split_regex str_split_regex regexp_split_to_array", 2, "unsnarl_split($1, $2)"),
     ("string_split str_split", 2, "unsnarl_string_split($1, $2)"),
-    ("regexp_extract", 2, "unsnarl_regexp_extract($1, $2, 1)"),
+    ("regexp_extract", 2, "unsnarl_regexp_extract($1, $2, -1)"),
     ("regexp_extract", 3, "unsnarl_regexp_extract($1, $2, $3)"),
     ("regexp_extract_all", 2, "unsnarl_regexp_extract_all($1, $2, -1)"),
     ("regexp_extract_all", 3, "unsnarl_regexp_extract_all($1, $2, $3)"),
@@ -162,6 +162,8 @@ pub const SCALARS: &[Macro] = &[
 /// Each has one aggregate in it, which takes over the call's `DISTINCT`, `FILTER`, `OVER` and so on.
 pub const AGGREGATES: &[Macro] = &[
     ("count", 0, "count(*)"),
+    ("count", 2, "count(row($1, $2)) FILTER (WHERE ($1) IS NOT NULL AND ($2) IS NOT NULL)"),
+    ("count", 3, "count(row($1, $2, $3)) FILTER (WHERE ($1) IS NOT NULL AND ($2) IS NOT NULL AND ($3) IS NOT NULL)"),
     ("count_if countif", 1, "count(CASE WHEN $1 THEN 1 END)"),
     ("approx_count_distinct", 1, "count(DISTINCT $1)"),
     ("list", 1, "array_agg($1)"),

@@ -3,10 +3,14 @@
 use arrow::datatypes::{DataType, TimeUnit};
 use datafusion::error::Result;
 use datafusion::logical_expr::planner::TypePlanner;
-use datafusion::sql::sqlparser::ast;
+use datafusion::sql::sqlparser::ast::{self, TimezoneInfo};
 
 /// Nanoseconds, which DataFusion prefers, end in the year 2262.
 pub const MOMENT: DataType = DataType::Timestamp(TimeUnit::Microsecond, None);
+
+pub fn instant() -> DataType {
+    DataType::Timestamp(TimeUnit::Microsecond, Some(unsnarl_read::UTC.into()))
+}
 
 /// As DuckDB spells it.
 pub fn sql_name(data_type: &DataType) -> String {
@@ -51,6 +55,7 @@ impl TypePlanner for Types {
     fn plan_type(&self, written: &ast::DataType) -> Result<Option<DataType>> {
         use ast::DataType::*;
         Ok(Some(match written {
+            Timestamp(None, TimezoneInfo::Tz | TimezoneInfo::WithTimeZone) => instant(),
             Timestamp(None, _) | Datetime(None) | TimestampNtz(None) => MOMENT,
             JSON => DataType::Utf8,
             HugeInt => DataType::Decimal128(38, 0),

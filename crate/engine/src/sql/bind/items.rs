@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use datafusion::sql::sqlparser::ast::{Expr, GroupByExpr, Select, SelectItem, Value, visit_expressions_mut};
 use unsnarl_read::names::Names;
 
-use super::names::{has, is_call};
+use super::names::{has, is_call, is_random, is_subquery};
 use super::scope::{Kind, Outputs, Scope};
 use super::subqueries::spans_rows;
 use super::{Binder, Bound, stars};
@@ -44,6 +44,10 @@ fn is_field(expression: &Expr, scope: &Scope) -> bool {
     matches!(expression, Expr::CompoundIdentifier(path) if path.len() > 2 || scope.of_table(&path[0].value).next().is_none() && scope.named(&path[0].value).next().is_some())
 }
 
+fn is_aggregate(part: &Expr) -> bool {
+    matches!(part, Expr::Function(own) if own.over.is_none()) && spans_rows(part)
+}
+
 impl Items {
     /// Makes a key of `ORDER BY` that names an item its number, since the item's name may be a column's too.
     pub fn resolve_order(&self, key: &mut Expr, scope: &Scope) {
@@ -58,27 +62,51 @@ impl Items {
         }
     }
 
-    /// In a computed key an alias comes before a column of the same name, but not inside an aggregate.
-    fn resolve_computed_order(&self, key: &mut Expr, scope: &Scope) {
-        let is_alias = |part: &Expr| matches!(part, Expr::Identifier(name) if self.aliases.iter().any(|(alias, _)| *alias == name.value));
-        let is_aggregate = |part: &Expr| matches!(part, Expr::Function(own) if own.over.is_none()) && spans_rows(part);
-        if let Some(place) = self.list.iter().position(|(_, value)| value == key)
-            && !matches!(key, Expr::Value(_))
-            && (is_aggregate(key) || !has(key, is_alias))
-        {
-            *key = number(place + 1);
-        }
+    fn aliased(&self, part: &Expr) -> Option<&Expr> {
+        let Expr::Identifier(name) = part else { return None };
+        self.aliases.iter().find(|(alias, _)| *alias == name.value).map(|(_, value)| value)
+    }
+
+    /// Inside an aggregate, a name that is both an alias and a column is the column.
+    fn qualify_in_aggregates(&self, whole: &mut Expr, scope: &Scope) {
         let qualify = |part: &mut Expr| {
             if let Expr::Identifier(name) = &*part
-                && is_alias(part)
+                && self.aliased(part).is_some()
                 && let [column] = scope.named(&name.value.clone()).collect::<Vec<_>>()[..]
             {
                 *part = column.value();
             }
             ControlFlow::<()>::Continue(())
         };
-        let _ = visit_expressions_mut(key, |part| {
+        let _ = visit_expressions_mut(whole, |part| {
             if is_aggregate(part) { visit_expressions_mut(part, qualify) } else { ControlFlow::Continue(()) }
+        });
+    }
+
+    /// In a computed key an alias comes before a column of the same name.
+    fn resolve_computed_order(&self, key: &mut Expr, scope: &Scope) {
+        if let Some(place) = self.list.iter().position(|(_, value)| value == key)
+            && !matches!(key, Expr::Value(_))
+            && (is_aggregate(key) || !has(key, |part| self.aliased(part).is_some()))
+        {
+            *key = number(place + 1);
+        }
+        if !has(key, is_subquery) {
+            self.qualify_in_aggregates(key, scope);
+        }
+    }
+
+    /// In `HAVING`, an aggregate's alias comes before a column of the same name that is not a key.
+    pub fn resolve_having(&self, select: &mut Select, scope: &Scope) {
+        let Some(condition) = select.having.as_mut().filter(|own| !has(&**own, is_subquery)) else { return };
+        self.qualify_in_aggregates(condition, scope);
+        let _: ControlFlow<()> = visit_expressions_mut(condition, |part| {
+            if let Some(value) = self.aliased(part).filter(|value| has(*value, is_aggregate) && !has(*value, is_random))
+                && !has(&select.group_by, |key| key == part)
+            {
+                *part = Expr::Nested(Box::new(value.clone()));
+            }
+            ControlFlow::Continue(())
         });
     }
 

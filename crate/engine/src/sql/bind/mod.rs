@@ -16,8 +16,8 @@ mod stars;
 mod subqueries;
 
 use datafusion::sql::sqlparser::ast::{
-    Expr, GroupByExpr, GroupByWithModifier, LimitClause, OrderBy, OrderByKind, Query, Select, SelectFlavor, SetExpr,
-    TableAlias, TopQuantity, With,
+    CteAsMaterialized, Expr, GroupByExpr, GroupByWithModifier, LimitClause, OrderBy, OrderByKind, Query, Select,
+    SelectFlavor, SetExpr, TableAlias, TopQuantity, With,
 };
 
 use super::parse::Parsed;
@@ -165,6 +165,10 @@ impl Binder<'_, '_> {
                 self.withs[last].1.push((name.clone(), renamed(first, &mut table.alias)));
             }
             let outputs = renamed(self.inner_query(&mut table.query)?, &mut table.alias);
+            // Otherwise each use of the table would draw other values.
+            if names::has(&table.query, names::is_random) {
+                table.materialized = Some(CteAsMaterialized::Materialized);
+            }
             self.withs[last].0.cte_tables.push(table.clone());
             self.withs[last].1.push((name, outputs));
         }
@@ -208,6 +212,7 @@ impl Binder<'_, '_> {
             items.resolve_keys(&mut select.group_by, &scope);
             binder.resolve(&mut select.group_by, &[])?;
             binder.resolve(&mut select.having, &[])?;
+            items.resolve_having(select, &scope);
             binder.resolve(&mut select.qualify, &[])?;
             binder.resolve(&mut select.named_window, &items.aliases)?;
             binder.resolve(&mut select.distinct, &[])?;

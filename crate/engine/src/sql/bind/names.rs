@@ -25,6 +25,14 @@ pub fn is_call(expression: &Expr, names: &[&str]) -> bool {
     matches!(expression, Expr::Function(function) if names.contains(&function.name.to_string().as_str()))
 }
 
+pub fn is_random(expression: &Expr) -> bool {
+    is_call(expression, &["random", "rand", "uuid"])
+}
+
+pub fn is_subquery(expression: &Expr) -> bool {
+    matches!(expression, Expr::Subquery(_) | Expr::Exists { .. } | Expr::InSubquery { .. })
+}
+
 /// Leaves no bare name in a chain such as `t.items[1].price`, where it would be taken for a column.
 fn tidy_chain(root: &mut Expr, chain: &mut Vec<AccessExpr>) {
     if let Expr::Identifier(first) = root {
@@ -89,7 +97,7 @@ impl Resolver<'_, '_, '_> {
         let Some((_, value)) = self.aliases.iter().rfind(|(alias, _)| alias == first) else {
             return Ok(self.binder.outer.last().and_then(|scope| scope.only_column_of(first)));
         };
-        if has(value, |part| is_call(part, &["random", "rand", "uuid"])) {
+        if has(value, is_random) {
             let why = "is random, so it cannot be used again in the same SELECT. Compute it in a subquery";
             return Err(refused(format!("{first} {why}.")).into());
         }

@@ -7,7 +7,7 @@ use datafusion::sql::sqlparser::ast::{
     RenameSelectItem, SelectItem, SelectItemQualifiedWildcardKind, WildcardAdditionalOptions, visit_expressions_mut,
 };
 
-use super::names::is_call;
+use super::names::{has, is_call, is_subquery};
 use super::scope::{Scope, Visible};
 use crate::error::{Result, suggestion};
 use crate::sql::refusal::{refused, unsupported};
@@ -115,9 +115,7 @@ fn repeated(expression: &Expr, alias: Option<&Ident>, scope: &Scope) -> Result<V
         (copy, calls)
     };
     let alias = alias.map(|own| own.value.clone());
-    let has_subquery = super::names::has(expression, |part| {
-        matches!(part, Expr::Subquery(_) | Expr::Exists { .. } | Expr::InSubquery { .. })
-    });
+    let has_subquery = has(expression, is_subquery);
     match with(None) {
         (value, calls) if calls.is_empty() || has_subquery => Ok(vec![Part { alias, value }]),
         (_, calls) if calls.len() > 1 => Err(unsupported("More than one kind of COLUMNS in an expression")),

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use arrow::array::{ArrayRef, BooleanArray, Int64Array, StringArray};
 use arrow::datatypes::DataType;
 use datafusion::error::Result;
+use datafusion::logical_expr::Expr;
 use serde::de::IgnoredAny;
 
 use super::Kind::{Any, Text};
@@ -49,6 +50,11 @@ pub static TO_JSON: Function = Function::new("to_json", &[Any], TEXT, |call| -> 
     };
     Ok(Arc::new((0..values.len()).map(written).collect::<Result<StringArray>>()?))
 });
+
+/// Whether an expression is known to give JSON, which is text like any other to DataFusion.
+pub fn is_json(value: &Expr) -> bool {
+    matches!(value, Expr::ScalarFunction(call) if ["to_json", "unsnarl_json_extract"].contains(&call.name()))
+}
 
 fn is_valid(text: &str) -> bool {
     serde_json::from_str::<IgnoredAny>(text).is_ok()

@@ -42,12 +42,11 @@ pub static ALL: [Function; 12] = [
     }),
     Function::new("unsnarl_regexp_extract_all", &[Text, Text, Integer], Gives::ListOfText, |call| {
         let mut pattern = Latest::new();
-        lists(call.values(|row| {
-            let pattern = pattern.of(row.text(1), regex)?;
-            // With no group named, the first if there is one.
-            let group = if row.integer(2) < 0 { i64::from(pattern.captures_len() > 1) } else { row.integer(2) };
-            Ok(Some(groups(pattern, row.text(0), group)?.collect()))
-        })?)
+        lists(
+            call.values(|row| {
+                Ok(Some(groups(pattern.of(row.text(1), regex)?, row.text(0), row.integer(2))?.collect()))
+            })?,
+        )
     }),
     Function::new("strip_accents", &[Text], TEXT, |call| {
         let bare = |text: &str| text.nfd().filter(|&letter| !is_combining_mark(letter)).nfc().collect::<String>();
@@ -109,8 +108,9 @@ fn regex(pattern: &str) -> Result<Regex> {
     crate::condition::regex(pattern, false).map_err(failed)
 }
 
-/// One group of each match.
+/// One group of each match. -1 stands for the first group, or the whole match if there is none.
 fn groups<'a>(pattern: &Regex, text: &'a str, group: i64) -> Result<impl Iterator<Item = &'a str>> {
+    let group = if group == -1 { i64::from(pattern.captures_len() > 1) } else { group };
     let place = usize::try_from(group).ok().filter(|&own| own < pattern.captures_len());
     let place = place.ok_or_else(|| failed(format!("The pattern has no group {group}. Group 0 is the whole match")))?;
     Ok(pattern.captures_iter(text).map(move |all| all.get(place).map_or("", |part| part.as_str())))

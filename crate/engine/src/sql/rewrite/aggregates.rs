@@ -3,8 +3,9 @@
 use std::ops::ControlFlow;
 
 use datafusion::sql::sqlparser::ast::{
-    Expr, Function, FunctionArgumentClause, FunctionArgumentList, FunctionArguments, NullTreatment, OrderBySort, Value,
-    WindowFrameBound, WindowSpec, WindowType, visit_expressions_mut,
+    DuplicateTreatment, Expr, Function, FunctionArg, FunctionArgExpr, FunctionArgumentClause, FunctionArgumentList,
+    FunctionArguments, NullTreatment, OrderBySort, Value, WindowFrameBound, WindowSpec, WindowType,
+    visit_expressions_mut,
 };
 
 use super::calls::name_of;
@@ -106,9 +107,17 @@ fn check_clauses(function: &mut Function) -> Result<()> {
         .iter()
         .flat_map(|own| &own.clauses)
         .any(|own| *own == FunctionArgumentClause::IgnoreOrRespectNulls(NullTreatment::IgnoreNulls));
-    let is_distinct = list.is_some_and(|own| {
-        own.duplicate_treatment == Some(datafusion::sql::sqlparser::ast::DuplicateTreatment::Distinct)
-    });
+    let is_distinct = list.as_ref().is_some_and(|own| own.duplicate_treatment == Some(DuplicateTreatment::Distinct));
+    let is_odd_star = |own: &FunctionArg| match own {
+        FunctionArg::Unnamed(FunctionArgExpr::Wildcard) => is_distinct || name != "count",
+        FunctionArg::Unnamed(other) => !matches!(other, FunctionArgExpr::Expr(_)),
+        _ => false,
+    };
+    if list.is_some_and(|own| own.args.iter().any(is_odd_star)) {
+        return Err(refused(
+            "A * in an aggregate is supported only as count(*). Name a column, or count the rows of a SELECT DISTINCT *.",
+        ));
+    }
     let can_skip_nulls = name.ends_with("_value") || ["lag", "lead", "array_agg"].contains(&name.as_str());
     match () {
         _ if !is_aggregate && !is_window => Err(refused(format!("{name} needs OVER (…) after it."))),

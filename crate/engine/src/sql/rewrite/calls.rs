@@ -106,6 +106,30 @@ fn printed(pattern: Expr, values: &[Expr]) -> Expr {
     )
 }
 
+fn json_of(brackets: &str, members: impl Iterator<Item = Expr>) -> Expr {
+    let inside = call("concat_ws", [text(","), parsed("CAST(NULL AS TEXT)")].into_iter().chain(members));
+    call("unsnarl_json_extract", [filled(brackets, &[inside]), text("$")])
+}
+
+/// A `$` that names no group of the pattern would vanish, with the word after it.
+fn check_replacement(pattern: &str, replacement: &str) -> Result<()> {
+    let Ok(pattern) = regex::Regex::new(pattern) else { return Ok(()) };
+    let is_group = |name: &str| match name.parse::<usize>() {
+        Ok(number) => number < pattern.captures_len(),
+        Err(_) => name.is_empty() || pattern.capture_names().flatten().any(|own| own == name),
+    };
+    let replacement = replacement.replace("$$", "");
+    let after_signs = replacement.split('$').skip(1).map(|rest| rest.strip_prefix('{').unwrap_or(rest));
+    let mut names =
+        after_signs.filter_map(|rest| rest.split(|own: char| !own.is_ascii_alphanumeric() && own != '_').next());
+    match names.find(|name| !is_group(name)) {
+        Some(name) => Err(refused(format!(
+            "The pattern has no group ${name}. For a dollar sign, write $$, and for a group before a letter, ${{1}}."
+        ))),
+        None => Ok(()),
+    }
+}
+
 fn packed(function: &Function) -> Result<Expr> {
     let given = if let FunctionArguments::List(list) = &function.args { &list.args[..] } else { &[] };
     let field = |own: &FunctionArg| match own {
@@ -173,10 +197,12 @@ pub fn rewritten(function: &mut Function, streams: &mut usize) -> Result<Option<
         }
         ("printf", [pattern, values @ ..]) => printed(pattern.clone(), values),
         ("json_array", values) => {
-            let items = values.iter().map(|own| filled("coalesce(to_json($1), 'null')", &[own]));
-            filled("('[' || $1 || ']')", &[call("concat_ws", [text(",")].into_iter().chain(items))])
+            json_of("'[' || $1 || ']'", values.iter().map(|own| filled("coalesce(to_json($1), 'null')", &[own])))
         }
-        ("json_object", _) => call("to_json", [call("named_struct", given)]),
+        ("json_object", pairs) if pairs.len() % 2 == 0 => {
+            let member = |pair| filled("to_json(CAST($1 AS TEXT)) || ':' || coalesce(to_json($2), 'null')", pair);
+            json_of("'{' || $1 || '}'", pairs.chunks(2).map(member))
+        }
         ("list_aggregate" | "list_aggr" | "array_aggregate", [list, how]) => match text_of(how) {
             Some("count") => return Ok(macros::expand("list_count", &[&*list])),
             Some(how @ ("sum" | "avg" | "min" | "max" | "product")) => call(&format!("array_{how}"), [list.clone()]),
@@ -185,6 +211,9 @@ pub fn rewritten(function: &mut Function, streams: &mut usize) -> Result<Option<
         // Spark's start, which DataFusion would take for flags.
         ("regexp_replace", [_, _, _, Expr::Value(own)]) if matches!(own.value, Value::Number(..)) => {
             return Err(unsupported("A position in regexp_replace"));
+        }
+        ("regexp_replace", [_, pattern, new, ..]) if let Some((pattern, new)) = text_of(pattern).zip(text_of(new)) => {
+            return check_replacement(pattern, new).map(|()| None);
         }
         _ => return Ok(macros::expand(&called, &given)),
     }))

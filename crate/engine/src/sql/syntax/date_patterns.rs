@@ -24,7 +24,7 @@ const FUNCTIONS: [&str; 12] = [
 ];
 
 /// PostgreSQL's words, which are not runs of one letter.
-const WORDS: [(&str, &str); 15] = [
+const WORDS: [(&str, &str); 17] = [
     ("HH24", "%H"),
     ("HH12", "%I"),
     ("MI", "%M"),
@@ -34,6 +34,8 @@ const WORDS: [(&str, &str); 15] = [
     ("FMDay", "%A"),
     ("FMDD", "%-d"),
     ("FMMM", "%-m"),
+    ("Month", "%B"),
+    ("Day", "%A"),
     ("Mon", "%b"),
     ("Dy", "%a"),
     ("AM", "%p"),
@@ -103,10 +105,17 @@ fn translated(pattern: &str, function: &str) -> Option<String> {
 
 /// A pattern with a `%` is strftime's already.
 pub fn as_strftime(pattern: &str, function: &str) -> Result<String> {
-    let own = if pattern.contains('%') { Some(pattern.to_owned()) } else { translated(pattern, function) };
+    let own = if pattern.contains('%') {
+        Some(pattern.to_owned())
+    } else {
+        // PostgreSQL takes its own words in small letters too.
+        let is_postgres = function == "to_char" || pattern.contains("hh24");
+        translated(pattern, function).or_else(|| translated(&pattern.to_uppercase(), function).filter(|_| is_postgres))
+    };
+    let hint = if pattern.contains("DD") { " To Spark, DD is the day of the year: write dd or DDD." } else { "" };
     own.ok_or_else(|| {
         refused(format!(
-            "The date pattern '{pattern}' is not known. Write it like 'yyyy-MM-dd HH:mm:ss' or '%Y-%m-%d'."
+            "The date pattern '{pattern}' is not known. Write it like 'yyyy-MM-dd HH:mm:ss' or '%Y-%m-%d'.{hint}"
         ))
     })
 }

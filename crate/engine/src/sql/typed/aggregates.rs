@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use arrow::datatypes::DataType;
-use datafusion::common::DFSchema;
+use datafusion::common::{DFSchema, ScalarValue, plan_err};
 use datafusion::error::Result;
 use datafusion::functions_aggregate::array_agg::array_agg_udaf;
 use datafusion::functions_nested::expr_fn::array_to_string;
+use datafusion::logical_expr::WindowFrameBound::{Following, Preceding};
 use datafusion::logical_expr::expr::WindowFunction;
 use datafusion::logical_expr::{AggregateUDF, Expr, WindowFunctionDefinition, cast, lit};
 
@@ -86,6 +87,40 @@ fn steady(window: &mut WindowFunction, schema: &DFSchema) {
     }
 }
 
+/// A bare number in a `RANGE` counts days on dates, where DataFusion would count months, and is not rounded to a decimal key.
+fn measure_range(window: &mut WindowFunction, schema: &DFSchema) -> Result<()> {
+    let (frame, [key]) = (&mut window.params.window_frame, &mut window.params.order_by[..]) else { return Ok(()) };
+    for bound in [&mut frame.start_bound, &mut frame.end_bound] {
+        let (Preceding(ScalarValue::Utf8(Some(size))) | Following(ScalarValue::Utf8(Some(size)))) = bound else {
+            continue;
+        };
+        let places = size.split_once('.').map_or(0, |(_, fraction)| fraction.len().min(18) as i8);
+        match type_of(&key.expr, schema) {
+            _ if size.parse::<f64>().is_err() => {}
+            DataType::Date32 if places == 0 => *size += " day",
+            own if own.is_temporal() => {
+                return plan_err!("A RANGE over timestamps needs a unit, as in INTERVAL {size} DAY PRECEDING");
+            }
+            DataType::Decimal128(_, scale) if scale < places => {
+                key.expr = cast(key.expr.clone(), DataType::Decimal128(38, places))
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+/// DataFusion cuts the default of `lag` and `lead` to the type of the value.
+fn widen_for_default(window: &mut WindowFunction, schema: &DFSchema) {
+    let ("lag" | "lead", [value, _, default]) = (window.fun.name(), &mut window.params.args[..]) else { return };
+    let (own, wanted) = (type_of(value, schema), type_of(default, schema));
+    let is_whole = matches!(default, Expr::Literal(ScalarValue::Float64(Some(number)), _) if number.fract() == 0.0);
+    let loses_fraction = own.is_integer() && wanted.is_numeric() && !wanted.is_integer() && !is_whole;
+    if loses_fraction || (own == DataType::Date32 && matches!(wanted, DataType::Timestamp(..))) {
+        *value = cast(value.clone(), wanted);
+    }
+}
+
 pub fn plan(mut expression: Expr, schema: &DFSchema) -> Result<Expr> {
     let call = match &mut expression {
         Expr::AggregateFunction(own) => {
@@ -101,6 +136,8 @@ pub fn plan(mut expression: Expr, schema: &DFSchema) -> Result<Expr> {
     };
     let finish = call.and_then(|call| call.adjust(schema));
     if let Expr::WindowFunction(window) = &mut expression {
+        measure_range(window, schema)?;
+        widen_for_default(window, schema);
         steady(window, schema);
     }
     Ok(match finish {

@@ -20,8 +20,14 @@ pub fn is_span(data_type: &DataType) -> bool {
 }
 
 /// Values that are compared with one another, in a form in which DataFusion gets that right.
-pub fn make_comparable(mut values: Vec<&mut Expr>, schema: &DFSchema) {
-    let changed = if values.iter().take(2).any(|own| is_span(&type_of(own, schema))) {
+pub fn make_comparable(mut values: Vec<&mut Expr>, schema: &DFSchema) -> Result<()> {
+    let types: Vec<DataType> = values.iter().take(3).map(|own| type_of(own, schema)).collect();
+    if types.contains(&DataType::Date32) && types.iter().any(DataType::is_numeric) {
+        return plan_err!(
+            "A date cannot be compared with a number. Write a date like DATE '2024-01-31', or take year(…) of it"
+        );
+    }
+    let changed = if types.iter().any(is_span) {
         // It would compare the months, then the days, and then the rest.
         values.iter().map(|own| dates::LENGTH.of([(**own).clone()])).collect()
     } else {
@@ -30,6 +36,7 @@ pub fn make_comparable(mut values: Vec<&mut Expr>, schema: &DFSchema) {
             .map_or(Vec::new(), |own| own.values)
     };
     values.iter_mut().zip(changed).for_each(|(old, new)| **old = new);
+    Ok(())
 }
 
 /// Whether an interval is sure to have no hours, minutes or seconds.
@@ -68,8 +75,13 @@ pub fn plan(mut raw: RawBinaryExpr, schema: &DFSchema) -> Result<PlannerResult<R
         Sign::Divide => Operator::Divide,
         Sign::DuckIntegerDivide | Sign::MyIntegerDivide => Operator::IntegerDivide,
         Sign::Eq | Sign::NotEq | Sign::Lt | Sign::LtEq | Sign::Gt | Sign::GtEq => {
-            make_comparable(vec![&mut raw.left, &mut raw.right], schema);
+            make_comparable(vec![&mut raw.left, &mut raw.right], schema)?;
             return Ok(PlannerResult::Original(raw));
+        }
+        Sign::StringConcat
+            if type_of(&raw.left, schema).is_primitive() && type_of(&raw.right, schema).is_primitive() =>
+        {
+            return Ok(PlannerResult::Original(RawBinaryExpr { left: cast(raw.left, DataType::Utf8), ..raw }));
         }
         _ => return Ok(PlannerResult::Original(raw)),
     };

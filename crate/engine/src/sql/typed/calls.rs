@@ -15,7 +15,7 @@ use super::arithmetic::{is_span, make_comparable};
 use super::exact::Decimals;
 use super::{MARK, aggregates, type_of};
 use crate::sql::functions::{dates, json, numbers};
-use crate::sql::type_names::{MOMENT, sql_name};
+use crate::sql::type_names::{MOMENT, instant, sql_name};
 
 /// How many `coalesce` may be inside one another before the doubling matters.
 const MOST_LAZY: usize = 3;
@@ -44,12 +44,53 @@ fn exact_case(case: &Case, schema: &DFSchema) -> Option<Expr> {
     decimals.finish(Expr::Case(case), schema)
 }
 
+/// Of values that one is picked from, gives quoted ones the type of the others, if they spell one: `ifnull(n, '0')`.
+fn read_texts(mut values: Vec<&mut Expr>, schema: &DFSchema) -> Option<()> {
+    let is_quoted = |own: &Expr| matches!(own, Expr::Literal(ScalarValue::Utf8(Some(_)), _));
+    values.iter().any(|own| is_quoted(own)).then_some(())?;
+    let others: Vec<DataType> = values
+        .iter()
+        .filter(|own| !is_quoted(own))
+        .map(|own| type_of(own, schema))
+        .filter(|own| !own.is_null())
+        .collect();
+    let wanted = others.first().filter(|_| others.iter().all(DataType::is_primitive))?;
+    values.retain(|own| is_quoted(own));
+    // Text such as '007' or '1.5' beside whole numbers stays text, since reading it would change it.
+    let read = |own: &&mut Expr| {
+        let Expr::Literal(text, _) = &**own else { return None };
+        let value = text.cast_to(wanted).ok()?;
+        (!wanted.is_integer() || value.to_string() == text.to_string()).then(|| lit(value))
+    };
+    let typed: Vec<Expr> = values.iter().map(read).collect::<Option<_>>()?;
+    values.into_iter().zip(typed).for_each(|(old, new)| *old = new);
+    Some(())
+}
+
+/// `now()` and a count of seconds are moments in UTC, though their type does not say so.
+pub fn keep_instant(value: &mut Expr) {
+    let inner = match value.clone().unalias() {
+        Expr::Cast(own) => *own.expr,
+        other => other,
+    };
+    if matches!(inner, Expr::ScalarFunction(own) if ["now", "from_unixtime", dates::FROM_EPOCH.name].contains(&own.name()))
+    {
+        *value = cast(value.clone(), instant());
+    }
+}
+
 fn marked(mut expression: Expr, schema: &DFSchema) -> Result<Expr> {
+    if let Expr::Case(case) = &mut expression {
+        read_texts(
+            case.when_then_expr.iter_mut().map(|(_, then)| &mut **then).chain(case.else_expr.as_deref_mut()).collect(),
+            schema,
+        );
+    }
     match &mut expression {
         Expr::AggregateFunction(_) | Expr::WindowFunction(_) => return aggregates::plan(expression, schema),
         Expr::Case(case) if let Some(exact) = exact_case(case, schema) => return Ok(exact),
-        Expr::Between(own) => make_comparable(vec![&mut own.expr, &mut own.low, &mut own.high], schema),
-        Expr::InList(own) => make_comparable([&mut *own.expr].into_iter().chain(&mut own.list).collect(), schema),
+        Expr::Between(own) => make_comparable(vec![&mut own.expr, &mut own.low, &mut own.high], schema)?,
+        Expr::InList(own) => make_comparable([&mut *own.expr].into_iter().chain(&mut own.list).collect(), schema)?,
         Expr::Cast(Cast { expr, field }) | Expr::TryCast(TryCast { expr, field }) => {
             match (type_of(expr, schema), field.data_type()) {
                 (from, DataType::Timestamp(..)) if from.is_numeric() => {
@@ -126,7 +167,24 @@ pub fn plan(raw: &RawScalarExpr, schema: &DFSchema) -> Result<Option<Expr>> {
             let both = with(raw.args.clone()).get_type(schema)?;
             Some(numbers::OR_ELSE.of([cast(value.clone(), both.clone()), cast(otherwise.clone(), both)]))
         }
-        ("coalesce" | "nvl" | "greatest" | "least" | "nullif", all) => exactly(raw, all.len(), schema),
+        ("coalesce" | "nvl" | "greatest" | "least" | "nullif", all) => exactly(raw, all.len(), schema).or_else(|| {
+            let mut all = all.to_vec();
+            read_texts(all.iter_mut().collect(), schema).map(|()| with(all))
+        }),
+        ("timezone", all) => {
+            let mut all = all.to_vec();
+            all.iter_mut().for_each(keep_instant);
+            Some(with(all))
+        }
+        ("unsnarl_time_bucket", [_, moment])
+            if let zoned @ DataType::Timestamp(_, Some(_)) = type_of(moment, schema) =>
+        {
+            Some(cast(cast(with(raw.args.clone()), instant()), zoned))
+        }
+        ("unsnarl_negate", [value]) if first().is_unsigned_integer() => {
+            Some(with(vec![cast(value.clone(), DataType::Int64)]))
+        }
+        ("to_json", [value]) if json::is_json(value) => Some(value.clone()),
         // By way of a float, a large integer would lose digits.
         ("floor" | "ceil" | "trunc", [value]) if first().is_integer() => Some(value.clone()),
         ("round" | "trunc" | "floor" | "ceil" | "abs" | "unsnarl_negate", _) => exactly(raw, 1, schema),

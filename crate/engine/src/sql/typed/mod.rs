@@ -49,6 +49,11 @@ impl ExprPlanner for Planner {
         Ok(calls::plan(&raw, schema)?.map_or(PlannerResult::Original(raw), PlannerResult::Planned))
     }
 
+    fn plan_at_time_zone(&self, mut arguments: Vec<Expr>) -> Result<PlannerResult<Vec<Expr>>> {
+        arguments.iter_mut().for_each(calls::keep_instant);
+        Ok(PlannerResult::Original(arguments))
+    }
+
     fn plan_field_access(
         &self,
         mut raw: RawFieldAccessExpr,
