@@ -442,6 +442,8 @@ class Steps:
         parents = [tables[name] for name in dict.fromkeys(present(part.parent for part in parts))]
         shifts = dict(zip((parent.name for parent in parents), shifts_of(parents), strict=True))
         parts = [shifted(part, part.link, shifts[part.parent]) if part.parent else part for part in parts]
+        for part in parts[1:]:
+            tables[part.name].went_early |= bool(part.parent and part.parent != table.parent)
         parent = table.parent if len(parents) == 1 and not into else None
         stack(tables, before, into or table.name, parts, bool(into), parent=parent)
         whole = tables[into or table.name]

@@ -1,5 +1,6 @@
 """The model's tables, and how their links are kept."""
 
+import re
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
@@ -22,6 +23,8 @@ class Table:
     index: str | None = None
     made_from: str | None = None
     came_along: bool = False
+    went_early: bool = False
+    copied_key: str | None = None
 
     def column(self, name):
         return [row[name] for row in self.rows]
@@ -77,7 +80,7 @@ class Tables:
     def result(self, table, made, into):
         """A step's result is a new plain table, or takes its table's place."""
         if into:
-            return self.add(made.plain(into))
+            return self.add(replace(made.plain(into), copied_key=made.key))
         self.settle(table, made)
 
     def settle(self, before, after):
@@ -125,6 +128,13 @@ def lined_up(parts):
         taken.append(free(name, taken))
         return taken[-1]
 
+    def is_made_up(name):
+        return re.fullmatch(r"_id(_\d+)?", name)
+
+    key = next((part.key for part in parts if part.key), None)
+    is_copy = [key and is_made_up(key) and not part.key and part.copied_key == key for part in parts]
+    parts = [part.without([key]) if place and is_copy[place] else part for place, part in enumerate(parts)]
+    named = [part.key if part.key and not is_made_up(part.key) else None for part in parts]
     for role in ("key", "link"):
         name = next((getattr(part, role) for part in parts if getattr(part, role)), None)
 
@@ -136,15 +146,19 @@ def lined_up(parts):
             part.renamed(name, claim(f"{part.name}_{name}")) if is_in_the_way(part, name) else part for part in parts
         ]
         parts = [part.renamed(getattr(part, role), name) if getattr(part, role) else part for part in parts]
-    return parts
+    return [
+        part.put(own, part.column(part.key)) if own and own not in part.types else part
+        for part, own in zip(parts, named, strict=True)
+    ]
 
 
 def shifts_of(parts):
-    shifts, top = [], 0
+    shifts, taken, top = [], set(), 0
     for part in parts:
         ids = part.column(part.key) if part.key else range(1, len(part.rows) + 1)
-        shifts.append(top + 1 - min([1, *ids]) if shifts else 0)
-        top = shifts[-1] + max([0, *ids])
+        shifts.append(0 if part.key and taken.isdisjoint(ids) else top + 1 - min([1, *ids]))
+        top = max(top, shifts[-1] + max([0, *ids]))
+        taken.update(own + shifts[-1] for own in ids)
     return shifts
 
 
@@ -175,12 +189,14 @@ def stack(tables, before, name, parts, is_new, **links):
     ]
     if any(isinstance(row[link], str | float | Decimal) for row in rows if link):
         raise Unfit
-    whole = replace(parts[0], name=name, types=dict.fromkeys(names), rows=rows, key=key, **links)
+    whole = replace(parts[0], name=name, types=dict.fromkeys(names), rows=rows, key=key, copied_key=None, **links)
     tables.add(replace(whole, link=link if whole.parent else None))
     families = {}
     for slot, (part, shift) in enumerate(zip(parts, shifts, strict=True)):
         lists = [child.made_from for child in before.children(part.name)]
         for place, child in enumerate(before.children(part.name)):
+            if child.went_early:
+                raise Unfit
             family = families.setdefault((child.made_from, lists[:place].count(child.made_from)), [])
             family.append((slot, shifted(child, child.link, shift)))
             if is_new or slot:

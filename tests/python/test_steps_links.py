@@ -106,3 +106,72 @@ def test_an_items_own_index_is_data():
     content = "k,l\n1,\"[{'_index': 'a', 'n': 1}, {'_index': 'b', 'n': 1}]\"\n"
     found = result(EXPLODE_T, step("dedupe", table="t_l"), t=content)
     assert found["t_l"] == "_parent,_index_2,_index,n\n1,0,a,1\n1,1,b,1\n"
+
+
+def refusal(*steps):
+    return run("inspect", *arguments(*steps), status=1).err
+
+
+def named_key(table, expression, name):
+    return [
+        step("compute", table=table, into="_id", expression=expression),
+        step("rename", table=table, column="_id", to=name),
+    ]
+
+
+def test_append_keeps_ids_that_do_not_clash():
+    keys = [*named_key("t", "_id * 1000", "no"), *named_key("o", "_id * 1000 + 500", "no")]
+    found = result(EXPLODE_T, EXPLODE_O, *keys, APPEND)
+    assert found["t"] == "no,k\n1000,1\n2000,2\n1500,1\n2500,1\n3500,5\n"
+    assert found["t_l"].endswith("2000,0,30\n1500,0,40\n3500,0,50\n")
+
+
+def test_append_says_how_far_ids_moved():
+    assert "so 2 was added to each" in run("convert", *arguments(EXPLODE_T, EXPLODE_O, APPEND), "--to", "csv").err
+
+
+def test_append_keeps_a_key_that_has_another_name():
+    found = result(EXPLODE_T, EXPLODE_O, step("rename", table="o", column="_id", to="key"), APPEND)
+    assert (found["t"], found["t_l"]) == ("_id,k,key\n1,1,\n2,2,\n3,1,1\n4,1,2\n5,5,3\n", ALL_CHILDREN)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        step("compute", table="t_l", into="src", expression="'jan'"),
+        step("filter_sql", table="t_l", expression="value < 30"),
+    ],
+)
+def test_a_change_between_the_two_appends_is_refused(change):
+    assert "a step has changed that table since" in refusal(EXPLODE_T, EXPLODE_O, APPEND, change, APPEND_CHILDREN)
+    assert result(EXPLODE_T, EXPLODE_O, change, APPEND, APPEND_CHILDREN) == result(EXPLODE_T, EXPLODE_O, change, APPEND)
+
+
+def test_append_of_a_copy_adds_no_column():
+    steps = [EXPLODE_T, step("copy_table", into="c"), step("append", tables=["c"])]
+    assert result(*steps)["t"] == "_id,k\n1,1\n2,2\n3,1\n4,2\n"
+    steps.insert(2, step("compute", table="c", into="_id", expression="k * 7"))
+    assert result(*steps)["t"] == "_id,k,c__id\n1,1,\n2,2,\n3,1,7\n4,2,14\n"
+
+
+def test_children_that_were_appended_first_are_linked_again():
+    assert parents(EXPLODE_T, EXPLODE_O, APPEND_CHILDREN, APPEND) == {"t": None, "t_l": "t", "o": None, "o_l": "o"}
+    steps = [EXPLODE_T, EXPLODE_O, {**APPEND_CHILDREN, "into": "both_l"}, {**APPEND, "into": "both"}]
+    assert parents(*steps) == {"t": None, "t_l": "t", "o": None, "o_l": "o", "both": None, "both_l": "both"}
+    assert result(*steps)["both_l"] == ALL_CHILDREN
+
+
+def test_parents_that_changed_after_their_children_were_appended():
+    change = step("filter_sql", expression="k = 1")
+    assert "already appended in t_l" in refusal(EXPLODE_T, EXPLODE_O, APPEND_CHILDREN, change, APPEND)
+
+
+@pytest.mark.parametrize(
+    "naming", [step("copy_table", table="o", into="bad_l"), step("rename_table", table="o", to="bad_l")]
+)
+def test_a_name_that_was_made_up_gives_way(naming):
+    moved = step("enforce", rule={"rule": "range", "table": "t", "column": "k", "max": "1"}, into="bad")
+    found = result(EXPLODE_T, moved, naming)
+    assert found["bad_l"].startswith("k,l\n")
+    assert found["bad_l_2"] == "_parent,_index,value\n2,0,30\n"
+    assert parents(EXPLODE_T, moved, naming)["bad_l_2"] == "bad"

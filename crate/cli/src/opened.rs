@@ -176,7 +176,7 @@ impl Opened {
         self.inputs.iter().chain(schema).for_each(|input| outputs.protect(input));
         // The recipe may be saved over the one that was read, which brings it up to date. Nothing else may go there.
         if let Some(path) = &reading.save_recipe {
-            std::io::Write::write_all(outputs.create(path)?, self.recipe.to_json().as_bytes())?;
+            std::io::Write::write_all(outputs.create(path)?, self.info.settled(&self.recipe).to_json().as_bytes())?;
         }
         reading.recipe.iter().for_each(|input| outputs.protect(input));
         if verb.prints_data() {

@@ -46,6 +46,23 @@ impl Workspace {
         Ok(())
     }
 
+    /// Renames a table, and the links to it.
+    pub(crate) fn rename(&mut self, old: &str, new: &str) -> Result<()> {
+        let index = self.position(old)?;
+        let table = self.tables.remove(index);
+        self.check_free(new)?;
+        self.tables.insert(index, Arc::new(Table { name: new.into(), ..Table::clone(&table) }));
+        for child in &mut self.tables {
+            let link = child.parent.as_ref().or(child.history.early.as_ref().map(|early| &early.link));
+            if link.is_some_and(|link| link.table == old) {
+                let Table { parent, history, .. } = Arc::make_mut(child);
+                let links = parent.iter_mut().chain(history.early.iter_mut().map(|early| &mut early.link));
+                links.for_each(|link| link.table = new.into());
+            }
+        }
+        Ok(())
+    }
+
     pub(crate) fn check_free(&self, name: &str) -> Result<()> {
         if name.trim().is_empty() {
             return Err(Error::setting("Table name", "it may not be empty"));

@@ -51,6 +51,6 @@ pub use load::{
     Preview, Progress, Task, is_rare, preview, read_all, wire,
 };
 pub use open::pack::{is_document, is_side_file};
-pub use types::{Converted, UTC, convert, type_name};
+pub use types::{Converted, Guess, UTC, convert, type_name};
 pub use value::date_pattern::DatePattern;
 pub use value::text::pack_text;

@@ -4,6 +4,7 @@
 //! parent, or null for a row that has no parent. Steps need not know this: whatever one returns goes through
 //! [`Linker::settle`]. Only moving rows between tables takes more, because whole families have to move.
 
+mod early;
 mod plan;
 mod settle;
 pub(crate) mod split;
@@ -14,7 +15,7 @@ use arrow::buffer::BooleanBuffer;
 use arrow::datatypes::DataType;
 use foldhash::HashSet;
 
-pub(crate) use plan::{Above, Stack, stacks};
+pub(crate) use plan::{Above, Stack, has_come_into, stacks};
 
 use crate::condition::rows_where;
 use crate::context::Context;

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use unsnarl_read::names::Names;
 
+use super::{early, id_column};
 use crate::error::{Error, Result};
-use crate::table::{Imprint, Link, Table};
+use crate::table::{Early, Imprint, Link, Table};
 use crate::workspace::Workspace;
 
 /// One table of the result.
@@ -17,10 +18,12 @@ pub(crate) struct Stack {
     pub parent: Option<Link>,
     pub above: Above,
     pub parts: Vec<Part>,
+    /// The tables that already hold children of its parts, and only need linking to it.
+    pub waiting: Vec<String>,
 }
 
 pub(crate) struct Part {
-    /// With its columns renamed so that keys and links line up.
+    /// With its keys and links lined up. Each of its columns has the values of one of the source's.
     pub table: Table,
     /// Which part of the stack above, or which of the parents that are apart, its rows point to.
     pub slot: usize,
@@ -45,7 +48,9 @@ pub(crate) fn stacks(
     into: Option<&str>,
 ) -> Result<Vec<Stack>> {
     let made = into.and_then(|name| workspace.table(name).ok());
-    if made.is_some_and(|made| others.iter().chain([&table]).all(|part| matches!(came_into(made, part), Ok(true)))) {
+    let all = || others.iter().chain([&table]);
+    if let Some(made) = made.filter(|made| all().all(|part| has_come_into(made, part))) {
+        all().try_for_each(|part| came_into(made, part).map(drop))?;
         return Ok(Vec::new());
     }
     let mut tables = vec![table];
@@ -65,7 +70,9 @@ pub(crate) fn stacks(
     let mut stacks = vec![top(workspace, &tables, into)?];
     let mut next = 0;
     while let Some(stack) = stacks.get(next) {
-        let below = below(workspace, stack, next, &mut free);
+        let waiting = early::waiting_for(workspace, stack)?;
+        let below = below(workspace, stack, next, &waiting, &mut free);
+        stacks[next].waiting = waiting.iter().map(|(table, _)| table.name.clone()).collect();
         stacks.extend(below);
         next += 1;
     }
@@ -73,19 +80,23 @@ pub(crate) fn stacks(
 }
 
 /// Whether the rows of `child` came into `table` when their parents were appended.
+pub(crate) fn has_come_into(table: &Table, child: &Table) -> bool {
+    child.parent.as_ref().is_some_and(|link| table.history.brought.iter().any(|then| then.serial == link.serial))
+}
+
+/// The same, but refuses if appending them now would have given other rows.
 fn came_into(table: &Table, child: &Table) -> Result<bool> {
-    let Some(now) = Imprint::of(child) else { return Ok(false) };
-    match table.brought.iter().rfind(|then| then.serial == now.serial) {
-        None => Ok(false),
-        Some(then) if *then == now => Ok(true),
-        Some(_) => Err(Error::setting(
-            "Tables",
-            format!(
-                "the rows of {} came into {} with their parents, and have changed since. Move that change above the append of the parents",
-                child.name, table.name
-            ),
-        )),
-    }
+    let (Some(now), brought) = (Imprint::of(child), &table.history.brought) else { return Ok(false) };
+    let Some(place) = brought.iter().rposition(|then| then.serial == now.serial) else { return Ok(false) };
+    let trouble = if brought[place] != now {
+        "have changed since. Move that change above the append of the parents"
+    } else if place < table.history.overtaken {
+        "a step has changed that table since, with them in it. Move that step above the append of the parents, or remove this one if the change is meant for them too"
+    } else {
+        return Ok(true);
+    };
+    let reason = format!("the rows of {} came into {} with their parents, and {trouble}", child.name, table.name);
+    Err(Error::setting("Tables", reason))
 }
 
 fn top(workspace: &Workspace, tables: &[&Table], into: Option<&str>) -> Result<Stack> {
@@ -113,15 +124,25 @@ fn top(workspace: &Workspace, tables: &[&Table], into: Option<&str>) -> Result<S
         parent: tables[0].parent.clone().filter(|_| into.is_none() && matches!(above, Above::Same)),
         above,
         parts,
+        waiting: Vec::new(),
     })
 }
 
 /// The stacks of the children of a stack's parts. Children belong together if they were lists of the same name.
-fn below(workspace: &Workspace, stack: &Stack, place: usize, free: &mut Names) -> Vec<Stack> {
+fn below(
+    workspace: &Workspace,
+    stack: &Stack,
+    place: usize,
+    waiting: &[(&Table, &Early)],
+    free: &mut Names,
+) -> Vec<Stack> {
     let list = |table: &Table| table.parent.as_ref().map(|link| link.list.to_lowercase());
     let mut groups: Vec<Vec<(&Table, usize)>> = Vec::new();
     for (slot, part) in stack.parts.iter().enumerate() {
         for child in workspace.children(&part.table.name) {
+            if waiting.iter().any(|(_, early)| early::holds(early, child)) {
+                continue;
+            }
             let has_room = |group: &&mut Vec<(&Table, usize)>| {
                 list(group[0].0) == list(child) && group.iter().all(|&(_, taken)| taken != slot)
             };
@@ -140,7 +161,15 @@ fn below(workspace: &Workspace, stack: &Stack, place: usize, free: &mut Names) -
             true => (free.claim(&format!("{}_{}", stack.name, link.list)), link.below(&stack.name)),
             false => (first.name.clone(), link.clone()),
         };
-        Some(Stack { name, is_new, key: key_name(&parts), parent: Some(link), above: Above::Stack(place), parts })
+        Some(Stack {
+            name,
+            is_new,
+            key: key_name(&parts),
+            parent: Some(link),
+            above: Above::Stack(place),
+            parts,
+            waiting: Vec::new(),
+        })
     };
     groups.into_iter().filter_map(stacked).collect()
 }
@@ -153,10 +182,37 @@ fn key_name(parts: &[Part]) -> Option<String> {
 fn lined_up(tables: Vec<(&Table, usize)>) -> Vec<Part> {
     let mut free = Names::new(tables.iter().flat_map(|(table, _)| table.names()));
     let mut parts: Vec<Part> = tables.into_iter().map(|(table, slot)| Part { table: table.clone(), slot }).collect();
+    if let Some(key) = key_name(&parts) {
+        parts[1..].iter_mut().for_each(|part| drop_copied_ids(&mut part.table, &key));
+    }
+    let own_keys: Vec<_> = parts.iter().map(|part| part.table.key.clone().filter(|key| !is_made_up(key))).collect();
     // A table with no key gets one, so a column of that name is in the way. A table with no link brings its own values.
     line_up(&mut parts, &mut free, |table| table.key.clone(), |_| true);
     line_up(&mut parts, &mut free, |table| Some(table.parent.as_ref()?.column.clone()), |table| table.parent.is_some());
+    for (part, own) in parts.iter_mut().zip(own_keys) {
+        keep_named_key(&mut part.table, own);
+    }
     parts
+}
+
+/// Whether it is a name that explode gives a key.
+fn is_made_up(key: &str) -> bool {
+    key == "_id" || key.strip_prefix("_id_").is_some_and(|number| number.parse::<u32>().is_ok())
+}
+
+/// The row numbers that a copy has from its original are no data, and the rows are about to get their own.
+fn drop_copied_ids(table: &mut Table, key: &str) {
+    let is_copied = table.key.is_none() && table.history.copied_key.as_deref() == Some(key);
+    if is_copied && is_made_up(key) && id_column(table, key).is_some() {
+        table.columns.retain(|column| column.name != key);
+    }
+}
+
+/// A key that the user named is data, so it also stays under that name.
+fn keep_named_key(table: &mut Table, own: Option<String>) {
+    let own = own.filter(|own| table.column(own).is_err());
+    let kept = own.and_then(|own| Some(super::key_of(table)?.named(&own)));
+    table.columns.extend(kept);
 }
 
 fn line_up(parts: &mut [Part], free: &mut Names, role: fn(&Table) -> Option<String>, needs_name: fn(&Table) -> bool) {

@@ -2,7 +2,7 @@
 
 use super::{Linker, id_set, key_of, link_of, pointing_to};
 use crate::error::Result;
-use crate::table::Table;
+use crate::table::{History, Table};
 use crate::workspace::Workspace;
 
 /// The name of each table below `table`, parents first, with its name once it hangs below `into`.
@@ -26,7 +26,7 @@ impl Linker<'_> {
     pub async fn split_off(&mut self, part: Table, into: &str) -> Result<()> {
         let mut names = family_names(self.workspace, &part, into);
         names.insert(0, (part.name.clone(), into.to_owned()));
-        self.workspace.add(Table { name: into.into(), parent: None, brought: Vec::new(), ..part })?;
+        self.workspace.add(Table { name: into.into(), parent: None, history: History::default(), ..part })?;
         for (old, new) in &names[1..] {
             let child = self.workspace.table(old)?.clone();
             let (Some(link), Some(column)) = (&child.parent, link_of(&child)) else { continue };
@@ -39,7 +39,7 @@ impl Linker<'_> {
             self.workspace.add(Table {
                 name: new.clone(),
                 parent: Some(link.below(above)),
-                brought: Vec::new(),
+                history: History::unasked(),
                 ..rows
             })?;
         }

@@ -1,14 +1,15 @@
-//! Appends whole families, with ids moved up so that none clash.
+//! Appends whole families, with ids moved up where they would clash.
 
 use arrow::array::Int64Array;
 use arrow::compute::kernels::numeric::add;
 use arrow::datatypes::DataType;
+use foldhash::HashSet;
 
-use super::{Above, Linker, Stack, ids, key_of, out_of_ids};
+use super::{Above, Linker, Stack, early, ids, key_of, out_of_ids};
 use crate::error::Result;
 use crate::field::integers;
 use crate::phrases::rows;
-use crate::table::{Column, Imprint, Table, append, check_rows};
+use crate::table::{Column, History, Imprint, Table, append, check_rows};
 
 impl Linker<'_> {
     pub async fn stack(&mut self, stacks: &[Stack]) -> Result<()> {
@@ -19,51 +20,68 @@ impl Linker<'_> {
             check_rows(tables.iter().map(|table| table.rows() as u64).sum())?;
             let own_shifts = shifts(&tables).await?;
             let parts = numbered(stack, &own_shifts, &all_shifts).await?;
-            all_shifts.push(own_shifts);
             let (whole, notes) = append(&parts.iter().collect::<Vec<_>>()).await?;
             let mut whole = Table {
                 name: stack.name.clone(),
                 key: stack.key.clone(),
                 parent: stack.parent.clone(),
-                brought: if stack.is_new { Vec::new() } else { tables[0].brought.clone() },
+                history: history(stack),
                 ..whole
             };
             if let Above::Stack(_) = stack.above {
                 for table in &tables[usize::from(!stack.is_new)..] {
-                    whole.brought.extend(Imprint::of(sources.table(&table.name)?));
+                    whole.history.brought.extend(Imprint::of(sources.table(&table.name)?));
                     let count = rows(table.rows());
                     self.notes.push(format!("{count} of {} came with their parents, into {}.", table.name, stack.name));
                 }
                 self.notes.extend(notes.iter().map(|note| format!("{}: {note}", stack.name)));
             } else {
-                self.notes.extend(notes.into_iter().chain(remarks(stack)));
+                self.notes.extend(notes.into_iter().chain(remarks(stack, &own_shifts)));
             }
+            all_shifts.push(own_shifts);
             if stack.is_new {
                 self.workspace.add(whole)?;
-                continue;
+            } else {
+                if let Above::Same = stack.above {
+                    self.check_parent(tables[0], &mut whole).await?;
+                }
+                self.workspace.replace(whole)?;
             }
-            if let Above::Same = stack.above {
-                self.check_parent(tables[0], &mut whole).await?;
+            for name in &stack.waiting {
+                self.relink(name, &stack.name).await?;
             }
-            self.workspace.replace(whole)?;
         }
         Ok(())
     }
 }
 
-/// What is added to the ids of each table so that they go on from those of the tables before it.
+fn history(stack: &Stack) -> History {
+    let own = &stack.parts[0].table.history;
+    match (&stack.above, stack.is_new) {
+        (Above::Stack(_), true) => History::unasked(),
+        (Above::Stack(_), false) => own.clone(),
+        (_, true) => History { early: early::remembered(stack), ..History::default() },
+        (_, false) => History { early: early::remembered(stack), copied_key: None, is_unasked: false, ..own.clone() },
+    }
+}
+
+/// What is added to the ids of each table: nothing if they are all free, else enough to go on from the highest so far.
 async fn shifts(tables: &[&Table]) -> Result<Vec<i64>> {
-    let (mut shifts, mut top) = (Vec::new(), 0i64);
-    for table in tables {
-        let (lowest, highest) = match key_of(table) {
-            Some(key) => {
-                ids(table, key).await?.iter().flatten().fold((1, 0), |(low, high), id| (id.min(low), id.max(high)))
-            }
-            None => (1, table.rows() as i64),
+    let (mut shifts, mut taken, mut top) = (Vec::new(), HashSet::<i64>::default(), 0i64);
+    for (place, table) in tables.iter().enumerate() {
+        let own = match key_of(table) {
+            Some(key) => ids(table, key).await?,
+            None => Int64Array::from_iter_values(1..=table.rows() as i64),
         };
-        let shift = if shifts.is_empty() { 0 } else { i128::from(top) + 1 - i128::from(lowest) };
-        top = (shift + i128::from(highest)).try_into().map_err(|_| out_of_ids())?;
-        shifts.push(shift.try_into().map_err(|_| out_of_ids())?);
+        let (lowest, highest) = own.iter().flatten().fold((1, 0), |(low, high), id| (id.min(low), id.max(high)));
+        let stays = key_of(table).is_some() && !own.iter().flatten().any(|id| taken.contains(&id));
+        let shift = if stays { 0 } else { i128::from(top) + 1 - i128::from(lowest) };
+        top = top.max((shift + i128::from(highest)).try_into().map_err(|_| out_of_ids())?);
+        let shift: i64 = shift.try_into().map_err(|_| out_of_ids())?;
+        if place + 1 < tables.len() {
+            taken.extend(own.iter().flatten().map(|id| id + shift));
+        }
+        shifts.push(shift);
     }
     Ok(shifts)
 }
@@ -100,10 +118,15 @@ fn move_up(table: &mut Table, name: &str, shift: i64) -> Result<()> {
     Ok(())
 }
 
-fn remarks(stack: &Stack) -> Vec<String> {
+fn remarks(stack: &Stack, shifts: &[i64]) -> Vec<String> {
     let mut remarks = Vec::new();
-    if let Some(key) = stack.key.as_ref().filter(|_| stack.parts[1..].iter().any(|part| part.table.rows() > 0)) {
-        remarks.push(format!("The new rows were numbered on in {key}, so that each has its own."));
+    for (part, &shift) in stack.parts.iter().zip(shifts).skip(1).filter(|(part, _)| part.table.rows() > 0) {
+        let (Some(key), name) = (&stack.key, &part.table.name) else { break };
+        if part.table.key.is_none() {
+            remarks.push(format!("The rows of {name} were numbered on in {key}, so that each has its own."));
+        } else if shift != 0 {
+            remarks.push(format!("The rows of {name} were numbered on in {key}: some of their ids were taken, so {shift} was added to each."));
+        }
     }
     if let Above::Apart { column, parents } = &stack.above {
         let names: Vec<&str> = parents.iter().map(|parent| parent.name.as_str()).collect();

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use arrow::datatypes::DataType;
 use serde::Serialize;
 use tsify::Tsify;
-use unsnarl_read::{Account, Failure, FileReport, Notice, type_name};
+use unsnarl_read::{Account, Failure, FileReport, Guess, Notice, type_name};
 
 use crate::context::Context;
 use crate::problems::KindCount;
-use crate::recipe::Mismatch;
+use crate::recipe::{Mismatch, Recipe};
 use crate::steps::{Run, Step};
 use crate::table::{Id, Link, Table};
 use crate::workspace::Workspace;
@@ -35,6 +35,8 @@ pub struct StepReport {
     pub rows_in: usize,
     pub rows_out: usize,
     pub problems: usize,
+    #[serde(skip)]
+    guesses: Vec<Guess>,
 }
 
 impl Stage {
@@ -51,10 +53,11 @@ impl Stage {
         let mut next = self.clone();
         if !step.off {
             match Run::step(context, &self.workspace, step).await {
-                Ok(Run { mut workspace, notes, log, focus, .. }) => {
+                Ok(Run { mut workspace, notes, log, focus, guesses, .. }) => {
                     let log = log.finish();
                     report = StepReport {
                         notes,
+                        guesses,
                         rows_out: rows(&workspace, &focus),
                         table: focus,
                         problems: log.rows(),
@@ -127,6 +130,15 @@ pub struct WorkspaceInfo {
     /// Problems and set-aside lines.
     pub log: TableInfo,
     pub kinds: Vec<KindCount>,
+}
+
+impl WorkspaceInfo {
+    /// The recipe that gave these tables, with the date orders and decimal marks that its steps found written into them.
+    pub fn settled(&self, recipe: &Recipe) -> Recipe {
+        let mut recipe = recipe.clone();
+        recipe.steps.iter_mut().zip(&self.steps).for_each(|(step, report)| step.settle(&report.guesses));
+        recipe
+    }
 }
 
 /// Names a table for as long as the session holds it.

@@ -85,7 +85,7 @@ pub fn split_off(workspace: &Workspace, table: &Table, into: &str) -> Result<Vec
     Ok(lines)
 }
 
-/// Appends whole families, with ids moved up so that none clash.
+/// Appends whole families, with ids moved up where they would clash.
 pub fn append(stacks: &[Stack], before: &Workspace, after: &Workspace) -> Result<Block> {
     let mut block = Block(vec!["sources = dict(job.tables)".into()]);
     let shifts = |tables: Vec<&str>| {
@@ -108,13 +108,15 @@ pub fn append(stacks: &[Stack], before: &Workspace, after: &Workspace) -> Result
         block.line("frames = []");
         let result = after.table(&stack.name)?;
         for (index, part) in stack.parts.iter().enumerate() {
-            let columns =
-                before.table(&part.table.name)?.columns.iter().zip(&part.table.columns).map(|(own, renamed)| {
-                    let common = result.column(&renamed.name)?;
-                    as_common(own, common, &common.name)
-                });
+            let source = before.table(&part.table.name)?;
+            let columns = part.table.columns.iter().map(|renamed| {
+                let own = source.columns.iter().find(|own| own.id() == renamed.id()).unwrap_or(renamed);
+                let common = result.column(&renamed.name)?;
+                as_common(own, common, &common.name)
+            });
+            let columns = columns.chain([Ok("col(ORDER)".to_owned())]);
             block.line(format!("frame = sources[{}]", text(&part.table.name)));
-            block.line(format!("frame = frame.select({}, col(ORDER))", commas(columns.collect::<Result<Vec<_>>>()?)));
+            block.line(format!("frame = frame.select({})", commas(columns.collect::<Result<Vec<_>>>()?)));
             block.0.extend(stack.key.as_ref().map(|key| match part.table.key {
                 Some(_) => format!("frame = frame.withColumn({}, {} + shifts_{place}[{index}])", text(key), col(key)),
                 None => format!(

@@ -25,6 +25,22 @@ pub async fn block(
     after: &Workspace,
     focus: &str,
 ) -> Result<Block> {
+    let mut before = before.clone();
+    let moved = step.clear_name(&mut before)?;
+    let mut block = own_block(context, step, &before, after, focus).await?;
+    if let Some((old, new)) = moved {
+        block.0.insert(0, format!("{} = {}", frame(&new), frame(&old)));
+    }
+    Ok(block)
+}
+
+async fn own_block(
+    context: &Context,
+    step: &Step,
+    before: &Workspace,
+    after: &Workspace,
+    focus: &str,
+) -> Result<Block> {
     let table = before.table(&step.table)?;
     let mut scope = Scope {
         context,
@@ -232,7 +248,7 @@ impl Scope<'_> {
                         result,
                         name.trim(),
                         &step.part(context, own, place).await?,
-                        &ColumnOptions::of_type(*to),
+                        &step.options(*to),
                     )?);
                 }
             }
@@ -256,7 +272,7 @@ impl Scope<'_> {
                     } else {
                         let plan = typing::plan(
                             &split.part(context, &items, place).await?,
-                            &ColumnOptions::of_type(step.into[place].1),
+                            &split.options(step.into[place].1),
                         )?;
                         let parser = parsers::converter(&typed, &plan)?;
                         if parser.is_slow {

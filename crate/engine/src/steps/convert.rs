@@ -9,6 +9,16 @@ use super::{Run, Verb};
 use crate::error::Result;
 use crate::table::Table;
 
+pub(super) const DATE_FORMAT: Setting = Setting::new("date_format", "Date format", Control::Text)
+    .optional()
+    .hint("dmy, mdy, ymd, epoch, epoch_ms, excel, month, or a pattern like %d.%m.%Y");
+pub(super) const DECIMAL_MARK: Setting = Setting::new(
+    "decimal_mark",
+    "Decimal mark",
+    Control::Choice(&[("", "detect"), (".", "point: 1,234.5"), (",", "comma: 1.234,5")]),
+)
+.optional();
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Convert {
@@ -44,17 +54,8 @@ impl Verb for Convert {
                     ("timestamp", "timestamp"),
                 ]),
             ),
-            Setting::new("date_format", "Date format", Control::Text)
-                .optional()
-                .when("to", &["date", "timestamp"])
-                .hint("dmy, mdy, ymd, epoch, epoch_ms, excel, month, or a pattern like %d.%m.%Y"),
-            Setting::new(
-                "decimal_mark",
-                "Decimal mark",
-                Control::Choice(&[("", "detect"), (".", "point: 1,234.5"), (",", "comma: 1.234,5")]),
-            )
-            .optional()
-            .when("to", &["integer", "float", "decimal"]),
+            DATE_FORMAT.when("to", &["date", "timestamp"]),
+            DECIMAL_MARK.when("to", &["integer", "float", "decimal"]),
             NEW_COLUMN,
         ],
     };

@@ -2,10 +2,12 @@
 
 pub(crate) mod form;
 pub(crate) mod gather;
+mod guesses;
 mod lineage;
 mod losses;
 mod new_values;
 mod run;
+mod table_names;
 mod texts;
 pub(crate) mod typing;
 

@@ -29,17 +29,8 @@ impl Verb for RenameTable {
 
     async fn apply(&self, table: Table, run: &mut Run<'_>) -> Result<Table> {
         let (index, name) = (run.workspace.position(&table.name)?, self.to.trim());
-        run.workspace.tables.remove(index);
-        run.workspace.check_free(name)?;
-        run.workspace.tables.insert(index, Arc::new(Table { name: name.into(), ..table.clone() }));
-        for child in run
-            .workspace
-            .tables
-            .iter_mut()
-            .filter(|child| child.parent.as_ref().is_some_and(|link| link.table == table.name))
-        {
-            Arc::make_mut(child).parent.iter_mut().for_each(|link| link.table = name.into());
-        }
+        run.workspace.rename(&table.name, name)?;
+        Arc::make_mut(&mut run.workspace.tables[index]).history.is_unasked = false;
         run.focus = name.into();
         Ok(table)
     }

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use unsnarl_read::Guess;
+
 use super::Step;
 use crate::context::Context;
 use crate::error::{Error, Result};
 use crate::links::Linker;
 use crate::problems::Log;
-use crate::table::{Column, Table};
+use crate::table::{Column, History, Table};
 use crate::workspace::Workspace;
 
 pub(crate) struct Run<'a> {
@@ -20,14 +22,19 @@ pub(crate) struct Run<'a> {
     pub title: String,
     /// The table that shows the step's effect.
     pub focus: String,
+    /// One for each column that the step converted.
+    pub guesses: Vec<Guess>,
 }
 
 impl<'a> Run<'a> {
     pub async fn step(context: &'a Context, workspace: &Workspace, step: &Step) -> Result<Self> {
+        let mut workspace = workspace.clone();
+        let moved = step.clear_name(&mut workspace)?;
+        let notes =
+            moved.iter().map(|(old, new)| format!("The child table {old} is now {new}, to free its name.")).collect();
         let before = workspace.table(&step.table)?.clone();
         let (title, focus) = (step.action.describe(), before.name.clone());
-        let mut run =
-            Self { context, workspace: workspace.clone(), notes: Vec::new(), log: Log::default(), title, focus };
+        let mut run = Self { context, workspace, notes, log: Log::default(), title, focus, guesses: Vec::new() };
         let after = step.action.apply(Table::clone(&before), &mut run).await?;
         // A step that renames or removes its table has seen to the workspace itself.
         let is_untouched = run.workspace.table(&before.name).is_ok_and(|table| Arc::ptr_eq(table, &before));
@@ -42,7 +49,8 @@ impl<'a> Run<'a> {
         if after.columns.is_empty() {
             return Err(Error::setting("Columns", "a table needs at least one"));
         }
-        self.linker().settle(before, after).await
+        let history = History::after_change(before, &after);
+        self.linker().settle(before, Table { history, ..after }).await
     }
 
     pub fn linker(&mut self) -> Linker<'_> {
@@ -58,10 +66,12 @@ impl<'a> Run<'a> {
     /// With a name, `made` becomes a new table and `table` stays as it is. Else it takes its place.
     pub fn add_or_replace(&mut self, table: Table, made: Table, name: &Option<String>) -> Result<Table> {
         match name {
-            Some(name) => self
-                .add(Table { name: name.trim().to_owned(), key: None, parent: None, brought: Vec::new(), ..made })
-                .map(|()| table),
-            None => Ok(Table { name: table.name, brought: table.brought, ..made }),
+            Some(name) => {
+                let history = History { copied_key: made.key.clone(), ..History::default() };
+                self.add(Table { name: name.trim().to_owned(), key: None, parent: None, history, ..made })?;
+                Ok(table)
+            }
+            None => Ok(Table { name: table.name, ..made }),
         }
     }
 }

@@ -1,8 +1,9 @@
 //! Splits text into named, typed columns.
 
 use serde::{Deserialize, Serialize};
-use unsnarl_read::{ColumnOptions, ColumnType};
+use unsnarl_read::{ColumnOptions, ColumnType, Mark};
 
+use super::convert::{DATE_FORMAT, DECIMAL_MARK};
 use super::form::{COLUMN, Control, Form, Offered, Setting};
 use super::{Run, Verb};
 use super::{listed, rows, texts, typing};
@@ -18,6 +19,10 @@ pub struct Split {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub separator: Option<String>,
     pub into: Vec<(String, ColumnType)>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub date_format: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub decimal_mark: Option<Mark>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub from_end: bool,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -34,6 +39,8 @@ impl Verb for Split {
             COLUMN,
             Setting::new("separator", "Separator", Control::Text).optional().hint("Leave empty to split at spaces"),
             Setting::new("into", "New columns", Control::TypedNames),
+            DATE_FORMAT,
+            DECIMAL_MARK,
             Setting::new("from_end", "Cut from the end", Control::Flag)
                 .hint("What is left over stays in the first part"),
             Setting::new("keep", "Keep the original column", Control::Flag),
@@ -57,7 +64,7 @@ impl Verb for Split {
         }
         for (place, (name, wanted)) in self.into.iter().enumerate() {
             let part = self.part(run.context, &column, place).await?;
-            let part = typing::convert(run, &table, &part.named(name), &ColumnOptions::of_type(*wanted)).await?;
+            let part = typing::convert(run, &table, &part.named(name), &self.options(*wanted)).await?;
             table.insert(index + usize::from(self.keep) + place, part)?;
         }
         let short = texts_where(&column, false, |text| self.cut(text).len() < count).await?.count_set_bits();
@@ -69,6 +76,17 @@ impl Verb for Split {
 }
 
 impl Split {
+    /// How a part of that type is read.
+    pub(crate) fn options(&self, to: ColumnType) -> ColumnOptions {
+        let is_dated = matches!(to, ColumnType::Date | ColumnType::Timestamp);
+        let is_number = matches!(to, ColumnType::Integer | ColumnType::Float | ColumnType::Decimal);
+        ColumnOptions {
+            date_format: self.date_format.clone().filter(|_| is_dated),
+            decimal_mark: self.decimal_mark.filter(|_| is_number),
+            ..ColumnOptions::of_type(to)
+        }
+    }
+
     fn cut<'a>(&self, text: &'a str) -> Vec<&'a str> {
         texts::parts(text, self.separator.as_deref(), self.into.len(), self.from_end)
     }

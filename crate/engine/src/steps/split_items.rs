@@ -5,8 +5,9 @@ use arrow::buffer::OffsetBuffer;
 use arrow::datatypes::{DataType, Field};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
-use unsnarl_read::ColumnType;
+use unsnarl_read::{ColumnType, Mark};
 
+use super::convert::{DATE_FORMAT, DECIMAL_MARK};
 use super::explode::{items, repeated, sizes};
 use super::form::{COLUMN, Control, Form, Offered, Setting};
 use super::gather::records_of;
@@ -22,6 +23,10 @@ pub struct SplitItems {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub separator: Option<String>,
     pub into: Vec<(String, ColumnType)>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub date_format: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub decimal_mark: Option<Mark>,
 }
 
 impl Verb for SplitItems {
@@ -34,6 +39,8 @@ impl Verb for SplitItems {
             COLUMN,
             Setting::new("separator", "Separator", Control::Text).optional().hint("Leave empty to split at spaces"),
             Setting::new("into", "Fields", Control::TypedNames),
+            DATE_FORMAT,
+            DECIMAL_MARK,
         ],
     };
 
@@ -73,6 +80,8 @@ impl SplitItems {
             column: self.column.clone(),
             separator: self.separator.clone(),
             into: self.into.clone(),
+            date_format: self.date_format.clone(),
+            decimal_mark: self.decimal_mark,
             from_end: false,
             keep: false,
         }

@@ -46,8 +46,13 @@ pub(crate) fn plan(column: &Column, options: &ColumnOptions) -> Result<Converted
             .as_deref()
             .and_then(|notice| notice.split_once(": "))
             .map_or("no cell of it is a list or dict.", |(_, why)| why);
-        let advice =
-            if options.declared == Some(ColumnType::Nested) { "" } else { ". Set the date format or decimal mark" };
+        let advice = match options.declared {
+            Some(ColumnType::Nested) => "",
+            Some(ColumnType::Date | ColumnType::Timestamp) => {
+                ". Set the step's date format (date_format) to dmy or mdy"
+            }
+            _ => ". Set the step's decimal mark (decimal_mark)",
+        };
         return Err(Error::setting(
             "Conversion",
             format!("in {}, {}{advice}", column.name, reason.trim_end_matches('.')),
@@ -85,7 +90,8 @@ pub(super) async fn convert(
         None => {}
     }
     let converted = plan(column, options)?;
-    run.notes.extend(converted.notice.clone());
+    run.notes.extend(converted.notice.iter().chain(&converted.guess.note).cloned());
+    run.guesses.push(converted.guess.clone());
     let (mut pieces, mut gaps) = (Vec::new(), 0);
     for (chunk, piece) in column.pieces().iter().enumerate() {
         tick(chunk, column.pieces().len()).await;

@@ -3,6 +3,7 @@
 
 mod append;
 mod column;
+mod history;
 mod rows;
 mod types;
 mod widen;
@@ -19,6 +20,7 @@ use unsnarl_read::names::Names;
 pub(crate) use append::append;
 pub use column::Column;
 pub(crate) use column::{counting, nulls, repeated};
+pub(crate) use history::{Early, History, Imprint};
 pub(crate) use rows::{NO_ROW, check_rows};
 pub(crate) use types::{Texts, comparable, normalize, pack, unpack};
 pub(crate) use widen::{common_type, widen};
@@ -50,19 +52,6 @@ impl Link {
     }
 }
 
-/// A child table as it was at some step.
-#[derive(Clone, PartialEq)]
-pub struct Imprint {
-    pub(crate) serial: u32,
-    columns: Vec<(String, u64)>,
-}
-
-impl Imprint {
-    pub(crate) fn of(child: &Table) -> Option<Self> {
-        Some(Self { serial: child.parent.as_ref()?.serial, columns: child.column_ids() })
-    }
-}
-
 /// Tells tables apart. A copy is about to be changed, so it gets an id of its own.
 pub struct Id(pub u32);
 
@@ -91,8 +80,7 @@ pub struct Table {
     /// The column that child tables point to.
     pub key: Option<String>,
     pub parent: Option<Link>,
-    /// The child tables whose rows came into this one when their parents were appended.
-    pub brought: Vec<Imprint>,
+    pub history: History,
 }
 
 impl Table {

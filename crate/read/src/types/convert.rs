@@ -11,6 +11,7 @@ use crate::input::ReadError;
 use crate::input::cell::Cell;
 use crate::input::options::{ColumnOptions, Mark};
 use crate::value::date::DateFormat;
+use crate::value::fits;
 use crate::value::stamp::POSIX_FIRST_YEAR;
 
 pub struct Converted {
@@ -20,6 +21,34 @@ pub struct Converted {
     pub notice: Option<String>,
     /// See [`FileReport::is_portable`](crate::FileReport::is_portable).
     pub is_portable: bool,
+    /// The decimal mark and date order that were not given, where the values have one.
+    pub guess: Guess,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Guess {
+    pub mark: Option<Mark>,
+    pub order: Option<String>,
+    /// Names it, unless the notice does or the values are plain numbers that cannot be read another way.
+    pub note: Option<String>,
+}
+
+impl Guess {
+    fn new(name: &str, evidence: &Evidence, reading: &Reading, options: &ColumnOptions) -> Self {
+        const MARKS: crate::value::Bits = fits::HAS_POINT | fits::HAS_COMMA;
+        let mark = reading.mark().filter(|_| options.decimal_mark.is_none() && evidence.any(MARKS));
+        let order = reading.date_format().filter(|_| options.date_format.is_none() && evidence.any(fits::ORDERED));
+        let reads_both_ways =
+            evidence.classes.iter().any(|class| class.bits & fits::NUMBER == fits::NUMBER && class.bits & MARKS != 0);
+        let note = match (mark, order) {
+            (Some(Mark::Point), _) if !reads_both_ways => None,
+            (Some(mark), _) => Some(describe(&Cause::MarkAssumed { mark }, &[name])),
+            (_, Some(DateFormat::MonthFirst)) => Some(format!("In {name}, dates were taken to have the month first.")),
+            (_, Some(_)) => Some(format!("In {name}, dates were taken to have the day first.")),
+            (None, None) => None,
+        };
+        Self { mark, order: order.map(|order| order.name().to_owned()), note }
+    }
 }
 
 /// Looks at all of a text column, to convert it piece by piece with [`Converted::apply`].
@@ -41,7 +70,9 @@ pub fn convert<E: From<ReadError>>(
     let reading = if reading == Reading::Empty { Reading::Text } else { reading };
     let notice =
         causes.iter().find(|cause| !matches!(cause, Cause::Offer { .. })).map(|cause| describe(cause, &[name]));
-    Ok(Converted { reading, options, notice, is_portable: evidence.is_portable() })
+    let mut guess = Guess::new(name, &evidence, &reading, &options);
+    guess.note = guess.note.filter(|note| Some(note) != notice.as_ref());
+    Ok(Converted { reading, options, notice, is_portable: evidence.is_portable(), guess })
 }
 
 fn of_strings(strings: &StringArray) -> Column<'_> {

@@ -10,7 +10,7 @@ mod reading;
 mod replay;
 
 pub use column::{Column, Gaps};
-pub use convert::{Converted, convert};
+pub use convert::{Converted, Guess, convert};
 pub use decide::{Habit, Setting, decide};
 pub use evidence::Evidence;
 pub use reading::{Reading, UTC, type_name};

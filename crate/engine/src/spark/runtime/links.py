@@ -55,11 +55,15 @@ def settle(job: Job, table: str, key: str, before: DataFrame, children: list[Chi
 
 
 def id_shifts(tables: list[tuple[DataFrame, str | None]]) -> list[int]:
-    """What is added to the ids of each table so that they go on from those of the tables before it."""
+    """What is added to the ids of each table: nothing if they are all free, else enough to go on from the highest."""
     shifts: list[int] = []
-    top = 0
+    top, taken = 0, None
     for frame, key in tables:
-        lowest, highest = frame.agg(F.min(col(key)), F.max(col(key))).collect()[0] if key else (1, frame.count())
-        shifts.append(top + 1 - min(1 if lowest is None else lowest, 1) if shifts else 0)
-        top = shifts[-1] + max(highest or 0, 0)
+        ids = frame.select(col(key).alias("id")) if key else frame.sparkSession.range(1, frame.count() + 1)
+        lowest, highest = ids.agg(F.min("id"), F.max("id")).collect()[0]
+        stays = taken is None or (key is not None and ids.join(taken, "id", "left_semi").isEmpty())
+        shifts.append(0 if stays else top + 1 - min(1 if lowest is None else lowest, 1))
+        top = max(top, shifts[-1] + max(highest or 0, 0))
+        moved = ids.select((F.col("id") + shifts[-1]).alias("id"))
+        taken = moved if taken is None else taken.union(moved)
     return shifts
