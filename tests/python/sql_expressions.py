@@ -59,6 +59,7 @@ TEMPLATES = {
     "float": """({float} + {float}); ({float} - {int}); ({float} * {float}); (-{float}); abs({float}); {tame}
         ({float:a} / «{float:b}¦nullif({float:b}, 0)»); ({int:a} / «{int:b}¦nullif({int:b}, 0)»); floor({float})
         ceil({float}); round({float}); sqrt(abs({tame})); epoch({time}); CAST({exact} AS DOUBLE); ({float} * 0.1)
+        coalesce({float}, p); if({bool}, p, {float}); ({float} + p); greatest(p, {float})
         jaro_winkler_similarity('martha' || {int}, 'marhta')""",
     "tame": "({tame} + {tame}); ({tame} * {tame}); round({tame}, 1); (-{tame}); CAST({int} AS DOUBLE)",
     "exact": """({exact} + {exact}); ({exact} - {exact}); ({exact} * 0.5); (-{exact}); abs({exact}); round({exact}, 2)
@@ -81,7 +82,7 @@ TEMPLATES = {
         ({exact} BETWEEN 0.06 - 0.01 AND 0.06 + 0.01); ({moment} BETWEEN {moment} AND {moment})
         ({int} {not}IN (1, 2, {int})); ({int} {not}IN (1, 2, 3, 10, NULL)); ({float} {not}IN (0.0, 1, 2.5, 3, 100))
         ({text} {not}IN ('a', 'York', '', 'Ayr')); ({exact} IN (0.1, 0.3, 1.005, 3)); ({text} {not}LIKE '%a_')
-        ({text} ILIKE 'a%'); ({text} LIKE '%\\_%' ESCAPE '\\'); starts_with({text}, {text}); suffix({text}, {text})
+        (p {than} {float}); ({float} BETWEEN p AND 3); ({text} ILIKE 'a%'); ({text} LIKE '%\\_%' ESCAPE '\\'); starts_with({text}, {text}); suffix({text}, {text})
         contains({text}, {text}); regexp_matches({text}, '^[A-Z]'); regexp_full_match({text}, 'a|b'); isnan({float})
         isinf({float}); isfinite({float}); list_contains(list_distinct({list}), {int}); json_valid({text})
         ({time} - {time} {than} INTERVAL {small} DAY)""",

@@ -62,6 +62,7 @@ FORMS = templates("""SELECT id, {int} AS v, v * 2 AS w, w + v FROM t WHERE w > 1
     SELECT * FROM (SELECT id, n, y FROM t) UNPIVOT {nulls}(v FOR what IN (n, y))
     UNPIVOT (SELECT id, k, s FROM t) ON COLUMNS(* EXCLUDE (id)) INTO NAME what VALUE v
     SELECT k, n FROM t UNION ALL BY NAME SELECT n, y FROM {other}
+    SELECT p FROM t UNION ALL SELECT {float} FROM t
     SELECT d FROM t UNION SELECT ts FROM t
     SELECT count(*) FROM (SELECT * FROM t USING SAMPLE 5)""")
 

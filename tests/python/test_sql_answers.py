@@ -69,6 +69,10 @@ CHAIN = "coalesce(" * 20 + "x" + ", 1) / 2" * 20
             f"SELECT to_char({TIME}, 'yyyy-mm-dd hh24:mi'), to_char({DAY}, 'Month DD')",
             [["2024-01-31 13:45", "January 31"]],
         ),
+        (
+            "SELECT coalesce(1e15 + x, 1::DECIMAL(9, 3)), x * 1e-30 > 0::DECIMAL(9, 3) FROM t LIMIT 1",
+            [[1e15 + 0.07, True]],
+        ),
         ("SELECT TOP 1 id FROM t ORDER BY id DESC", [[4]]),
         (
             "SELECT id, pos, c FROM o LATERAL VIEW OUTER posexplode(filter(array(1, 2), v -> v > id)) z AS pos, c",
@@ -122,6 +126,7 @@ def test_the_sides_of_a_union_keep_their_order():
         (f"SELECT {DAY} > 20240101", "A date cannot be compared with a number"),
         (f"SELECT count(*) OVER (ORDER BY {TIME} RANGE 6 PRECEDING)", "needs a unit"),
         ("SELECT regexp_replace(city, 'Y', 'US$x') FROM t", "no group $x"),
+        ("SELECT x * 1e-30 IN (SELECT 0::DECIMAL(9, 3)) FROM t", "A float would be rounded"),
         ("SELECT city COLLATE nocase FROM t", "COLLATE"),
         ("SELECT INTERVAL '1-2' YEAR TO MONTH", "An interval with TO"),
         ("SELECT random() AS r, r + 1", "r is random"),

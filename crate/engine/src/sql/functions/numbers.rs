@@ -84,6 +84,16 @@ pub static TO_EXACT: Function = Function {
     shortcut: |arguments| TO_FLOAT.arguments_in(&arguments[0]).map(|exact| exact[0].clone()),
 };
 
+/// A float as a decimal, where DataFusion has chosen that type for both. It takes arguments as [`TO_EXACT`] does.
+pub static TO_SAME_DECIMAL: Function = Function::new("unsnarl_same_decimal", &[Float, Any], Gives::Same(1), |call| {
+    let decimals = cast(&cast(&call.arrays[0], &DataType::Utf8)?, &call.gives)?;
+    let back = (TO_FLOAT.run)(&Call { arrays: vec![decimals.clone()], gives: DataType::Float64 })?;
+    let is_same = back.as_primitive::<Float64Type>().iter().eq(call.arrays[0].as_primitive::<Float64Type>());
+    is_same
+        .then_some(decimals)
+        .ok_or_else(|| failed("A float would be rounded to match a decimal. Cast the decimal to DOUBLE"))
+});
+
 /// One form for the floats that are equal but sort apart: the two zeros, and the NaNs of either sign.
 pub static KEY: Function = Function::new("unsnarl_key", &[Any], Gives::Same(0), |call| {
     Ok(match &call.arrays[0] {

@@ -5,6 +5,7 @@ mod counted;
 pub mod lateral;
 mod numbered;
 pub mod sort;
+mod unions;
 mod values;
 
 use std::sync::Arc;
@@ -18,7 +19,8 @@ use crate::context::Context;
 
 /// The plan with every cast written out.
 pub fn analysed(state: &SessionState, plan: LogicalPlan) -> Result<LogicalPlan> {
-    state.analyzer().execute_and_check(correlated::rewrite(lateral::rewrite(plan)?)?, state.config_options(), |_, _| {})
+    let plan = unions::rewrite(correlated::rewrite(lateral::rewrite(plan)?)?)?;
+    state.analyzer().execute_and_check(plan, state.config_options(), |_, _| {})
 }
 
 pub async fn physical(context: &Context, state: &SessionState, plan: LogicalPlan) -> Result<Arc<dyn ExecutionPlan>> {

@@ -1,13 +1,13 @@
 //! Mends what DataFusion's own casts and comparisons do to timestamps and floats.
 
 use arrow::datatypes::{DataType, TimeUnit};
-use datafusion::common::DFSchema;
 use datafusion::common::tree_node::{Transformed, TreeNode};
+use datafusion::common::{DFSchema, ScalarValue};
 use datafusion::error::Result;
 use datafusion::logical_expr::expr::{AggregateFunction, Sort, WindowFunction};
 use datafusion::logical_expr::expr_rewriter::NamePreserver;
 use datafusion::logical_expr::utils::merge_schema;
-use datafusion::logical_expr::{Cast, Distinct, Expr, ExprSchemable, LogicalPlan, Operator, TryCast, cast};
+use datafusion::logical_expr::{Cast, Distinct, Expr, ExprSchemable, LogicalPlan, Operator, TryCast, cast, lit};
 
 use crate::sql::functions::{dates, numbers};
 
@@ -31,6 +31,13 @@ fn mended(mut expression: Expr, schema: &DFSchema) -> Expr {
                         .clone()
                         .with_data_type(DataType::Timestamp(TimeUnit::Microsecond, zone.clone()))
                         .into();
+                }
+                // A cast that the query asks for goes by way of text, so this one is DataFusion's.
+                (Ok(DataType::Float64), to)
+                    if to.is_decimal()
+                        && let Ok(null) = ScalarValue::try_new_null(to) =>
+                {
+                    return numbers::TO_SAME_DECIMAL.of([(**expr).clone(), lit(null)]);
                 }
                 (Ok(DataType::Timestamp(_, None)), to) if to.is_string() => {
                     return cast(dates::SPELL.of([(**expr).clone()]), to.clone());

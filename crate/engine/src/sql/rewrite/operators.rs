@@ -136,9 +136,12 @@ pub fn rewritten(expression: &mut Expr) -> Result<Option<Expr>> {
             }
             None
         }
-        Expr::Case { .. } | Expr::Cast { .. } | Expr::Between { .. } | Expr::InList { .. } => {
-            Some(call(typed::MARK, [std::mem::replace(expression, number(0))]))
-        }
+        Expr::IsDistinctFrom(..)
+        | Expr::IsNotDistinctFrom(..)
+        | Expr::Case { .. }
+        | Expr::Cast { .. }
+        | Expr::Between { .. }
+        | Expr::InList { .. } => Some(call(typed::MARK, [std::mem::replace(expression, number(0))])),
         _ => None,
     })
 }

@@ -121,6 +121,10 @@ fn widen_for_default(window: &mut WindowFunction, schema: &DFSchema) {
     }
 }
 
+fn is_rank(expression: &Expr) -> bool {
+    matches!(expression, Expr::WindowFunction(own) if ["row_number", "rank", "dense_rank", "ntile"].contains(&own.fun.name()))
+}
+
 pub fn plan(mut expression: Expr, schema: &DFSchema) -> Result<Expr> {
     let call = match &mut expression {
         Expr::AggregateFunction(own) => {
@@ -142,6 +146,8 @@ pub fn plan(mut expression: Expr, schema: &DFSchema) -> Result<Expr> {
     }
     Ok(match finish {
         Some(finish) => finish(expression),
+        // Beside a signed integer, an unsigned rank would become a decimal.
+        None if is_rank(&expression) => cast(expression, DataType::Int64),
         None => expression,
     })
 }

@@ -9,7 +9,7 @@ use datafusion::logical_expr::planner::{PlannerResult, RawBinaryExpr};
 use datafusion::logical_expr::{Expr, Operator, binary_expr, cast, lit};
 use datafusion::sql::sqlparser::ast::BinaryOperator as Sign;
 
-use super::exact::Decimals;
+use super::exact::{Decimals, give_way_to_floats};
 use super::type_of;
 use crate::sql::calendar::Unit;
 use crate::sql::functions::{dates, numbers};
@@ -36,6 +36,7 @@ pub fn make_comparable(mut values: Vec<&mut Expr>, schema: &DFSchema) -> Result<
             .map_or(Vec::new(), |own| own.values)
     };
     values.iter_mut().zip(changed).for_each(|(old, new)| **old = new);
+    give_way_to_floats(values, schema);
     Ok(())
 }
 

@@ -12,7 +12,7 @@ use datafusion::logical_expr::{Case, Cast, Expr, ExprSchemable, TryCast, cast, l
 use unsnarl_read::DatePattern;
 
 use super::arithmetic::{is_span, make_comparable};
-use super::exact::Decimals;
+use super::exact::{Decimals, give_way_to_floats};
 use super::{MARK, aggregates, type_of};
 use crate::sql::functions::{dates, json, numbers};
 use crate::sql::type_names::{MOMENT, instant, sql_name};
@@ -35,12 +35,13 @@ fn exactly(raw: &RawScalarExpr, count: usize, schema: &DFSchema) -> Option<Expr>
     decimals.finish(Expr::ScalarFunction(ScalarFunction::new_udf(raw.func.clone(), arguments)), schema)
 }
 
-fn exact_case(case: &Case, schema: &DFSchema) -> Option<Expr> {
-    let mut case = case.clone();
-    let results = case.when_then_expr.iter().map(|(_, then)| &**then).chain(case.else_expr.as_deref());
-    let decimals = Decimals::of(results, schema)?;
-    let results = case.when_then_expr.iter_mut().map(|(_, then)| then).chain(&mut case.else_expr);
-    results.zip(&decimals.values).for_each(|(old, new)| **old = new.clone());
+fn results(case: &mut Case) -> Vec<&mut Expr> {
+    case.when_then_expr.iter_mut().map(|(_, then)| &mut **then).chain(case.else_expr.as_deref_mut()).collect()
+}
+
+fn exact_case(mut case: Case, schema: &DFSchema) -> Option<Expr> {
+    let decimals = Decimals::of(results(&mut case).into_iter().map(|own| &*own), schema)?;
+    results(&mut case).into_iter().zip(&decimals.values).for_each(|(old, new)| *old = new.clone());
     decimals.finish(Expr::Case(case), schema)
 }
 
@@ -80,15 +81,22 @@ pub fn keep_instant(value: &mut Expr) {
 }
 
 fn marked(mut expression: Expr, schema: &DFSchema) -> Result<Expr> {
-    if let Expr::Case(case) = &mut expression {
-        read_texts(
-            case.when_then_expr.iter_mut().map(|(_, then)| &mut **then).chain(case.else_expr.as_deref_mut()).collect(),
-            schema,
-        );
-    }
     match &mut expression {
         Expr::AggregateFunction(_) | Expr::WindowFunction(_) => return aggregates::plan(expression, schema),
-        Expr::Case(case) if let Some(exact) = exact_case(case, schema) => return Ok(exact),
+        Expr::Case(case) => {
+            if let Some(subject) = case.expr.as_deref_mut() {
+                make_comparable(
+                    [subject].into_iter().chain(case.when_then_expr.iter_mut().map(|(when, _)| &mut **when)).collect(),
+                    schema,
+                )?;
+            }
+            read_texts(results(case), schema);
+            if let Some(exact) = exact_case(case.clone(), schema) {
+                return Ok(exact);
+            }
+            give_way_to_floats(results(case), schema);
+        }
+        Expr::BinaryExpr(own) => make_comparable(vec![&mut own.left, &mut own.right], schema)?,
         Expr::Between(own) => make_comparable(vec![&mut own.expr, &mut own.low, &mut own.high], schema)?,
         Expr::InList(own) => make_comparable([&mut *own.expr].into_iter().chain(&mut own.list).collect(), schema)?,
         Expr::Cast(Cast { expr, field }) | Expr::TryCast(TryCast { expr, field }) => {
@@ -97,7 +105,9 @@ fn marked(mut expression: Expr, schema: &DFSchema) -> Result<Expr> {
                     **expr = dates::FROM_EPOCH.of([(**expr).clone(), lit(1_000_000i64)])
                 }
                 // A float such as 2.675 is a little less than it looks, and is rounded as it looks.
-                (DataType::Float64, DataType::Decimal128(..)) => **expr = try_cast((**expr).clone(), DataType::Utf8),
+                (DataType::Float64, DataType::Decimal128(..) | DataType::Decimal256(..)) => {
+                    **expr = try_cast((**expr).clone(), DataType::Utf8)
+                }
                 _ => {}
             }
         }
@@ -169,8 +179,16 @@ pub fn plan(raw: &RawScalarExpr, schema: &DFSchema) -> Result<Option<Expr>> {
         }
         ("coalesce" | "nvl" | "greatest" | "least" | "nullif", all) => exactly(raw, all.len(), schema).or_else(|| {
             let mut all = all.to_vec();
-            read_texts(all.iter_mut().collect(), schema).map(|()| with(all))
+            read_texts(all.iter_mut().collect(), schema);
+            give_way_to_floats(all.iter_mut().collect(), schema);
+            Some(with(all))
         }),
+        ("make_array", all) => {
+            let mut all = all.to_vec();
+            give_way_to_floats(all.iter_mut().collect(), schema).map(|()| with(all))
+        }
+        // Beside a signed integer, their unsigned ones would become decimals.
+        ("array_length" | "cardinality" | "array_position", all) => Some(cast(with(all.to_vec()), DataType::Int64)),
         ("timezone", all) => {
             let mut all = all.to_vec();
             all.iter_mut().for_each(keep_instant);

@@ -31,6 +31,16 @@ pub fn behind(float: &Expr, schema: &DFSchema) -> Option<Expr> {
     }
 }
 
+/// Makes floats of decimals that meet a float. DataFusion would do the reverse, and round the float.
+pub fn give_way_to_floats(numbers: Vec<&mut Expr>, schema: &DFSchema) -> Option<()> {
+    let types: Vec<DataType> = numbers.iter().map(|own| type_of(own, schema)).collect();
+    (types.iter().any(DataType::is_floating) && types.iter().any(DataType::is_decimal)).then_some(())?;
+    for (number, _) in numbers.into_iter().zip(types).filter(|(_, own)| own.is_decimal()) {
+        *number = TO_FLOAT.of([number.clone()]);
+    }
+    Some(())
+}
+
 /// Numbers that meet, all as decimals.
 pub struct Decimals {
     pub values: Vec<Expr>,
