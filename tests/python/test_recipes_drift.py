@@ -298,3 +298,12 @@ def test_a_stack_of_two_conventions_replays_on_its_own_files():
     files = write("a.csv", "id,d\n1,31/01/2024\n"), write("b.csv", "id,d\n2,02/01/2024\n3,02/02/2024\n4,02/13/2024\n")
     fresh = tables(*files, "--stack", "t", "--save-recipe", "r.json")
     assert tables(*files, "--recipe", "r.json", "--strict") == fresh
+
+
+def test_the_files_of_a_stack_that_are_read_the_other_way_are_named():
+    saved = saved_from("id,d\n1,31/01/2024\n", "--stack", "t")
+    files = write("a3.csv", "id,d\n1,02/13/2024\n"), write("a4.csv", "id,d\n2,02/03/2024\n")
+    assert [row["d"] for row in tables(*files, *saved)["t"]] == ["2024-02-13", "2024-03-02"]
+    assert differences(*files, *saved) == [
+        "t: Column d was read with the day first, and is now read with the month first in 1 of 2 files: a3.csv."
+    ]

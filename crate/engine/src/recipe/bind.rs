@@ -7,8 +7,8 @@ use foldhash::HashMap;
 use unsnarl_read::names::Names;
 use unsnarl_read::{ColumnReport, FileReport, type_name};
 
-use super::drift::{self, Comparison, Mismatch};
-use super::{Expected, Recipe};
+use super::drift::{Comparison, Mismatch};
+use super::{Expected, Recipe, nesting};
 use crate::context::Context;
 use crate::error::Result;
 use crate::source::Source;
@@ -36,7 +36,7 @@ pub(crate) struct Bound {
 }
 
 /// The workspace before any step. `sources` has an entry for each source of the recipe.
-pub(crate) fn bind(recipe: &Recipe, sources: &[Option<Arc<Source>>]) -> Bound {
+pub(crate) async fn bind(recipe: &Recipe, sources: &[Option<Arc<Source>>]) -> Result<Bound> {
     let mut bound = Bound {
         workspace: Workspace::default(),
         names: vec![Vec::new(); recipe.sources.len()],
@@ -70,7 +70,9 @@ pub(crate) fn bind(recipe: &Recipe, sources: &[Option<Arc<Source>>]) -> Bound {
             if let Some(expected) = expected {
                 rename_columns(&mut table, expected);
                 let reports = source.files.iter().filter(|report| report.table == own.name).collect();
-                let mismatch = Comparison { table: &table, expected, reports, options: &saved.options }.mismatch();
+                let as_read = Comparison { table: &table.clone(), expected, reports, options: &saved.options };
+                fit_nested_columns(&mut table, &as_read).await?;
+                let mismatch = Comparison { table: &table, ..as_read }.mismatch();
                 bound
                     .mismatches
                     .extend((!mismatch.messages.is_empty()).then_some(Mismatch { source: index, ..mismatch }));
@@ -84,7 +86,24 @@ pub(crate) fn bind(recipe: &Recipe, sources: &[Option<Arc<Source>>]) -> Bound {
         }
         bound.workspace.logs.push(source.log.clone());
     }
-    bound
+    Ok(bound)
+}
+
+/// A file with few nested values, or none, does not show their types. The steps need the saved ones.
+async fn fit_nested_columns(table: &mut Table, as_read: &Comparison<'_>) -> Result<()> {
+    let is_nested = |was: &&ColumnReport| matches!(was.type_name.as_str(), "list" | "struct") && !was.inside.is_empty();
+    for was in as_read.expected.columns.iter().filter(is_nested) {
+        let Ok(index) = table.position(&was.name) else { continue };
+        let mut column = table.columns[index].clone();
+        if as_read.is_asked_for(was, type_name(column.data_type())) {
+            continue;
+        }
+        if column.is_text() && as_read.is_blank(was) {
+            column = Column::nulls(&column.name, &DataType::Utf8, &table.lengths);
+        }
+        table.columns[index] = nesting::fitted(&column, was).await?;
+    }
+    Ok(())
 }
 
 fn rename_columns(table: &mut Table, expected: &Expected) {
@@ -96,21 +115,22 @@ fn rename_columns(table: &mut Table, expected: &Expected) {
 }
 
 /// What a column is expected to hold from now on. Of a stack, only what its files agree on is kept.
-fn expectation(column: &Column, files: &[&ColumnReport]) -> ColumnReport {
+async fn expectation(column: &Column, files: &[&ColumnReport]) -> Result<ColumnReport> {
     fn agreed<T: PartialEq>(mut shown: impl Iterator<Item = T>) -> Option<T> {
         let first = shown.next()?;
         shown.all(|other| other == first).then_some(first)
     }
     let years = files.iter().filter_map(|file| file.years).reduce(|all, own| (all.0.min(own.0), all.1.max(own.1)));
-    ColumnReport {
+    let inside = nesting::to_save(column).await?;
+    Ok(ColumnReport {
         name: column.name.clone(),
         type_name: type_name(column.data_type()).into(),
         date_format: agreed(files.iter().filter_map(|file| file.date_format.clone())),
         decimal_mark: agreed(files.iter().filter_map(|file| file.decimal_mark)),
         years: years.filter(|(first, last)| last - first < 100),
-        inside: drift::inside(column.data_type()),
+        inside,
         empty: !files.is_empty() && files.iter().all(|file| file.empty),
-    }
+    })
 }
 
 impl Recipe {
@@ -122,7 +142,7 @@ impl Recipe {
         sources: &[Option<Arc<Source>>],
         indexes: &[usize],
     ) -> Result<()> {
-        let bound = bind(self, sources);
+        let bound = bind(self, sources).await?;
         for &index in indexes {
             if let Some(Some(source)) = sources.get(index) {
                 self.adopt_source(context, &bound, source, index).await?;
@@ -144,10 +164,11 @@ impl Recipe {
             for column in reports().flat_map(|report| &report.columns) {
                 in_files.entry(column.name.to_lowercase()).or_default().push(column);
             }
-            let expect = |(bound, read): (&Column, &Column)| {
-                expectation(bound, in_files.get(&read.name.to_lowercase()).map_or(&[], Vec::as_slice))
-            };
-            let columns = workspace.table(name)?.columns.iter().zip(&own.columns).map(expect).collect();
+            let mut columns = Vec::new();
+            for (bound, read) in workspace.table(name)?.columns.iter().zip(&own.columns) {
+                let files = in_files.get(&read.name.to_lowercase()).map_or(&[][..], Vec::as_slice);
+                columns.push(expectation(bound, files).await?);
+            }
             tables.push(Expected {
                 name: name.clone(),
                 detected: reports().next().map(FileReport::detected),

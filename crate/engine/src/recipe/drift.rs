@@ -1,17 +1,17 @@
 //! Names each way in which a table differs from the one that a recipe was made with.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
-use arrow::datatypes::DataType;
 use foldhash::{HashMap, HashSet};
 use serde::Serialize;
 use tsify::Tsify;
 use unsnarl_read::{ColumnOptions, ColumnReport, FileReport, Mark, ReadOptions, type_name};
 
 use super::Expected;
+use super::nesting::{EMPTY, inside};
 use crate::table::{Column, Table};
 
-/// A message names so many keys or columns, and counts the rest.
+/// A message names so many keys, columns or files, and counts the rest.
 const NAMED: usize = 20;
 
 /// How a table differs from the one that the recipe was made with.
@@ -22,33 +22,6 @@ pub struct Mismatch {
     pub missing: Vec<String>,
     pub extra: Vec<String>,
     pub messages: Vec<String>,
-}
-
-/// What the name of a type leaves out: the path and type of all that is nested in it, and whether a timestamp has a zone.
-pub fn inside(data_type: &DataType) -> Vec<(String, String)> {
-    fn add(path: String, data_type: &DataType, all: &mut Vec<(String, String)>) {
-        match data_type {
-            DataType::Timestamp(_, Some(_)) => all.push((path.clone(), "timestamp with a zone".into())),
-            DataType::Timestamp(_, None) => all.push((path.clone(), "timestamp without a zone".into())),
-            _ if path.is_empty() => {}
-            other => all.push((path.clone(), type_name(other).into())),
-        }
-        match data_type {
-            DataType::List(items) => add(format!("{path}[]"), items.data_type(), all),
-            DataType::Struct(keys) => {
-                for key in keys {
-                    // Quotes tell the key `a.b` from the key `b` inside `a`.
-                    let name = key.name();
-                    let step = if name.contains(['.', '[', '"']) { format!("{name:?}") } else { name.clone() };
-                    add(format!("{path}.{step}"), key.data_type(), all);
-                }
-            }
-            _ => {}
-        }
-    }
-    let mut all = Vec::new();
-    add(String::new(), data_type, &mut all);
-    all
 }
 
 /// A table as it was read now, beside what was expected of it.
@@ -84,9 +57,7 @@ impl Comparison<'_> {
             found.messages.extend((!names.is_empty()).then(|| format!("{words}: {}.", names.join(", "))));
         }
         found.messages.extend(self.of_order(&columns, &known));
-        found
-            .messages
-            .extend(self.reports.iter().flat_map(|report| self.of_conventions(report)).collect::<BTreeSet<_>>());
+        found.messages.extend(self.of_files());
         found.messages.extend(self.of_layout());
         found
     }
@@ -102,13 +73,24 @@ impl Comparison<'_> {
         self.part_options().any(|options| names.iter().filter_map(|name| options.columns.get(*name)).any(&has_it))
     }
 
+    /// Whether the column has the type `kind` at the user's wish.
+    pub fn is_asked_for(&self, column: &ColumnReport, kind: &str) -> bool {
+        self.is_set(column, |own| serde_json::json!(own.declared) == kind)
+            || (kind == "text" && self.part_options().any(|options| options.all_text))
+    }
+
+    /// Whether every file has only blanks and words such as `NA` in the column.
+    pub fn is_blank(&self, column: &ColumnReport) -> bool {
+        let name = self.expected.name_in_file(column).to_lowercase();
+        let is_it = |own: &ColumnReport| own.empty && own.name.to_lowercase() == name;
+        !self.reports.is_empty() && self.reports.iter().all(|report| report.columns.iter().any(is_it))
+    }
+
     fn of_column(&self, was: &ColumnReport, now: &Column) -> Vec<String> {
         let (name, kind) = (&was.name, type_name(now.data_type()));
         let mut messages =
             Vec::from_iter((now.name != *name).then(|| format!("Column {name} is now spelled {}.", now.name)));
-        let is_asked_for = self.is_set(was, |own| serde_json::json!(own.declared) == kind)
-            || (kind == "text" && self.part_options().any(|options| options.all_text));
-        if was.empty || (kind != was.type_name && is_asked_for) {
+        if was.empty || (kind != was.type_name && self.is_asked_for(was, kind)) {
             return messages;
         }
         if kind != was.type_name {
@@ -128,6 +110,21 @@ impl Comparison<'_> {
             .then(|| format!("The columns are in another order: {}.", listed(now().map(|column| column.name.clone()))))
     }
 
+    /// Each file of a stack has its own conventions, so those that differ are named.
+    fn of_files(&self) -> Vec<String> {
+        let mut files: BTreeMap<String, Vec<String>> = BTreeMap::new();
+        for report in &self.reports {
+            for change in self.of_conventions(report) {
+                files.entry(change).or_default().push(report.file.clone());
+            }
+        }
+        let sentence = |(change, files): (String, Vec<String>)| match self.reports.len() {
+            1 => format!("{change}."),
+            all => format!("{change} in {} of {all} files: {}.", files.len(), listed(files.into_iter())),
+        };
+        files.into_iter().map(sentence).collect()
+    }
+
     /// The columns whose dates or numbers this file has in another way.
     fn of_conventions(&self, report: &FileReport) -> Vec<String> {
         let columns: HashMap<String, &ColumnReport> =
@@ -145,7 +142,7 @@ impl Comparison<'_> {
                     .filter(|_| !self.is_set(was, |own| own.first_year.is_some())),
             ];
             messages.extend(changes.into_iter().flatten().map(|(before, after)| {
-                format!("Column {} was read with {before}, and is now read with {after}.", was.name)
+                format!("Column {} was read with {before}, and is now read with {after}", was.name)
             }));
         }
         messages
@@ -205,17 +202,22 @@ fn listed(names: impl Iterator<Item = String>) -> String {
 
 fn changes_inside(column: &str, was: &[(String, String)], now: &[(String, String)]) -> Vec<String> {
     let kinds = |paths: &[(String, String)]| paths.iter().cloned().collect::<HashMap<String, String>>();
-    let (old_kinds, new_kinds) = (kinds(was), kinds(now));
+    let empty: Vec<&String> = was.iter().filter(|(_, kind)| kind == EMPTY).map(|(path, _)| path).collect();
+    let is_below = |path: &str, above: &str| path.strip_prefix(above).is_some_and(|rest| rest.starts_with(['.', '[']));
+    // What held no value may now hold anything.
+    let now: Vec<_> =
+        now.iter().filter(|(path, _)| !empty.iter().any(|above| is_below(path, above))).cloned().collect();
+    let (old_kinds, new_kinds) = (kinds(was), kinds(&now));
     let mut messages: Vec<String> = was
         .iter()
         .filter_map(|(path, before)| {
-            let after = new_kinds.get(path).filter(|after| *after != before)?;
+            let after = new_kinds.get(path).filter(|after| *after != before && before != EMPTY)?;
             Some(format!("Column {column}{path} was {before} and is now {after}."))
         })
         .collect();
     for (own, others, words) in [
         (was, &new_kinds, "The recipe has keys that the file lacks"),
-        (now, &old_kinds, "The file has keys that the recipe lacks"),
+        (&now[..], &old_kinds, "The file has keys that the recipe lacks"),
     ] {
         let lacking = own.iter().filter(|(path, _)| !others.contains_key(path) && !path.ends_with("[]"));
         let keys = listed(lacking.map(|(path, _)| format!("{column}{path}")));

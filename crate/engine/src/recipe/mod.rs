@@ -2,6 +2,7 @@
 
 mod bind;
 mod drift;
+mod nesting;
 
 use std::collections::BTreeMap;
 

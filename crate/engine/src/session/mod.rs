@@ -147,7 +147,10 @@ impl Session {
         });
         let hashes: Vec<u64> = [chained(0, &(keys, &recipe.sources))].into_iter().chain(hashes).collect();
         let known = (0..hashes.len()).rev().find_map(|done| Some((done, self.state.lock().stages.get(&hashes[done])?)));
-        let (done, mut stage) = known.unwrap_or_else(|| (0, Arc::new(self.first_stage(recipe, keys))));
+        let (done, mut stage) = match known {
+            Some(known) => known,
+            None => (0, Arc::new(self.first_stage(recipe, keys).await?)),
+        };
         self.state.lock().stages.insert(hashes[done], stage.clone(), 1);
         for (step, hash) in recipe.steps.iter().zip(&hashes[1..]).skip(done) {
             stage = Arc::new(stage.after(&self.context, step).await);
@@ -156,9 +159,9 @@ impl Session {
         self.show(stage, pin).await
     }
 
-    fn first_stage(&self, recipe: &Recipe, keys: &[Option<SourceKey>]) -> Stage {
+    async fn first_stage(&self, recipe: &Recipe, keys: &[Option<SourceKey>]) -> Result<Stage> {
         let sources = self.sources(recipe, keys);
-        let bound = recipe::bind(recipe, &sources);
+        let bound = recipe::bind(recipe, &sources).await?;
         let info = |(source, names): (&Option<Arc<Source>>, &Vec<String>)| {
             let Some(source) = source else { return SourceInfo::default() };
             let mut files = source.files.clone();
@@ -175,13 +178,13 @@ impl Session {
             SourceInfo { is_open: true, files, notices, digest, failures: source.failures.clone() }
         };
         let sources = Arc::new(sources.iter().zip(&bound.names).map(info).collect());
-        Stage {
+        Ok(Stage {
             id: Id::default(),
             workspace: bound.workspace,
             steps: Vec::new(),
             sources,
             mismatches: Arc::new(bound.mismatches),
-        }
+        })
     }
 
     async fn show(&self, stage: Arc<Stage>, pin: bool) -> Result<WorkspaceInfo> {
@@ -243,7 +246,7 @@ impl Session {
 
     /// A script that runs the recipe on Apache Spark.
     pub async fn pyspark(&self, recipe: &Recipe, keys: &[Option<SourceKey>]) -> Result<String> {
-        let first = self.first_stage(recipe, keys);
+        let first = self.first_stage(recipe, keys).await?;
         let files: Vec<_> = first.sources.iter().map(|source| (&source.files[..], &source.notices[..])).collect();
         crate::spark::script(&self.context, recipe, &files, first.workspace.clone()).await
     }
