@@ -8,7 +8,7 @@ import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from command import inspect, json_lines, run, tables, values, write
+from command import inspect, json_lines, recipe, run, tables, values, write
 
 SAVED_BY = {
     "excel": '\ufeffid,name,price,day,ok\r\n1,"Zoë, Jr",1234.5,1/31/2024,TRUE\r\n2,"5"" nail",,2/1/2024,FALSE\r\n3,,0.25,12/13/2024,\r\n'.encode(),
@@ -209,3 +209,28 @@ def test_a_postgres_array_whose_numbers_differ_only_in_zeros_gets_a_notice():
 
     assert any("3.10 and 3.1 are one value" in message for message in notices("{1.10,1.1}"))
     assert notices("{1.25,1.1}") == []
+
+
+@pytest.mark.parametrize("pattern", [" %d/%m/%Y", "%d/%m/%Y ", "%t%d/%m/%Y  "])
+def test_white_space_round_a_date_pattern_is_trimmed_as_the_cell_is(pattern):
+    source = write("t.csv", 'id,d\n1," 05/01/2024"\n2,"05/01/2024 "\n')
+    step = {"step": "convert", "table": "t", "column": "d", "to": "date", "date_format": pattern}
+    for flags in ["--date-format", f"d={pattern}"], ["--recipe", recipe([source], [step])]:
+        assert [row["d"] for row in tables(source, *flags, "--strict")["t"]] == ["2024-01-05"] * 2
+
+
+@pytest.mark.parametrize(
+    ("cell", "is_rounded"),
+    [
+        ("9007199254740993", True),
+        ("$9007199254740993", True),
+        ("0.12345678901234567891234", True),
+        ("9007199254740992", False),
+        ("10000000000000000000000", False),
+        ("1e20", False),
+        ("007", False),
+    ],
+)
+def test_a_declared_float_says_when_it_rounds(cell, is_rounded):
+    notices = inspect(write("t.csv", f"id,v\n1,{cell}\n2,3\n"), "--type", "v=float")["notices"]
+    assert any("rounded" in notice["message"] for notice in notices) == is_rounded

@@ -68,8 +68,11 @@ pub fn convert<E: From<ReadError>>(
     let (reading, causes) =
         decide(&evidence, Setting { name: "", options: &options, habit: Habit::new(",", std::iter::empty()) });
     let reading = if reading == Reading::Empty { Reading::Text } else { reading };
-    let notice =
-        causes.iter().find(|cause| !matches!(cause, Cause::Offer { .. })).map(|cause| describe(cause, &[name]));
+    // A step counts the values that it rounds.
+    let notice = causes
+        .iter()
+        .find(|cause| !matches!(cause, Cause::Offer { .. } | Cause::DigitsRounded))
+        .map(|cause| describe(cause, &[name]));
     let mut guess = Guess::new(name, &evidence, &reading, &options);
     guess.note = guess.note.filter(|note| Some(note) != notice.as_ref());
     Ok(Converted { reading, options, notice, is_portable: evidence.is_portable(), guess })

@@ -353,7 +353,8 @@ impl Case<'_> {
         (reading, assumed)
     }
 
-    /// What a reading may have cost, and what else the column could be. What the user asked for needs no word.
+    /// What a reading may have cost, and what else the column could be. What the user asked for needs a word only
+    /// if it changes a value.
     fn remarks(self, reading: &Reading, has_cause: bool) -> Vec<Cause> {
         let evidence = self.evidence;
         let is_guess = self.options.insisted().is_none();
@@ -370,6 +371,7 @@ impl Case<'_> {
                 evidence.has_two_spellings().then_some(Cause::Spellings),
                 evidence.any(fits::ROUNDED).then_some(Cause::DigitsRounded),
             ],
+            Reading::Float(_) => [evidence.any(fits::PAST_FLOAT).then_some(Cause::DigitsRounded), None, None],
             Reading::Time if is_guess => [
                 (evidence.values > 0 && evidence.all(fits::SHORT_CLOCK) && !Hint::Moment.is_in(self.name))
                     .then_some(Cause::MayBeMinutes),

@@ -115,6 +115,8 @@ pub(crate) mod fits {
     pub const STATED_TEXT: Bits = 1 << 31;
     /// The file says what it is, so that no name and no other cell can make it something else.
     pub const STATED_VALUE: Bits = 1 << 32;
+    /// Any number whose digits a float would change.
+    pub const PAST_FLOAT: Bits = 1 << 33;
 
     pub const NUMBER: Bits = POINT_LOOSE | COMMA_LOOSE;
     pub const DATE: Bits = DAY_FIRST | MONTH_FIRST;
@@ -200,10 +202,12 @@ fn classify_number(text: &[u8]) -> Bits {
         let Some(number) = Number::parse(text, mark) else { continue };
         bits |= loose | flag(number.currency, fits::CURRENCY) | flag(number.percent, fits::PERCENT);
         if number.currency || number.percent {
+            bits |= flag(number.is_changed_as_float(), fits::PAST_FLOAT);
             continue;
         }
         let is_integer = number.is_whole() && number.integer().is_some();
         let is_exact = (is_integer || !number.is_whole()) && number.is_exact_float();
+        bits |= flag(!is_exact && number.is_changed_as_float(), fits::PAST_FLOAT);
         let is_rounded = !is_exact && number.is_measurement();
         let kept = flag(is_integer, integer) | flag(is_exact, float) | flag(is_rounded, float | fits::ROUNDED);
         bits |= if number.code || kept == 0 { fits::CODE } else { kept };

@@ -241,10 +241,19 @@ impl Number {
     /// Whether the nearest float, printed to as many digits, gives the same digits back.
     pub fn is_exact_float(&self) -> bool {
         let Some(float) = self.float() else { return false };
-        let digits = significant(&self.digits[..self.length]);
         if self.is_whole() {
             return self.scaled(0).is_some_and(|whole| whole.unsigned_abs() <= 1 << 53);
         }
+        self.has_digits_of(float)
+    }
+
+    /// Whether there is a nearest float, and it has other digits.
+    pub fn is_changed_as_float(&self) -> bool {
+        self.length > 15 && self.float().is_some_and(|float| !self.has_digits_of(float))
+    }
+
+    fn has_digits_of(&self, float: f64) -> bool {
+        let digits = significant(&self.digits[..self.length]);
         if digits.is_empty() || (digits.len() <= 15 && float.is_normal()) {
             return true;
         }

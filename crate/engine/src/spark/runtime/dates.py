@@ -125,6 +125,8 @@ def epoch(kind: str, places: int) -> Callable[[Column], Column]:
 def by_pattern(kind: str, pattern: str, loose: bool = False) -> Callable[[Column], Column]:
     """Our date patterns mean what Python's do. When `loose`, names may be short and fractions long."""
 
+    # A cell comes trimmed.
+    pattern = pattern.strip() if loose else pattern
     months = [pattern, pattern.replace("%B", "%b")]
     patterns = list(dict.fromkeys([*months, *(own.replace("%A", "%a") for own in months)])) if loose else [pattern]
 

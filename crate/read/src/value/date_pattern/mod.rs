@@ -276,9 +276,17 @@ impl DatePattern {
     /// As [`read`](Self::read), for a cell of a file. It also takes nine digits for `%f` and a short name for `%B`
     /// and `%A`, which recipes rely on. And it refuses `01:00 PM` under `%H`, where Python drops the `PM`.
     pub(crate) fn read_cell(&self, text: &str, first_year: u16) -> Option<i128> {
-        let found = matching::find(&self.parts, text, false).or_else(|| matching::find(&self.parts, text, true))?;
+        let (parts, text) = (self.trimmed_parts(), text.trim());
+        let found = matching::find(parts, text, false).or_else(|| matching::find(parts, text, true))?;
         let (local, offset) = found.moment(self.fields(), first_year).filter(|_| !found.has_two_hours())?;
         Some(local - offset)
+    }
+
+    /// A cell comes trimmed, so white space at the ends of the pattern has nothing to match.
+    fn trimmed_parts(&self) -> &[Part] {
+        let shows = |part: &Part| !matches!(part, Part::Literal(letter) if letter.is_whitespace());
+        let ends = self.parts.iter().position(shows).zip(self.parts.iter().rposition(shows));
+        ends.map_or(&[], |(first, last)| &self.parts[first..=last])
     }
 
     /// Adds the moment, which is nanoseconds since 1970, as it is in UTC.
