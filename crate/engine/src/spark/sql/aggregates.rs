@@ -107,7 +107,8 @@ impl Scope<'_> {
             ("median", _) if over.contains("ORDER BY") => return unmatched("a running median"),
             ("count", _) => (of(name, &value), Type::Integer),
             ("count_if", _) => (of("count", &value.put_in("CASE WHEN $1 THEN 1 END", Type::Integer)?), Type::Integer),
-            ("min" | "max", own) | ("sum", own @ Type::Decimal(_)) => (of(name, &value), own.clone()),
+            ("min" | "max", own) => (of(name, value.in_order()?), own.clone()),
+            ("sum", own @ Type::Decimal(_)) => (of(name, &value), own.clone()),
             ("bool_and" | "bool_or", Type::Boolean) => (of(name, &value), Type::Boolean),
             // Only the total has to fit in 64 bits.
             ("sum", Type::Integer | Type::Boolean) => {
@@ -172,7 +173,8 @@ impl Scope<'_> {
         if !partition_by.is_empty() {
             clauses.push(format!("PARTITION BY {}", listed(self.values(&partition_by)?.iter().map(|own| &own.sql))));
         }
-        let key = |by: &OrderByExpr| Ok(format!("{} {}", self.value(&by.expr)?.sql, direction(&by.options)?));
+        let key =
+            |by: &OrderByExpr| Ok(format!("{} {}", self.value(&by.expr)?.in_order()?.sql, direction(&by.options)?));
         let mut keys: Vec<String> = order_by.iter().map(key).collect::<Result<_>>()?;
         if counts_places || window_frame.as_ref().is_some_and(|frame| frame.units == WindowFrameUnits::Rows) {
             keys.push(self.order.into());

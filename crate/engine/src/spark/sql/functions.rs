@@ -178,6 +178,9 @@ pub fn call(name: &str, arguments: Vec<Value>) -> Result<Value> {
         ("coalesce" | "ifnull" | "nvl" | "greatest" | "least", [only]) => Ok(only.clone()),
         ("coalesce" | "ifnull" | "nvl" | "greatest" | "least", [_, ..]) => {
             let (values, kind) = alike(arguments)?;
+            if ["greatest", "least"].contains(&name) {
+                values[0].in_order()?;
+            }
             Ok(Value::new(together(name, &values), kind))
         }
         ("nullif", [_, _]) => {

@@ -111,6 +111,11 @@ impl Scope<'_> {
             }
             TableFactor::Pivot { .. } => unmatched("PIVOT in a query. The Pivot step has one"),
             TableFactor::Unpivot { .. } => unmatched("UNPIVOT in a query. The Unpivot step has one"),
+            // The parser writes statements such as `DESCRIBE t` as functions of its own.
+            TableFactor::Table { name, args: Some(_), .. } => match name.to_string().strip_prefix("unsnarl_") {
+                Some(statement) => unmatched(statement.to_uppercase()),
+                None => unmatched(format!("the table function {name}")),
+            },
             other => unmatched(format!("FROM {other}")),
         }
     }

@@ -55,7 +55,8 @@ pub fn binary(left: Value, operator: &BinaryOperator, right: Value) -> Result<Va
     let is_list = |value: &Value| matches!(value.kind, Type::List(_));
     let infix = format!("($1 {operator} $2)");
     match operator {
-        Gt | Lt | GtEq | LtEq | Eq | NotEq | Spaceship => compared(&infix, vec![left, right]),
+        Gt | Lt | GtEq | LtEq => compared(&infix, vec![left.in_order()?.clone(), right]),
+        Eq | NotEq | Spaceship => compared(&infix, vec![left, right]),
         And | Or => filled(&infix, &both(Type::Boolean)?, Type::Boolean),
         StringConcat if is_list(&left) && is_list(&right) => {
             let (lists, kind) = alike(vec![left, right])?;

@@ -268,7 +268,7 @@ impl Scope<'_> {
         let mut keys = Vec::new();
         for (value, options) in by {
             let key = format!("`unsnarl key {}`", keys.len() + 1);
-            list.push(format!("{} AS {key}", value.sql));
+            list.push(format!("{} AS {key}", value.in_order()?.sql));
             keys.push((key, direction(options)?));
         }
         Ok((Unsorted { relation: Relation { sql: String::new(), columns }, keys }, listed(list)))

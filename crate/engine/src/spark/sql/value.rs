@@ -160,6 +160,14 @@ impl Value {
         self.literal.as_deref().filter(|_| self.kind == Type::Text)
     }
 
+    /// Inside a list or struct, Spark puts a null first and we put it last.
+    pub fn in_order(&self) -> Result<&Self> {
+        match self.kind {
+            Type::List(_) | Type::Struct(_) => unmatched("the order of lists or structs"),
+            _ => Ok(self),
+        }
+    }
+
     /// `template` with this value for `$1`.
     pub fn put_in(&self, template: &str, kind: Type) -> Result<Self> {
         filled(template, std::slice::from_ref(self), kind)
