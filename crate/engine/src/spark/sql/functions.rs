@@ -278,7 +278,10 @@ fn by_pattern(name: &str, arguments: &[Value]) -> Result<Value> {
         }
         ("split", []) => ("split($1, $2)".into(), Texts),
         ("regexp_like" | "regexp_matches", []) => ("($1 RLIKE $2)".into(), Boolean),
-        ("regexp_extract", []) => ("regexp_extract($1, $2, 1)".into(), Text),
+        ("regexp_extract", []) => {
+            let has_group = crate::condition::regex(regex, false)?.captures_len() > 1;
+            (format!("regexp_extract($1, $2, {})", u8::from(has_group)), Text)
+        }
         ("regexp_extract", [group]) if let Some(group) = group.as_integer() => {
             (format!("regexp_extract($1, $2, {group})"), Text)
         }
