@@ -73,3 +73,14 @@ test("PySpark is exported, or refused by name", async ({ app }) => {
   await app.menu("Recipe", "Export as PySpark");
   await expect(app.messages).toContainText("the function levenshtein");
 });
+
+test("a saved recipe holds the date order that a step found", async ({ app }) => {
+  const sources = [{ files: ["jan.csv"], options: { all_text: true } }];
+  const steps = [{ step: "convert", table: "jan", column: "day", to: "date" }];
+  const recipe = file("day.recipe.json", JSON.stringify({ format: "unsnarl-recipe", version: 1, sources, steps }));
+  await app.open(file("jan.csv", "n,day\n1,13/01/2024\n2,01/02/2024\n"));
+  await app.reading(() => app.pickFrom("Recipe", "Load a recipe…", recipe));
+  await app.expectRows(["1|2024-01-13", "2|2024-02-01"]);
+  const saved = await app.download(() => app.menu("Recipe", "Save the recipe"));
+  expect(JSON.parse(saved.text).steps).toEqual([{ ...steps[0], date_format: "dmy" }]);
+});

@@ -39,3 +39,12 @@ test("a query that would never end is cancelled, and one that cannot fit says so
   await app.query("SELECT count(*) FROM t");
   await app.expectRows(["100000"]);
 });
+
+test("pivots, sorted subqueries and the year 9999 work in 32 bits too", async ({ app }) => {
+  await app.open(file("t.csv", "colour,n,day\nred,1,2024-01-31\nred,2,9999-12-31\nblue,4,2024-02-29\n"));
+  await app.query("PIVOT (SELECT colour, n FROM t) ON colour USING sum(n)");
+  await app.expectRows(["4|3"]);
+  await app.query("WITH s AS (FROM t ORDER BY day DESC) SELECT n, year(date_trunc('month', day)), md5('') FROM s");
+  const hash = "d41d8cd98f00b204e9800998ecf8427e";
+  await app.expectRows([`2|9999|${hash}`, `4|2024|${hash}`, `1|2024|${hash}`]);
+});

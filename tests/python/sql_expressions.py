@@ -84,7 +84,7 @@ TEMPLATES = {
         ({text} {not}IN ('a', 'York', '', 'Ayr')); ({exact} IN (0.1, 0.3, 1.005, 3)); ({text} {not}LIKE '%a_')
         (p {than} {float}); ({float} BETWEEN p AND 3); ({text} ILIKE 'a%'); ({text} LIKE '%\\_%' ESCAPE '\\'); starts_with({text}, {text}); suffix({text}, {text})
         contains({text}, {text}); regexp_matches({text}, '^[A-Z]'); regexp_full_match({text}, 'a|b'); isnan({float})
-        isinf({float}); isfinite({float}); list_contains(list_distinct({list}), {int}); json_valid({text})
+        isinf({float}); isfinite({float}); list_contains(list_distinct({list}), coalesce({int}, 0)); json_valid({text})
         ({time} - {time} {than} INTERVAL {small} DAY)""",
     "date": """CAST({time} AS DATE); last_day({moment}); ({date} - {small}); make_date(2024, {small} + 1, 28)
         «date_sub({date:a}, {small:b})¦({date:a} - {small:b})»

@@ -2,6 +2,8 @@
 //! file keeps this tool at the version of `wasm-bindgen` that the module was built with, which it
 //! insists on.
 
+mod order;
+
 use std::error::Error;
 use std::path::Path;
 
@@ -24,6 +26,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         .remove_producers_section(true)
         .generate(folder)?;
     let module = Path::new(folder).join(format!("{name}_bg.wasm"));
+    if !keep_names {
+        std::fs::write(&module, order::with_functions_sorted(&std::fs::read(&module)?)?)?;
+    }
     std::fs::write(module.with_extension("wasm.gz"), gzipped(&std::fs::read(&module)?)?)?;
     Ok(())
 }

@@ -60,7 +60,10 @@ requests! {
     memory() -> "number" { session.resident_bytes() }
 
     parseRecipe(text: Text) -> "Recipe" { Recipe::parse(&text)? }
-    printRecipe(recipe: Recipe) -> "string" { recipe.to_json() }
+    printRecipe(recipe: Recipe, keys: Keys) -> "string" {
+        // A recipe that cannot run just now must still be saved.
+        session.run(&recipe, &keys, false).await.map_or_else(|_| recipe.to_json(), |info| info.settled(&recipe).to_json())
+    }
     matchFiles(recipe: Recipe, files: Strings) -> "(number | null)[]" { recipe.match_files(&files) }
     replayOptions(recipe: Recipe) -> "ReadOptions[]" { recipe.sources.iter().map(|source| source.replay_options()).collect::<Vec<_>>() }
     rereadOptions(recipe: Recipe) -> "ReadOptions[]" { recipe.sources.iter().map(|source| source.reread_options()).collect::<Vec<_>>() }

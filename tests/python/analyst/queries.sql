@@ -110,3 +110,4 @@ SELECT max(ifnull(n, '9')), max(CASE WHEN id > 1 THEN n ELSE '9' END), max(coale
 SELECT json_object('a', json_object('b', id), 'c', json_array(json_array(), city)) FROM t
 SELECT city, sum(n) AS n FROM t GROUP BY city HAVING n > 3 AND min(n) > 3
 SELECT 'p ' || n * 100 || '%', id || n, 'a' || 'b' = 'ab', -row_number() OVER (ORDER BY id), regexp_extract(js, '\d+') FROM t
+SELECT string_agg(name, ',' ORDER BY id DESC), string_agg(DISTINCT city, ',' ORDER BY city), mode(flag ORDER BY x) FROM t

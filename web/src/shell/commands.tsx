@@ -60,7 +60,7 @@ export function recipeItems(): Item[] {
     {
       label: "Save the recipe",
       keys: "Ctrl+S",
-      run: async () => save(new Blob([await ask("printRecipe", { recipe })]), name, "recipe.json"),
+      run: async () => save(new Blob([await ask("printRecipe", { recipe, keys: keys.value })]), name, "recipe.json"),
     },
     {
       label: "Export as PySpark",

@@ -15,6 +15,8 @@ use super::scope::{ORDER, Relation, Scope};
 use super::value::{Type, Value, listed, name, unmatched, within_limit};
 use crate::error::Result;
 
+type Named = (String, Value);
+
 const PLACE: &str = "monotonically_increasing_id()";
 
 /// A relation that also has a column for each key that it is to be sorted by.
@@ -200,7 +202,7 @@ impl Scope<'_> {
     }
 
     /// The named results, and those of them that hold no aggregate.
-    fn results(&self, select: &Select) -> Result<(Vec<(String, Value)>, Vec<String>)> {
+    fn results(&self, select: &Select) -> Result<(Vec<Named>, Vec<String>)> {
         let (mut results, mut plain) = (Vec::new(), Vec::new());
         let everything = [SelectItem::Wildcard(WildcardAdditionalOptions::default())];
         for item in if select.projection.is_empty() { &everything[..] } else { &select.projection } {

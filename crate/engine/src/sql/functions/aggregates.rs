@@ -11,6 +11,7 @@ use arrow::row::{RowConverter, Rows, SortField};
 use datafusion::common::{ScalarValue, plan_err};
 use datafusion::error::Result;
 use datafusion::logical_expr::function::{AccumulatorArgs, StateFieldsArgs};
+use datafusion::logical_expr::utils::AggregateOrderSensitivity;
 use datafusion::logical_expr::{Accumulator, AggregateUDF, AggregateUDFImpl, ColumnarValue, Signature, Volatility};
 
 use super::Kind::{Any, Float};
@@ -238,6 +239,10 @@ impl AggregateUDFImpl for Udaf {
 
     fn return_type(&self, arguments: &[DataType]) -> Result<DataType> {
         self.0.gives.of(&self.coerce_types(arguments)?)
+    }
+
+    fn order_sensitivity(&self) -> AggregateOrderSensitivity {
+        AggregateOrderSensitivity::SoftRequirement
     }
 
     fn state_fields(&self, state: StateFieldsArgs) -> Result<Vec<FieldRef>> {

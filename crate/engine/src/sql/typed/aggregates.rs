@@ -23,6 +23,7 @@ struct Call<'a> {
     function: &'a mut Arc<AggregateUDF>,
     arguments: &'a mut Vec<Expr>,
     filter: &'a mut Option<Box<Expr>>,
+    is_ordered: bool,
 }
 
 impl Call<'_> {
@@ -52,7 +53,8 @@ impl Call<'_> {
                 *self.function = if own.is_temporal() { QUANTILE_CONT.udf() } else { QUANTILE_DISC.udf() };
                 self.arguments.extend([lit(0.5), lit(false)]);
             }
-            ("string_agg", own) if !own.is_string() && self.arguments.len() == 2 => {
+            // Its own takes only text, and only one order in a query.
+            ("string_agg", own) if (!own.is_string() || self.is_ordered) && self.arguments.len() == 2 => {
                 let separator = self.arguments.pop()?;
                 let is_there = value.is_not_null();
                 *self.filter = Some(Box::new(self.filter.take().map_or(is_there.clone(), |own| own.and(is_there))));
@@ -127,12 +129,15 @@ fn is_rank(expression: &Expr) -> bool {
 
 pub fn plan(mut expression: Expr, schema: &DFSchema) -> Result<Expr> {
     let call = match &mut expression {
-        Expr::AggregateFunction(own) => {
-            Some(Call { function: &mut own.func, arguments: &mut own.params.args, filter: &mut own.params.filter })
-        }
+        Expr::AggregateFunction(own) => Some(Call {
+            is_ordered: !own.params.order_by.is_empty(),
+            function: &mut own.func,
+            arguments: &mut own.params.args,
+            filter: &mut own.params.filter,
+        }),
         Expr::WindowFunction(own) => match &mut **own {
             WindowFunction { fun: WindowFunctionDefinition::AggregateUDF(function), params } => {
-                Some(Call { function, arguments: &mut params.args, filter: &mut params.filter })
+                Some(Call { function, arguments: &mut params.args, filter: &mut params.filter, is_ordered: false })
             }
             _ => None,
         },
