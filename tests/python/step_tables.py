@@ -199,9 +199,9 @@ def stack(tables, before, name, parts, is_new, **links):
                 raise Unfit
             family = families.setdefault((child.made_from, lists[:place].count(child.made_from)), [])
             family.append((slot, shifted(child, child.link, shift)))
-            if is_new or slot:
-                tables[child.name].came_along = True
     for (made_from, _), family in families.items():
         is_own = not is_new and family[0][0] == 0
         own = family[0][1].name if is_own else free(f"{name}_{made_from}", tables.tables)
         stack(tables, before, own, [child for _, child in family], not is_own, parent=name)
+        for slot, child in family:
+            tables[child.name].came_along |= bool(is_new or slot)
