@@ -245,6 +245,11 @@ impl AggregateUDFImpl for Udaf {
         AggregateOrderSensitivity::SoftRequirement
     }
 
+    /// It sorts its rows whether or not they come sorted.
+    fn with_beneficial_ordering(self: Arc<Self>, _: bool) -> Result<Option<Arc<dyn AggregateUDFImpl>>> {
+        Ok(Some(self))
+    }
+
     fn state_fields(&self, state: StateFieldsArgs) -> Result<Vec<FieldRef>> {
         let list = |(place, own): (usize, &FieldRef)| {
             Field::new(format!("{}[{place}]", state.name), DataType::new_list(own.data_type().clone(), true), true)
