@@ -27,7 +27,7 @@ if (parts.includes("rust")) {
   run(["cargo", "test", "--quiet", ...everything], env);
 }
 if (parts.includes("python")) {
-  say("Testing the command line, with Spark and the other outside readers (about 5 minutes)");
+  say("Testing the command line, with Spark and the other outside readers (about 15 minutes)");
   run([env.PYTHON, "-B", "-m", "pytest"], env);
 }
 if (parts.includes("browser")) {

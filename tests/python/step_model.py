@@ -484,7 +484,8 @@ class Steps:
         source = tables[step["query"].split('"')[1]]
         by_key = [{"column": source.key, "descending": False}]
         rows = sorted_rows(source.rows * 2, by_key) if "UNION ALL" in step["query"] else source.rows
-        made = table.with_rows(rows) if source is table else source.plain(table.name).with_rows(rows)
+        is_in_place = source is table and "into" not in step
+        made = (table if is_in_place else source.plain(table.name)).with_rows(rows)
         tables.result(table, made, step.get("into"))
 
     def enforce(tables, table, step):
