@@ -170,13 +170,15 @@ def outline(value):
 
 
 def held_as(saved, value):
-    """A nested value as a stack holds it, whose other files have the saved outline."""
+    """A value as the saved type holds it, or as a stack does whose other files have the saved outline."""
     if value is None:
         return None
     if isinstance(saved, list):
         return [held_as(saved[0], item) for item in value]
     if isinstance(saved, dict):
         return {key: held_as(own, value.get(key)) for key, own in saved.items()}
+    if (saved, outline(value)) == (("moment", 19), ("moment", 10)):
+        return f"{value}T00:00:00"
     return json.dumps(value) if saved is str and not isinstance(value, str) else value
 
 
