@@ -40,6 +40,7 @@ CHAIN = "coalesce(" * 20 + "x" + ", 1) / 2" * 20
         ),
         ("SELECT count(*) OVER (PARTITION BY x) FROM t ORDER BY id", [[1], [2], [2], [1]]),
         ("SELECT count(DISTINCT x) FROM t", [[2]]),
+        ("SELECT count(CASE 0 WHEN x THEN 1 END), count(CASE x WHEN 0 THEN 1 END) FROM t", [[2, 2]]),
         (
             "SELECT sum(v) OVER (ORDER BY n ROWS 1 PRECEDING) FROM (VALUES (1, 1e300), (2, 1e0), (3, 2e0)) z(n, v) OFFSET 2",
             [[3.0]],

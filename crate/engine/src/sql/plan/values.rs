@@ -7,7 +7,7 @@ use datafusion::error::Result;
 use datafusion::logical_expr::expr::{AggregateFunction, Sort, WindowFunction};
 use datafusion::logical_expr::expr_rewriter::NamePreserver;
 use datafusion::logical_expr::utils::merge_schema;
-use datafusion::logical_expr::{Cast, Distinct, Expr, ExprSchemable, LogicalPlan, Operator, TryCast, cast, lit};
+use datafusion::logical_expr::{Case, Cast, Distinct, Expr, ExprSchemable, LogicalPlan, Operator, TryCast, cast, lit};
 
 use crate::sql::functions::{dates, numbers};
 
@@ -67,6 +67,9 @@ fn compared_parts(expression: &mut Expr) -> Vec<&mut Expr> {
             keys(&mut params.order_by).chain(of_call(func.name(), params.distinct, &mut params.args)).collect()
         }
         Expr::ScalarFunction(call) => of_call(call.func.name(), false, &mut call.args).iter_mut().collect(),
+        Expr::Case(Case { expr: Some(subject), when_then_expr, .. }) => {
+            when_then_expr.iter_mut().map(|(when, _)| &mut **when).chain([&mut **subject]).collect()
+        }
         Expr::Between(own) => vec![&mut own.expr, &mut own.low, &mut own.high],
         Expr::BinaryExpr(own) if matches!(own.op, Operator::Lt | Operator::LtEq | Operator::Gt | Operator::GtEq) => {
             vec![&mut own.left, &mut own.right]
