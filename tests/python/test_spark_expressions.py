@@ -279,6 +279,7 @@ def test_patterns_and_text_steps():
 
     others = [{"step": "case", "column": "s", "to": to} for to in ("lower", "upper", "title")]
     others += [{"step": "split_list", "column": "s", "separator": own} for own in (None, ",", "😀", "\\E", " ")]
+    others += [{"step": "extract", "column": "s", "pattern": "(.){2}#|^"}]
     assert_matches(
         awkward_tables(chance), others + [step() for _ in range(count)], new_columns, batch=55, least_share=0.8
     )

@@ -69,6 +69,10 @@ fn repetition(Repetition { min, max, greedy, sub }: &Repetition) -> Result<Strin
     let lazily = if *greedy { "" } else { "?" };
     Ok(match sub.kind() {
         HirKind::Class(_) | HirKind::Alternation(_) => format!("{}{times}{lazily}", written(sub)?),
+        // Java's quick loop keeps what a group caught in a try that failed. A branch that never matches avoids that loop.
+        _ if sub.properties().explicit_captures_len() > 0 && *max != Some(1) => {
+            format!("(?:{}|(?!)){times}{lazily}", written(sub)?)
+        }
         _ => format!("(?:{}){times}{lazily}", written(sub)?),
     })
 }
