@@ -74,6 +74,11 @@ CHAIN = "coalesce(" * 20 + "x" + ", 1) / 2" * 20
             "SELECT coalesce(1e15 + x, 1::DECIMAL(9, 3)), x * 1e-30 > 0::DECIMAL(9, 3) FROM t LIMIT 1",
             [[1e15 + 0.07, True]],
         ),
+        (
+            "SELECT ifnull(NULL::DATE, '2024-01-01 10:00:00')::TEXT, ifnull(NULL::DATE, '2024-01-01')::TEXT,"
+            " ifnull(NULL::DECIMAL(5, 2), '1.555')::TEXT",
+            [["2024-01-01 10:00:00", "2024-01-01", "1.555"]],
+        ),
         ("SELECT TOP 1 id FROM t ORDER BY id DESC", [[4]]),
         (
             "SELECT id, pos, c FROM o LATERAL VIEW OUTER posexplode(filter(array(1, 2), v -> v > id)) z AS pos, c",

@@ -45,6 +45,24 @@ fn exact_case(mut case: Case, schema: &DFSchema) -> Option<Expr> {
     decimals.finish(Expr::Case(case), schema)
 }
 
+/// The text as the wanted type, or as a wider one of its kind where that would drop a time or a digit.
+/// Text such as '007' or '1.5' beside whole numbers stays text, since reading it would change it.
+fn read_whole(text: &ScalarValue, wanted: &DataType) -> Option<ScalarValue> {
+    let value = text.cast_to(wanted).ok()?;
+    let spelling = text.to_string();
+    let wider = match wanted {
+        DataType::Date32 | DataType::Date64 => MOMENT,
+        DataType::Decimal128(..) | DataType::Decimal256(..) => {
+            let places = spelling.trim().split_once('.').map_or(0, |(_, digits)| digits.len());
+            let exact = !spelling.contains(['e', 'E']) && places < 38;
+            if exact { DataType::Decimal128(38, places as i8) } else { DataType::Float64 }
+        }
+        _ => return (!wanted.is_integer() || value.to_string() == spelling).then_some(value),
+    };
+    let whole = text.cast_to(&wider).ok()?;
+    Some(if value.cast_to(&wider).is_ok_and(|own| own == whole) { value } else { whole })
+}
+
 /// Of values that one is picked from, gives quoted ones the type of the others, if they spell one: `ifnull(n, '0')`.
 fn read_texts(mut values: Vec<&mut Expr>, schema: &DFSchema) -> Option<()> {
     let is_quoted = |own: &Expr| matches!(own, Expr::Literal(ScalarValue::Utf8(Some(_)), _));
@@ -57,11 +75,9 @@ fn read_texts(mut values: Vec<&mut Expr>, schema: &DFSchema) -> Option<()> {
         .collect();
     let wanted = others.first().filter(|_| others.iter().all(DataType::is_primitive))?;
     values.retain(|own| is_quoted(own));
-    // Text such as '007' or '1.5' beside whole numbers stays text, since reading it would change it.
-    let read = |own: &&mut Expr| {
-        let Expr::Literal(text, _) = &**own else { return None };
-        let value = text.cast_to(wanted).ok()?;
-        (!wanted.is_integer() || value.to_string() == text.to_string()).then(|| lit(value))
+    let read = |own: &&mut Expr| match &**own {
+        Expr::Literal(text, _) => read_whole(text, wanted).map(lit),
+        _ => None,
     };
     let typed: Vec<Expr> = values.iter().map(read).collect::<Option<_>>()?;
     values.into_iter().zip(typed).for_each(|(old, new)| *old = new);
