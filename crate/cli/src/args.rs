@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use unsnarl_engine::{Format, SourceInfo};
-use unsnarl_read::{ColumnOptions, ColumnType, Escape, FileReport, Fix, Mark, Notice, ReadOptions};
+use unsnarl_read::{ColumnOptions, ColumnType, Escape, Fix, Mark, Notice, ReadOptions};
 
 #[derive(Parser)]
 #[command(name = "unsnarl", version, about, after_help = "Exit status: 0 done, 1 refused or failed, 2 wrong usage.")]
@@ -109,6 +109,8 @@ pub enum Target {
     Csv,
     Jsonl,
     Xlsx,
+    /// Arrow IPC, in its file format
+    Arrow,
     /// CSV in which no cell can run as a formula
     SpreadsheetCsv,
 }
@@ -127,6 +129,7 @@ impl Target {
             Self::Csv => Format::Csv,
             Self::Jsonl => Format::Jsonl,
             Self::Xlsx => Format::Xlsx,
+            Self::Arrow => Format::Arrow,
             Self::SpreadsheetCsv => Format::SpreadsheetCsv,
         }
     }
@@ -303,9 +306,7 @@ impl Reading {
 
 /// The flags for a notice's fix. They name its table if its file has others.
 pub fn fix_flags(source: &SourceInfo, notice: &Notice, fix: &Fix) -> Vec<String> {
-    let is_other = |file: &FileReport| file.input == notice.input && file.part != notice.part;
-    let has_parts = fix.options.parts.is_empty() && fix.options.encoding.is_none() && source.files.iter().any(is_other);
-    let part = has_parts.then(|| ["--part".into(), notice.part.clone()]);
+    let part = source.part_for(notice, fix).map(|part| ["--part".into(), part.clone()]);
     part.into_iter().flatten().chain(flags(&fix.options)).collect()
 }
 

@@ -9,7 +9,7 @@ use crate::fault::Result;
 use crate::opened::Opened;
 use crate::outputs::Outputs;
 use crate::progress::Bar;
-use crate::report::counted;
+use crate::terminal::counted;
 
 /// Writes one table, and says which were left out.
 pub async fn print(

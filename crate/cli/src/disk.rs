@@ -5,11 +5,12 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use unsnarl_engine::{SharedBytes, Spill};
+use unsnarl_engine::SharedBytes;
 use unsnarl_read::{Bytes, Sink, is_document, is_side_file};
+use unsnarl_table::Spill;
 
 use crate::fault::{Fault, Result};
-use crate::report::{printable, say};
+use crate::terminal::{printable, say};
 
 /// A file that is opened for each read, so that a thousand inputs hold no thousand handles.
 struct Named {

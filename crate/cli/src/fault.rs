@@ -40,10 +40,10 @@ impl From<serde_json::Error> for Fault {
     }
 }
 
-impl From<unsnarl_engine::Error> for Fault {
-    fn from(error: unsnarl_engine::Error) -> Self {
+impl From<unsnarl_table::Error> for Fault {
+    fn from(error: unsnarl_table::Error) -> Self {
         match error {
-            unsnarl_engine::Error::Write(error) if error.kind() == io::ErrorKind::BrokenPipe => Self::PipeClosed,
+            unsnarl_table::Error::Write(error) if error.kind() == io::ErrorKind::BrokenPipe => Self::PipeClosed,
             other => Self::Refused(other.to_string()),
         }
     }

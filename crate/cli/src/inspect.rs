@@ -4,12 +4,13 @@ use std::io::Write;
 
 use serde_json::{Value, json};
 use unsnarl_engine::TableInfo;
-use unsnarl_read::{Account, FileReport};
+use unsnarl_read::FileReport;
 
 use crate::args::{fix_flags, joined};
 use crate::fault::Result;
 use crate::opened::Opened;
-use crate::report::{self, counted, printable};
+use crate::report;
+use crate::terminal::{counted, printable};
 
 pub async fn print(opened: &Opened, out: &mut impl Write) -> Result<()> {
     for file in opened.info.sources.iter().flat_map(|source| &source.files) {
@@ -23,7 +24,7 @@ pub async fn print(opened: &Opened, out: &mut impl Write) -> Result<()> {
             writeln!(out, "    {:width$}  {}", printable(&column.name), column.type_name)?;
         }
     }
-    Ok(writeln!(out, "\n{}", report::summary(opened, 10).await?.join("\n"))?)
+    Ok(writeln!(out, "\n{}", report::summary(&opened.session, &opened.info, 10).await?.join("\n"))?)
 }
 
 fn dialect(file: &FileReport) -> String {
@@ -39,11 +40,6 @@ fn dialect(file: &FileReport) -> String {
     format!("{}, {fields}, {}", file.encoding, counted(file.header.into(), "header row"))
 }
 
-fn account(account: &Account) -> Value {
-    json!({ "records": account.records, "in_tables": account.in_tables, "held_out": account.held_out, "set_aside": account.set_aside, "kinds": account.kinds })
-}
-
-/// The fields are spelled out here, because scripts rely on them and the engine's own may change.
 /// `logs` are the tables whose rows are listed as problems, `notes` are further notices, and `more` holds further fields.
 pub async fn print_json(
     opened: &Opened,
@@ -53,17 +49,6 @@ pub async fn print_json(
     out: &mut impl Write,
 ) -> Result<()> {
     let info = &opened.info;
-    let files = info.sources.iter().flat_map(|source| &source.files).map(|file| {
-        json!({
-            "file": file.file, "table": file.table, "format": file.format, "encoding": file.encoding, "delimiter": file.delimiter,
-            "quote": file.quote, "escape": file.escape, "comment": file.comment, "header": file.header, "skip": file.skip,
-            "widths": file.widths, "lines": file.lines, "account": account(&file.account),
-        })
-    });
-    let tables = info.tables.iter().map(|table| {
-        let columns: Vec<Value> = table.columns.iter().map(|column| json!({ "name": column.name, "type": column.type_name })).collect();
-        json!({ "name": table.name, "rows": table.rows, "parent": table.parent.as_ref().map(|link| &link.table), "columns": columns })
-    });
     let notices = info.sources.iter().flat_map(|source| source.notices.iter().map(move |own| (source, own))).map(
         |(source, notice)| {
             let fixes: Vec<Value> = notice
@@ -78,11 +63,10 @@ pub async fn print_json(
         .chain(report::step_notes(info))
         .chain(notes.iter().cloned())
         .map(|message| json!({ "message": message, "file": null, "column": null, "fixes": [] }));
-    let head = json!({
-        "files": files.collect::<Value>(), "tables": tables.collect::<Value>(), "account": account(&info.account), "notices": notices.chain(others).collect::<Value>(),
-    });
+    let head = serde_json::to_value(info.outcome())?;
+    let notices = json!({ "notices": notices.chain(others).collect::<Value>() });
     write!(out, "{{")?;
-    for (key, value) in [&head, &more].into_iter().filter_map(Value::as_object).flatten() {
+    for (key, value) in [&head, &notices, &more].into_iter().filter_map(Value::as_object).flatten() {
         write!(out, "\n  \"{key}\": {},", serde_json::to_string_pretty(value)?.replace('\n', "\n  "))?;
     }
     // There may be millions of problems, so they are written a page at a time.
@@ -90,7 +74,7 @@ pub async fn print_json(
     let mut separator = "";
     for log in logs {
         for start in (0..log.rows).step_by(20_000) {
-            for problem in report::problems(opened, log, start..start + 20_000).await? {
+            for problem in opened.session.problems(log.at, start..start + 20_000).await? {
                 write!(out, "{}\n    ", std::mem::replace(&mut separator, ","))?;
                 serde_json::to_writer(&mut *out, &problem)?;
             }

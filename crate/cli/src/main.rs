@@ -11,6 +11,7 @@ mod outputs;
 mod progress;
 mod report;
 mod sql;
+mod terminal;
 mod threads;
 mod validate;
 
@@ -24,7 +25,7 @@ use args::{Command, Compression, Target, Verb};
 use fault::{Fault, Result};
 use opened::Opened;
 use outputs::Outputs;
-use report::{printable, say};
+use terminal::{printable, say};
 
 fn main() -> ExitCode {
     let command = Command::parse();
@@ -58,7 +59,7 @@ async fn run(verb: Verb) -> Result<ExitCode> {
         Verb::Sql { to, .. } => Some(sql::target(*to, verb.out())?.0).filter(|_| verb.out().is_none()),
         _ => None,
     };
-    if matches!(printed, Some(Target::Parquet | Target::Xlsx)) && io::stdout().is_terminal() {
+    if matches!(printed, Some(Target::Parquet | Target::Xlsx | Target::Arrow)) && io::stdout().is_terminal() {
         return Err(Fault::Usage("That format is not for a terminal. Redirect the output to a file.".into()));
     }
     let schema =
@@ -69,7 +70,7 @@ async fn run(verb: Verb) -> Result<ExitCode> {
     let mut outputs = opened.outputs(&verb, &mut notes).await?;
     let summary = match verb {
         Verb::Inspect { .. } | Verb::Validate { .. } => Vec::new(),
-        _ => report::summary(&opened, 3).await?,
+        _ => report::summary(&opened.session, &opened.info, 3).await?,
     };
     let mut stdout = BufWriter::new(io::stdout());
     let status = act(&verb, &opened, &schema_notes, &mut outputs, &mut stdout, &mut notes).await;
@@ -122,7 +123,9 @@ async fn act(
             }
             return validate::print(opened, schema_notes, *json, stdout).await;
         }
-        Verb::Script { .. } => write!(stdout, "{}", session.pyspark(&opened.recipe, &opened.keys).await?)?,
+        Verb::Script { .. } => {
+            write!(stdout, "{}", unsnarl_spark::script(session, &opened.recipe, &opened.keys).await?)?
+        }
     }
     Ok(ExitCode::SUCCESS)
 }

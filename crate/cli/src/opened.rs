@@ -2,16 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use unsnarl_engine::{
-    Context, Format, Recipe, RecipeSource, Session, SourceKey, Store, TableInfo, TableSchema, View, WorkspaceInfo,
-};
+use unsnarl_engine::{Format, Recipe, RecipeSource, Session, SourceKey, TableInfo, TableSchema, View, WorkspaceInfo};
 use unsnarl_read::{Input, Load, ReadError, ReadOptions};
+use unsnarl_table::{Context, Store};
 
 use crate::args::{Reading, Verb};
 use crate::disk::{self, Source, Temporary};
 use crate::fault::{Fault, Result};
 use crate::outputs::Outputs;
 use crate::progress::Bar;
+use crate::terminal::printable;
 use crate::{report, threads};
 
 pub struct Opened {
@@ -40,7 +40,7 @@ pub async fn open(reading: &Reading, schema: Option<&TableSchema>) -> Result<Ope
         source.options = schema.map(TableSchema::reading_options).unwrap_or_default().overlaid(&source.options);
     }
     let store = Store::new(reading.memory.saturating_mul(1 << 20), Box::new(Temporary::default()));
-    let session = Session::new(Context::new(store, 8 << 30));
+    let session = Session::new(Context::new(store, 8 << 30), Box::new(unsnarl_sql::Local));
     let mut refusals = Vec::new();
     for (key, (source, files)) in recipe.sources.iter().zip(&groups).enumerate() {
         let options = source.replay_options();
@@ -117,38 +117,18 @@ fn assign<'a>(recipe: &mut Recipe, files: &'a [Source], reading: &Reading) -> Re
 
 impl Opened {
     async fn check(&self, flags: &ReadOptions) -> Result<()> {
-        let columns = || {
-            self.info
-                .sources
-                .iter()
-                .flat_map(|source| &source.files)
-                .flat_map(|file| &file.columns)
-                .map(|column| column.name.as_str())
-        };
-        let parts = || self.info.sources.iter().flat_map(|source| &source.files).map(|file| file.part.as_str());
-        if let Some(name) = flags.parts.keys().find(|name| !parts().any(|known| known == *name)) {
-            return Err(Fault::Usage(format!(
-                "There is no part {name}. The parts are: {}.",
-                parts().take(40).collect::<Vec<_>>().join(", ")
-            )));
+        if let Some(message) = self.info.unknown_name(flags) {
+            return Err(Fault::Usage(message));
         }
-        let mut named = flags.parts.values().chain([flags]).flat_map(|options| options.columns.keys());
-        if let Some(name) = named.find(|name| !columns().any(|known| known == *name)) {
-            return Err(Fault::Usage(format!(
-                "There is no column {name}. The columns are: {}.",
-                columns().take(40).collect::<Vec<_>>().join(", ")
-            )));
-        }
-        let failed =
-            self.info.steps.iter().zip(1..).find_map(|(step, number)| Some((number, &step.text, step.error.as_ref()?)));
-        if let Some((number, text, error)) = failed {
+        if let Some(message) = self.info.failed_step() {
             let differences = report::mismatches(&self.info).map(|line| format!("\n{line}")).collect::<String>();
-            return Err(Fault::Refused(format!("Step {number} ({text}) does not fit. {error}{differences}")));
+            return Err(Fault::Refused(message + &differences));
         }
         if self.recipe.sources.iter().any(|source| source.options.strict) {
-            let first = report::problems(self, &self.info.log, 0..1).await?;
-            let reasons: Vec<String> =
-                report::mismatches(&self.info).chain(first.iter().map(ToString::to_string)).collect();
+            let first = self.session.problems(self.info.log.at, 0..1).await?;
+            let reasons: Vec<String> = report::mismatches(&self.info)
+                .chain(first.iter().map(|problem| printable(&problem.to_string())))
+                .collect();
             if !reasons.is_empty() {
                 let reasons = reasons.join("\n");
                 return Err(Fault::Refused(format!(

@@ -13,7 +13,7 @@ impl Bar {
     pub fn new(doing: String) -> Self {
         let style = ProgressStyle::with_template("{spinner} {msg} {wide_bar} {percent}% {elapsed}")
             .expect("the template is valid");
-        let bar = ProgressBar::new(STEPS).with_style(style).with_message(crate::report::printable(&doing));
+        let bar = ProgressBar::new(STEPS).with_style(style).with_message(crate::terminal::printable(&doing));
         if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(120));
         }
@@ -28,7 +28,7 @@ impl Bar {
     pub async fn follow<T>(self, work: impl Future<Output = T>) -> T {
         let mut work = std::pin::pin!(work);
         std::future::poll_fn(|context| {
-            unsnarl_engine::pace::take_progress().into_iter().for_each(|share| self.set(share.into()));
+            unsnarl_table::pace::take_progress().into_iter().for_each(|share| self.set(share.into()));
             work.as_mut().poll(context)
         })
         .await

@@ -1,87 +1,12 @@
 //! Problems, notices and the account of a run, for people.
 
-use std::fmt;
-use std::io::Write;
-use std::ops::Range;
-
-use serde::Serialize;
-use unsnarl_engine::{Condition, SourceInfo, TableInfo, Test, View, WorkspaceInfo, wording};
-use unsnarl_read::{Account, Kind, Notice};
+use unsnarl_engine::{Session, SourceInfo, WorkspaceInfo};
+use unsnarl_read::{Account, Notice};
+use unsnarl_table::Error;
 
 use crate::args::fix_flags;
-use crate::fault::Result;
-use crate::opened::Opened;
-
-/// Text from a file, with nothing left in it that a terminal would act on.
-pub fn printable(text: &str) -> String {
-    text.chars()
-        .flat_map(|letter| if letter.is_control() { letter.escape_default().collect() } else { vec![letter] })
-        .collect()
-}
-
-/// Prints a line on standard error. Unlike `eprintln!` it does not panic when nobody reads that any more.
-pub fn say(line: &str) {
-    drop(writeln!(std::io::stderr(), "{line}"));
-}
-
-pub fn grouped(count: u64) -> String {
-    indicatif::HumanCount(count).to_string()
-}
-
-pub fn counted(count: u64, noun: &str) -> String {
-    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
-}
-
-#[derive(Serialize)]
-pub struct Problem {
-    file: Option<String>,
-    line: Option<u64>,
-    column: Option<String>,
-    kind: String,
-    action: String,
-    raw: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    step: Option<String>,
-    message: String,
-}
-
-impl fmt::Display for Problem {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let place = [
-            self.file.clone(),
-            self.line.map(|line| format!("line {line}")),
-            self.column.as_ref().map(|column| format!("column {column}")),
-        ];
-        let raw = self.raw.as_deref().unwrap_or("null");
-        let shown = raw.char_indices().nth(100).map_or(raw.into(), |(cut, _)| format!("{}…", &raw[..cut]));
-        out.write_str(&printable(&format!(
-            "{}: {} Text: {shown}",
-            place.into_iter().flatten().collect::<Vec<_>>().join(", "),
-            self.message
-        )))
-    }
-}
-
-/// Some of the rows of a table of problems, passing over the lines that were only set aside.
-pub async fn problems(opened: &Opened, log: &TableInfo, rows: Range<usize>) -> Result<Vec<Problem>> {
-    let set_aside = Kind::ALL.iter().filter(|kind| !kind.is_problem()).map(|kind| Some(kind.id().into())).collect();
-    let view = View { filters: vec![Condition::new("kind", Test::IsNot, set_aside)], ..View::default() };
-    let mut page = opened.session.page(log.at, &view, rows, 0..log.columns.len(), usize::MAX, None).await?;
-    let words = |id: &str| wording().find(|(known, _)| *known == id).map_or(id, |(_, words)| words).to_owned();
-    let problem = |row: usize| {
-        let [file, line, column, kind, action, raw, step] =
-            std::array::from_fn(|column| page.cells[column][row].take());
-        let (kind, action) = (kind.unwrap_or_default(), action.unwrap_or_default());
-        let context = step.as_ref().map(|step| format!(" ({step})")).unwrap_or_default();
-        let message = format!("{}{context}. {}.", words(&kind), words(&action));
-        Problem { file, line: line.and_then(|line| line.parse().ok()), column, kind, action, raw, step, message }
-    };
-    Ok((0..page.rows.len()).map(problem).collect())
-}
-
-pub fn problem_count(info: &WorkspaceInfo) -> u64 {
-    info.kinds.iter().filter(|kind| kind.is_problem).map(|kind| u64::from(kind.count)).sum()
-}
+use crate::fault::{Fault, Result};
+use crate::terminal::{counted, grouped, printable};
 
 pub fn account(account: &Account) -> String {
     let [in_tables, held_out, set_aside] = [account.in_tables, account.held_out, account.set_aside].map(grouped);
@@ -119,12 +44,11 @@ pub fn mismatches(info: &WorkspaceInfo) -> impl Iterator<Item = String> + '_ {
 }
 
 pub fn step_notes(info: &WorkspaceInfo) -> impl Iterator<Item = String> + '_ {
-    info.steps.iter().flat_map(|step| step.notes.iter().map(|note| printable(&format!("{}: {note}", step.text))))
+    info.step_notes().map(|note| printable(&note))
 }
 
 /// The lines that sum up a run, with the first few problems.
-pub async fn summary(opened: &Opened, examples: usize) -> Result<Vec<String>> {
-    let info = &opened.info;
+pub async fn summary(session: &Session, info: &WorkspaceInfo, examples: usize) -> Result<Vec<String>> {
     let notices: Vec<_> =
         info.sources.iter().flat_map(|source| source.digest.iter().map(move |own| (source, own))).collect();
     let mut lines: Vec<String> = notices.iter().take(50).map(|(source, own)| notice(source, own)).collect();
@@ -132,7 +56,7 @@ pub async fn summary(opened: &Opened, examples: usize) -> Result<Vec<String>> {
         format!("… and {}; inspect --json lists them all.", counted(notices.len() as u64 - 50, "more notice"))
     }));
     lines.extend(mismatches(info).chain(step_notes(info)));
-    let count = problem_count(info);
+    let count = info.problem_count();
     if count > 0 {
         let kinds: Vec<String> = info
             .kinds
@@ -141,7 +65,13 @@ pub async fn summary(opened: &Opened, examples: usize) -> Result<Vec<String>> {
             .map(|kind| format!("{} × {}", grouped(kind.count.into()), kind.words.to_lowercase()))
             .collect();
         lines.push(format!("{}: {}.", counted(count, "problem"), kinds.join(", ")));
-        lines.extend(problems(opened, &info.log, 0..examples).await?.iter().map(|problem| format!("    {problem}")));
+        lines.extend(
+            session
+                .problems(info.log.at, 0..examples)
+                .await?
+                .iter()
+                .map(|own| format!("    {}", printable(&own.to_string()))),
+        );
         lines.extend((count > examples as u64).then(|| "    --problems FILE writes them all.".into()));
     }
     lines.push(format!("{}.", account(&info.account)));
@@ -149,12 +79,12 @@ pub async fn summary(opened: &Opened, examples: usize) -> Result<Vec<String>> {
 }
 
 /// An error in a query, with its line and a mark under the place.
-pub fn in_query(error: unsnarl_engine::Error, query: &str) -> crate::fault::Fault {
-    let unsnarl_engine::Error::Sql { message, span: Some(span) } = &error else { return error.into() };
+pub fn in_query(error: Error, query: &str) -> Fault {
+    let Error::Sql { message, span: Some(span) } = &error else { return error.into() };
     let before: String = query.chars().take(span.start).collect();
     let start = before.rfind('\n').map_or(0, |at| at + 1);
     let (line, column) =
         (query[start..].lines().next().unwrap_or_default().replace('\t', " "), before[start..].chars().count());
     let width = span.len().min(line.chars().count().saturating_sub(column)).max(1);
-    crate::fault::Fault::Refused(format!("{message}\n    {line}\n    {}{}", " ".repeat(column), "^".repeat(width)))
+    Fault::Refused(format!("{message}\n    {line}\n    {}{}", " ".repeat(column), "^".repeat(width)))
 }

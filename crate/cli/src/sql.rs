@@ -31,6 +31,7 @@ pub fn target(to: Option<Target>, out: Option<&Path>) -> Result<(Target, Option<
         Some("jsonl" | "ndjson") => Some(Target::Jsonl),
         Some("parquet") => Some(Target::Parquet),
         Some("xlsx") => Some(Target::Xlsx),
+        Some("arrow") => Some(Target::Arrow),
         _ => None,
     };
     match (to, named, own) {
@@ -38,7 +39,7 @@ pub fn target(to: Option<Target>, out: Option<&Path>) -> Result<(Target, Option<
             Err(Fault::Usage(format!("--to asks for {}, but --out names {}.", extension(to), path.display())))
         }
         (None, None, Some(own)) => Err(Fault::Usage(format!(
-            "--out: there is no format .{own}. Name the file .csv, .jsonl, .parquet or .xlsx, or add --to."
+            "--out: there is no format .{own}. Name the file .csv, .jsonl, .parquet, .arrow or .xlsx, or add --to."
         ))),
         _ => Ok((to.or(named).unwrap_or(usual), Some(path.into()))),
     }

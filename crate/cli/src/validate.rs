@@ -4,14 +4,14 @@ use std::io::Write;
 use std::path::Path;
 use std::process::ExitCode;
 
-use serde_json::{Value, json};
 use unsnarl_engine::TableSchema;
 
 use crate::fault::{Fault, Result};
 use crate::inspect;
 use crate::opened::{Opened, read_text};
 use crate::progress::Bar;
-use crate::report::{self, counted, grouped, printable};
+use crate::report;
+use crate::terminal::{counted, grouped, printable};
 
 pub fn read_schema(path: &Path) -> Result<TableSchema> {
     TableSchema::parse(&read_text(path)?).map_err(|error| Fault::Refused(format!("{}: {error}", path.display())))
@@ -19,15 +19,8 @@ pub fn read_schema(path: &Path) -> Result<TableSchema> {
 
 /// Returns the notes on the properties that Table Schema does not have.
 pub fn add_rules(opened: &mut Opened, schema: &TableSchema) -> Vec<String> {
-    let read = || opened.info.sources.iter().flat_map(|source| &source.files);
-    let mut notes = Vec::new();
-    for table in opened.info.tables.iter().filter(|table| read().any(|file| file.table == table.name)) {
-        if table.name == opened.info.tables[0].name || !schema.refers_to(&table.name) {
-            let rules;
-            (rules, notes) = schema.rules(&table.name);
-            opened.recipe.rules.extend(rules);
-        }
-    }
+    let (rules, notes) = opened.info.rules_of(schema);
+    opened.recipe.rules.extend(rules);
     notes
 }
 
@@ -35,13 +28,11 @@ pub async fn print(opened: &Opened, notes: &[String], as_json: bool, out: &mut i
     let (at, rules) = (opened.info.log.at, &opened.recipe.rules);
     let reports = Bar::new("Checking".into()).follow(opened.session.check(at, rules)).await?;
     let failures = opened.session.failure_log(at, rules).await?;
-    let count = report::problem_count(&opened.info) + failures.rows as u64;
-    let unchecked = reports.iter().filter(|report| report.is_unchecked()).count() as u64;
-    let is_valid = count == 0 && unchecked == 0;
+    let count = opened.info.problem_count() + failures.rows as u64;
+    let outcome = opened.info.verdict(rules, &reports, &failures);
     let printed = async {
         if as_json {
-            let rule = |(report, rule): (&unsnarl_engine::RuleReport, &unsnarl_engine::Rule)| json!({ "rule": report.rule, "table": rule.table, "text": report.text, "passed": report.passed, "failed": report.failed, "error": report.error });
-            let more = json!({ "valid": is_valid, "unchecked": unchecked, "rules": reports.iter().zip(rules).map(rule).collect::<Value>() });
+            let more = serde_json::to_value(&outcome)?;
             return inspect::print_json(opened, &[&opened.info.log, &failures], notes, more, out).await;
         }
         let mut start = 0;
@@ -54,22 +45,25 @@ pub async fn print(opened: &Opened, notes: &[String], as_json: bool, out: &mut i
                 _ => "FAIL",
             };
             writeln!(out, "{mark} {}", printable(&format!("{}: {}: {outcome}", rule.table, report.text)))?;
-            for failure in
-                report::problems(opened, &failures, start..start + if report.by_row { report.failed.min(5) } else { 0 })
-                    .await?
+            for failure in opened
+                .session
+                .problems(failures.at, start..start + if report.by_row { report.failed.min(5) } else { 0 })
+                .await?
             {
-                writeln!(out, "         {failure}")?;
+                writeln!(out, "         {}", printable(&failure.to_string()))?;
             }
             start += report.failed;
         }
-        for line in notes.iter().map(|note| printable(note)).chain(report::summary(opened, 10).await?) {
+        for line in
+            notes.iter().map(|note| printable(note)).chain(report::summary(&opened.session, &opened.info, 10).await?)
+        {
             writeln!(out, "{line}")?;
         }
-        Ok(writeln!(out, "{}", verdict(count, unchecked, notes))?)
+        Ok(writeln!(out, "{}", verdict(count, outcome.unchecked, notes))?)
     };
     match printed.await {
         // The verdict stands even if nobody read it to the end.
-        Ok(()) | Err(Fault::PipeClosed) => Ok(if is_valid { ExitCode::SUCCESS } else { ExitCode::FAILURE }),
+        Ok(()) | Err(Fault::PipeClosed) => Ok(if outcome.valid { ExitCode::SUCCESS } else { ExitCode::FAILURE }),
         Err(fault) => Err(fault),
     }
 }

@@ -1,63 +1,46 @@
-//! Tables, steps, SQL, profiles, rules and export. Knows nothing of browsers or files.
+//! Steps, rules, summaries, profiles, recipes and export. Knows nothing of browsers or files, and of SQL only a trait.
 //!
-//! A [`Session`] holds what was read and turns a [`Recipe`] into tables. Long work is `async` only
-//! so that it can yield (see [`pace`]): any current-thread Tokio runtime can drive it.
+//! A [`Session`] holds what was read and turns a [`Recipe`] into tables. Each module imports only
+//! from those listed above it. Those that are public are so for the Spark writer, which mirrors them.
 
-mod context;
-mod digits;
-mod error;
-pub mod pace;
-mod phrases;
-mod recent;
-mod room;
-mod store;
-mod table;
+/// Forms and phrases.
+mod wording;
+
+pub mod sql;
 
 mod problems;
+
 mod source;
-mod workspace;
 
-mod cells;
-mod condition;
-mod field;
-mod groups;
-mod literal;
-mod order;
-mod summary;
-mod view;
+pub mod summary;
 
-mod links;
-mod matching;
+pub mod links;
+
+/// What shows a table and changes nothing.
+mod explore;
+
+pub mod rules;
+
+pub mod steps;
+
 mod recipe;
-mod sql;
-mod steps;
-
-mod chart;
-mod clusters;
-mod profile;
-mod rules;
-mod suggestions;
 
 mod export;
-mod session;
-mod spark;
 
-pub use chart::ChartSpec;
-pub use clusters::Method;
-pub use condition::{Condition, Test};
-pub use context::Context;
-pub use error::{Error, Result};
+mod session;
+
+pub use explore::chart::ChartSpec;
+pub use explore::clusters::Method;
+pub use explore::view::{Page, View};
 pub use export::{Format, safe_stem};
-pub use field::Field;
-pub use problems::{KindCount, wording};
+pub use problems::KindCount;
 pub use recipe::{Recipe, RecipeSource};
 pub use rules::table_schema::TableSchema;
 pub use rules::{Rule, RuleReport, rule_forms};
+pub use session::outcome::{NoticeFacts, Outcome, Problem, Verdict, wording};
+pub use session::suggestions::stack_offer;
 pub use session::{Session, SourceInfo, SourceKey, TableInfo, TableRef, WorkspaceInfo};
 pub use source::SharedBytes;
-pub use sql::function_names;
+pub use sql::SqlContext;
 pub use steps::{Step, forms};
-pub use store::{Spill, Store};
-pub use suggestions::stack_offer;
 pub use summary::Summary;
-pub use view::{Page, View};

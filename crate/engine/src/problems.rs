@@ -7,14 +7,8 @@ use arrow::array::{ArrayRef, Int64Array};
 use arrow::datatypes::DataType;
 use serde::Serialize;
 use tsify::Tsify;
-use unsnarl_read::{Action, Kind, pack_text};
-
-use crate::cells;
-use crate::context::Context;
-use crate::error::Result;
-use crate::groups;
-use crate::store::Piece;
-use crate::table::{Column, Table, append};
+use unsnarl_read::{Kind, pack_text};
+use unsnarl_table::{Column, Context, Piece, Result, Table, append, cells, groups};
 
 pub(crate) struct Problem<'a> {
     pub origin: Option<i64>,
@@ -101,14 +95,4 @@ pub async fn count_kinds(context: &Context, log: &Table) -> Result<Vec<KindCount
         cells::strings(&kinds.values)?.into_iter().zip(kinds.groups.counts()).map(count).collect();
     counts.sort_by_key(|kind| (!kind.is_problem, std::cmp::Reverse(kind.count)));
     Ok(counts)
-}
-
-/// The wording for a kind, an action or a rule, by its id.
-pub fn wording() -> impl Iterator<Item = (&'static str, &'static str)> {
-    let rules = crate::rules::rule_forms().into_iter().map(|(id, form)| (id, form.title));
-    Kind::ALL
-        .iter()
-        .map(|kind| (kind.id(), kind.words()))
-        .chain(Action::ALL.iter().map(|action| (action.id(), action.words())))
-        .chain(rules)
 }

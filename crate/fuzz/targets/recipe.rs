@@ -18,5 +18,5 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let keys = vec![Some(0); recipe.sources.len()];
     let info = wait(opened.session.run(&recipe, &keys, false)).unwrap();
     wait(opened.session.check(info.log.at, &recipe.rules)).unwrap();
-    drop(wait(opened.session.pyspark(&recipe, &keys)));
+    drop(wait(unsnarl_spark::script(&opened.session, &recipe, &keys)));
 });

@@ -1,5 +1,7 @@
 //! Writes tables as files.
 
+mod ipc;
+pub(crate) mod objects;
 mod parquet;
 mod text;
 mod xlsx;
@@ -11,11 +13,9 @@ use serde::{Deserialize, Serialize};
 use tsify::Tsify;
 use unicode_normalization::UnicodeNormalization;
 use unsnarl_read::names::Names;
+use unsnarl_table::{Result, Table};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
-
-use crate::error::Result;
-use crate::table::Table;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, Tsify)]
 #[serde(rename_all = "snake_case")]
@@ -27,6 +27,7 @@ pub enum Format {
     SpreadsheetCsv,
     Jsonl,
     Xlsx,
+    Arrow,
 }
 
 pub type Out<'a> = &'a mut (dyn Write + Send);
@@ -38,6 +39,7 @@ impl Format {
             Self::Csv | Self::SpreadsheetCsv => "csv",
             Self::Jsonl => "jsonl",
             Self::Xlsx => "xlsx",
+            Self::Arrow => "arrow",
         }
     }
 
@@ -50,6 +52,7 @@ impl Format {
             Self::Csv | Self::SpreadsheetCsv => text::write_csv(table, self == Self::SpreadsheetCsv, out).await,
             Self::Jsonl => text::write_jsonl(table, out).await.map(|()| Vec::new()),
             Self::Xlsx => xlsx::write(&[table], out).await,
+            Self::Arrow => ipc::write(table, out).await.map(|()| Vec::new()),
         }
     }
 

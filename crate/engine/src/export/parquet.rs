@@ -4,20 +4,19 @@ use parquet::arrow::ArrowWriter;
 use parquet::basic::{Compression, ZstdLevel};
 use parquet::errors::ParquetError;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
+use unsnarl_table::pace::tick;
+use unsnarl_table::{Error, Result, Table};
 
 use super::Out;
-use crate::error::{Error, Result};
-use crate::pace::tick;
-use crate::table::Table;
 
 /// The writer wraps the errors of what it writes to, and callers need to know a closed pipe or a full disk.
 fn failed(error: ParquetError) -> Error {
     match error {
         ParquetError::External(inner) => match inner.downcast::<std::io::Error>() {
             Ok(inner) => Error::Write(*inner),
-            Err(inner) => ParquetError::External(inner).into(),
+            Err(inner) => Error::Parquet(ParquetError::External(inner).to_string()),
         },
-        other => other.into(),
+        other => Error::Parquet(other.to_string()),
     }
 }
 

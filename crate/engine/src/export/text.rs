@@ -1,12 +1,11 @@
 //! CSV and JSON lines.
 
 use arrow::array::ArrayRef;
+use unsnarl_table::cells::{self, Cells};
+use unsnarl_table::pace::tick;
+use unsnarl_table::{Result, Table};
 
 use super::{Out, xlsx};
-use crate::cells::{self, Cells};
-use crate::error::Result;
-use crate::pace::tick;
-use crate::table::Table;
 
 /// Calls `line` for each row, with each column's name and cells, and writes what it adds.
 async fn write_lines(

@@ -3,12 +3,11 @@
 use arrow::datatypes::DataType;
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook, Worksheet, XlsxError};
 use unsnarl_read::names::Names;
+use unsnarl_table::cells::Cells;
+use unsnarl_table::pace::tick;
+use unsnarl_table::{Error, Result, Table};
 
 use super::Out;
-use crate::cells::Cells;
-use crate::error::{Error, Result};
-use crate::pace::tick;
-use crate::table::Table;
 
 /// The workbook is built in memory.
 const MOST_CELLS: u64 = 12_000_000;

@@ -1,9 +1,8 @@
 //! Child tables that are appended before their parents, and are linked again once the parents follow.
 
+use unsnarl_table::{Column, Early, Error, Result, Table, Workspace};
+
 use super::{Above, Linker, Stack, id_column, id_set, key_of, pointing_to};
-use crate::error::{Error, Result};
-use crate::table::{Column, Early, Table};
-use crate::workspace::Workspace;
 
 fn keys<'a>(tables: impl Iterator<Item = &'a Table>) -> Vec<Option<u64>> {
     tables.map(|table| key_of(table).map(Column::id)).collect()

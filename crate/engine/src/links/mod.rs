@@ -7,22 +7,19 @@
 mod early;
 mod plan;
 mod settle;
-pub(crate) mod split;
+pub mod split;
 mod stack;
 
 use arrow::array::{Array, Int64Array, Int64Builder};
 use arrow::buffer::BooleanBuffer;
 use arrow::datatypes::DataType;
 use foldhash::HashSet;
+use unsnarl_table::condition::rows_where;
+use unsnarl_table::field::integers;
+use unsnarl_table::{Column, Context, Error, Result, Table, Workspace, starts};
 
-pub(crate) use plan::{Above, Stack, has_come_into, stacks};
-
-use crate::condition::rows_where;
-use crate::context::Context;
-use crate::error::{Error, Result};
-use crate::field::integers;
-use crate::table::{Column, Table, starts};
-use crate::workspace::Workspace;
+pub(crate) use plan::has_come_into;
+pub use plan::{Above, Stack, stacks};
 
 /// Changes the tables of a workspace, and says what followed for their relatives.
 pub(crate) struct Linker<'a> {

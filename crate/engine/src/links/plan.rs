@@ -3,14 +3,12 @@
 use std::sync::Arc;
 
 use unsnarl_read::names::Names;
+use unsnarl_table::{Early, Error, Imprint, Link, Result, Table, Workspace};
 
 use super::{early, id_column};
-use crate::error::{Error, Result};
-use crate::table::{Early, Imprint, Link, Table};
-use crate::workspace::Workspace;
 
 /// One table of the result.
-pub(crate) struct Stack {
+pub struct Stack {
     pub name: String,
     /// Whether it is a new table, rather than its first part made longer.
     pub is_new: bool,
@@ -22,7 +20,7 @@ pub(crate) struct Stack {
     pub waiting: Vec<String>,
 }
 
-pub(crate) struct Part {
+pub struct Part {
     /// With its keys and links lined up. Each of its columns has the values of one of the source's.
     pub table: Table,
     /// Which part of the stack above, or which of the parents that are apart, its rows point to.
@@ -30,7 +28,7 @@ pub(crate) struct Part {
 }
 
 /// What the parts' link columns point to.
-pub(crate) enum Above {
+pub enum Above {
     /// One table, or none.
     Same,
     /// The parts of an earlier stack.
@@ -41,12 +39,7 @@ pub(crate) enum Above {
 
 /// The stacks that put `others` below `table` and their children below its children, parents first.
 /// There are none if an earlier append of the parents has done it all.
-pub(crate) fn stacks(
-    workspace: &Workspace,
-    table: &Table,
-    others: &[&Table],
-    into: Option<&str>,
-) -> Result<Vec<Stack>> {
+pub fn stacks(workspace: &Workspace, table: &Table, others: &[&Table], into: Option<&str>) -> Result<Vec<Stack>> {
     let made = into.and_then(|name| workspace.table(name).ok());
     let all = || others.iter().chain([&table]);
     if let Some(made) = made.filter(|made| all().all(|part| has_come_into(made, part))) {

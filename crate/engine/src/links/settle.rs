@@ -4,12 +4,11 @@ use std::sync::Arc;
 
 use arrow::array::{Array, Int64Array};
 use foldhash::{HashMap, HashSet};
+use unsnarl_table::condition::has_value;
+use unsnarl_table::{Column, Error, Result, Table};
 
 use super::{Linker, id_set, ids, key_of, link_of, out_of_ids, pointing_to, set_ids};
-use crate::condition::has_value;
-use crate::error::{Error, Result};
-use crate::phrases::rows;
-use crate::table::{Column, Table};
+use crate::wording::phrases::rows;
 
 /// For each row: its id before and after, its place in a set of ids, and its share of the list of repeats.
 const BYTES_PER_ID: u64 = 48;

@@ -1,12 +1,11 @@
 //! Copies some rows of a table to a new one, with all that hangs below them.
 
+use unsnarl_table::{History, Result, Table, Workspace};
+
 use super::{Linker, id_set, key_of, link_of, pointing_to};
-use crate::error::Result;
-use crate::table::{History, Table};
-use crate::workspace::Workspace;
 
 /// The name of each table below `table`, parents first, with its name once it hangs below `into`.
-pub(crate) fn family_names(workspace: &Workspace, table: &Table, into: &str) -> Vec<(String, String)> {
+pub fn family_names(workspace: &Workspace, table: &Table, into: &str) -> Vec<(String, String)> {
     let mut free = workspace.free_names();
     free.claim(into);
     let mut names = vec![(table.name.clone(), into.to_owned())];

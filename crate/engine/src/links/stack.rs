@@ -4,12 +4,11 @@ use arrow::array::Int64Array;
 use arrow::compute::kernels::numeric::add;
 use arrow::datatypes::DataType;
 use foldhash::HashSet;
+use unsnarl_table::field::integers;
+use unsnarl_table::{Column, History, Imprint, Result, Table, append, check_rows};
 
 use super::{Above, Linker, Stack, early, ids, key_of, out_of_ids};
-use crate::error::Result;
-use crate::field::integers;
-use crate::phrases::rows;
-use crate::table::{Column, History, Imprint, Table, append, check_rows};
+use crate::wording::phrases::rows;
 
 impl Linker<'_> {
     pub async fn stack(&mut self, stacks: &[Stack]) -> Result<()> {

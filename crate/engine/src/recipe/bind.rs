@@ -6,17 +6,15 @@ use arrow::datatypes::DataType;
 use foldhash::HashMap;
 use unsnarl_read::names::Names;
 use unsnarl_read::{ColumnReport, FileReport, type_name};
+use unsnarl_table::{Column, Result, Table, Workspace};
 
 use super::drift::{Comparison, Mismatch};
 use super::{Expected, Recipe, nesting};
-use crate::context::Context;
-use crate::error::Result;
 use crate::source::Source;
+use crate::sql::SqlContext;
 use crate::steps::explode::Explode;
 use crate::steps::flatten::Flatten;
 use crate::steps::{Action, Run, Step};
-use crate::table::{Column, Table};
-use crate::workspace::Workspace;
 
 /// For each table of the source, the expected one that it is: by name, else by order.
 fn pair<'a>(source: &Source, expected: &'a [Expected]) -> Vec<Option<&'a Expected>> {
@@ -138,7 +136,7 @@ impl Recipe {
     /// adds the steps that explode and flatten their nested columns.
     pub(crate) async fn adopt(
         &mut self,
-        context: &Context,
+        context: &SqlContext,
         sources: &[Option<Arc<Source>>],
         indexes: &[usize],
     ) -> Result<()> {
@@ -151,7 +149,7 @@ impl Recipe {
         Ok(())
     }
 
-    async fn adopt_source(&mut self, context: &Context, bound: &Bound, source: &Source, index: usize) -> Result<()> {
+    async fn adopt_source(&mut self, context: &SqlContext, bound: &Bound, source: &Source, index: usize) -> Result<()> {
         let (mut workspace, names) = (bound.workspace.clone(), &bound.names);
         let maps: Vec<_> = pair(source, &self.sources[index].tables)
             .into_iter()

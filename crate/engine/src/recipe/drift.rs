@@ -6,10 +6,10 @@ use foldhash::{HashMap, HashSet};
 use serde::Serialize;
 use tsify::Tsify;
 use unsnarl_read::{ColumnOptions, ColumnReport, FileReport, Mark, ReadOptions, type_name};
+use unsnarl_table::{Column, Table};
 
 use super::Expected;
 use super::nesting::{EMPTY, inside};
-use crate::table::{Column, Table};
 
 /// A message names so many keys, columns or files, and counts the rest.
 const NAMED: usize = 20;

@@ -10,11 +10,11 @@ use serde::{Deserialize, Serialize};
 use tsify::Tsify;
 use unsnarl_read::value::POSIX_FIRST_YEAR;
 use unsnarl_read::{ColumnOptions, ColumnReport, ColumnType, Detected, ReadOptions, SavedTable, names};
+use unsnarl_table::{Error, Result};
 
 pub(crate) use bind::bind;
 pub(crate) use drift::Mismatch;
 
-use crate::error::{Error, Result};
 use crate::rules::Rule;
 use crate::steps::Step;
 

@@ -8,10 +8,8 @@ use arrow::compute::cast;
 use arrow::datatypes::{DataType, Field, FieldRef, Int64Type, TimeUnit};
 use foldhash::HashMap;
 use unsnarl_read::{ColumnReport, type_name};
-
-use crate::error::Result;
-use crate::pace::tick;
-use crate::table::Column;
+use unsnarl_table::pace::tick;
+use unsnarl_table::{Column, Result};
 
 /// Stands for the type of a key or item that holds no value, and so says nothing.
 pub const EMPTY: &str = "empty";

@@ -1,9 +1,9 @@
 //! Whether a table has the columns that are expected of it.
 
 use serde::{Deserialize, Serialize};
+use unsnarl_table::Table;
 
-use crate::steps::listed;
-use crate::table::Table;
+use crate::wording::phrases::listed;
 
 /// How a table's columns must match those that are listed, in any order. The names are those of Table Schema.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

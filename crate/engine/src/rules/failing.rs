@@ -2,20 +2,18 @@
 
 use arrow::buffer::BooleanBuffer;
 use arrow::datatypes::DataType;
+use unsnarl_table::condition::{self, Condition, Test, has_value, texts_where};
+use unsnarl_table::matching::Matches;
+use unsnarl_table::{Column, Context, Error, Result, Table, Workspace, groups};
 
 use super::{Check, Rule, Typed, ValueType, is_within, typed};
-use crate::condition::{self, Condition, Test, has_value, texts_where};
-use crate::context::Context;
-use crate::error::{Error, Result};
-use crate::matching::Matches;
-use crate::table::{Column, Table};
-use crate::workspace::Workspace;
-use crate::{groups, sql};
+use crate::sql;
+use crate::sql::SqlContext;
 
 impl Rule {
     pub(crate) async fn failing_rows(
         &self,
-        context: &Context,
+        context: &SqlContext,
         workspace: &Workspace,
         own: &Table,
     ) -> Result<BooleanBuffer> {

@@ -1,6 +1,6 @@
 //! The form of each rule.
 
-use crate::steps::form::{COLUMN, COLUMNS, Control, Form, Offered, Setting};
+use crate::wording::form::{COLUMN, COLUMNS, Control, Form, Offered, Setting};
 
 const TYPES: Control = Control::Choice(&[
     ("integer", "integer"),

@@ -11,31 +11,29 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use tsify::Tsify;
+use unsnarl_table::condition::rows_of;
+use unsnarl_table::field::{Field, integers};
+use unsnarl_table::sql::Question;
+use unsnarl_table::{Column, Error, Result, Table, Workspace, cells};
 
 pub use forms::rule_forms;
 pub(crate) use suggest::suggest;
-pub(crate) use typed::{Typed, ValueType};
+pub use typed::{Typed, ValueType};
 
-use crate::condition::rows_of;
-use crate::context::Context;
-use crate::error::{Error, Result};
-use crate::field::{Field, integers};
 use crate::problems::{Log, Problem};
-use crate::steps::{listed, rows};
+use crate::sql::SqlContext;
 use crate::summary::{Aggregate, Measure, Summary};
-use crate::table::{Column, Table};
-use crate::workspace::Workspace;
-use crate::{cells, sql};
+use crate::wording::phrases::{listed, rows};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Tsify)]
 #[tsify(type = "{ rule: string; table: string } & Record<string, unknown>")]
 pub struct Rule {
     #[serde(flatten)]
-    pub(crate) check: Check,
+    pub check: Check,
     pub table: String,
     /// Text columns whose values are compared as another type.
     #[serde(rename = "as", default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub(crate) types: BTreeMap<String, Typed>,
+    pub types: BTreeMap<String, Typed>,
     /// It holds for a table that lacks one of its columns.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) optional: bool,
@@ -44,7 +42,7 @@ pub struct Rule {
 /// Apart from `required` and `primary_key`, a null passes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "rule", rename_all = "snake_case", deny_unknown_fields)]
-pub(crate) enum Check {
+pub enum Check {
     Type {
         column: String,
         to: ValueType,
@@ -173,7 +171,7 @@ impl Rule {
     }
 
     /// Whether it is about a column that the table need not have, and does not.
-    pub(crate) fn is_moot(&self, table: &Table) -> bool {
+    pub fn is_moot(&self, table: &Table) -> bool {
         self.optional && self.needed_columns().iter().any(|name| table.position(name).is_err())
     }
 
@@ -206,13 +204,13 @@ impl Rule {
         }
     }
 
-    pub(crate) fn id(&self) -> &'static str {
+    pub fn id(&self) -> &'static str {
         let value = serde_json::to_value(&self.check).unwrap_or_default();
         rule_forms().into_iter().map(|(id, _)| id).find(|id| value["rule"] == *id).unwrap_or(UNCHECKED)
     }
 
     /// The columns whose values it is about.
-    pub(crate) fn columns(&self) -> Vec<String> {
+    pub fn columns(&self) -> Vec<String> {
         use Check::*;
         match &self.check {
             Type { column, .. }
@@ -237,10 +235,10 @@ impl Rule {
         }
     }
 
-    pub(crate) async fn report(&self, context: &Context, workspace: &Workspace) -> RuleReport {
+    pub async fn report(&self, context: &SqlContext, workspace: &Workspace) -> Result<RuleReport> {
         let report = RuleReport { rule: self.id(), text: self.describe(), ..RuleReport::default() };
         if report.is_unchecked() {
-            return RuleReport { detail: Some("not supported".into()), ..report };
+            return Ok(RuleReport { detail: Some("not supported".into()), ..report });
         }
         let outcome = async {
             let table = workspace.table(&self.table)?;
@@ -255,14 +253,18 @@ impl Rule {
             let failed = self.failing_rows(context, workspace, table).await?.count_set_bits();
             Ok::<_, Error>(RuleReport { by_row: true, passed: table.rows() - failed, failed, ..report.clone() })
         };
-        outcome.await.unwrap_or_else(|error| RuleReport { failed: 1, error: Some(error.to_string()), ..report.clone() })
+        match outcome.await {
+            Err(error) if !error.may_pass() => Ok(RuleReport { failed: 1, error: Some(error.to_string()), ..report }),
+            other => other,
+        }
     }
 
     /// The failing rows, and their distinct values with counts.
-    pub(crate) async fn failures(&self, context: &Context, workspace: &Workspace) -> Result<[Table; 2]> {
+    pub(crate) async fn failures(&self, context: &SqlContext, workspace: &Workspace) -> Result<[Table; 2]> {
         let table = workspace.table(&self.table)?;
         let failing = table.filter(context, &self.failing_rows(context, workspace, table).await?).await?;
-        let groups = self.shown_columns(workspace, table).iter().map(|column| Field::of(&column.name)).collect();
+        let groups =
+            self.shown_columns(context, workspace, table).await?.iter().map(|column| Field::of(&column.name)).collect();
         let measures = vec![Measure { aggregate: Aggregate::Count, of: None, name: Some("rows".into()) }];
         let values =
             Summary { groups, measures, ranked: true, ..Summary::default() }.run(context, workspace, &failing).await?;
@@ -272,23 +274,25 @@ impl Rule {
         ])
     }
 
-    fn shown_columns<'a>(&self, workspace: &Workspace, table: &'a Table) -> Vec<&'a Column> {
-        match &self.check {
+    async fn shown_columns<'a>(
+        &self,
+        context: &SqlContext,
+        workspace: &Workspace,
+        table: &'a Table,
+    ) -> Result<Vec<&'a Column>> {
+        let names = match &self.check {
             Check::Sql { expression } => {
-                let parsed = sql::parse::Parsed::expression(expression, workspace, table, "");
-                table
-                    .columns
-                    .iter()
-                    .filter(|column| parsed.as_ref().is_ok_and(|parsed| parsed.mentions(&column.name)))
-                    .collect()
+                let question = Question::Mentioned { table: table.name.clone(), sql: expression.clone() };
+                context.ask(workspace, question).await?.names
             }
-            _ => table.columns_named(&self.columns()).unwrap_or_default(),
-        }
+            _ => self.columns(),
+        };
+        Ok(table.columns_named(&names).unwrap_or_default())
     }
 
     /// Adds each failure to a table of problems, with its value and its place.
-    pub(crate) async fn log(&self, context: &Context, workspace: &Workspace, log: &mut Log) -> Result<()> {
-        let report = self.report(context, workspace).await;
+    pub(crate) async fn log(&self, context: &SqlContext, workspace: &Workspace, log: &mut Log) -> Result<()> {
+        let report = self.report(context, workspace).await?;
         let blank = || Problem {
             origin: None,
             column: None,
@@ -301,7 +305,7 @@ impl Rule {
             return log.push(context, &[Problem { raw: found, ..blank() }][..report.failed], Some(&report.text));
         }
         let table = workspace.table(&self.table)?;
-        let columns = self.shown_columns(workspace, table);
+        let columns = self.shown_columns(context, workspace, table).await?;
         let names = columns.iter().map(|column| column.name.as_str()).collect::<Vec<_>>().join(", ");
         for rows in rows_of(&self.failing_rows(context, workspace, table).await?).chunks(32_768) {
             let values: Vec<_> =

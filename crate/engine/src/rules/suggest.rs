@@ -1,14 +1,11 @@
 //! Rules that a clean table meets, and that its next version is likely to meet too.
 
 use arrow::array::Array;
+use unsnarl_table::condition::has_value;
+use unsnarl_table::{Context, Result, Table, cells, groups};
 
 use super::{Check, Rule, ValueType};
-use crate::condition::has_value;
-use crate::context::Context;
-use crate::error::Result;
-use crate::profile::{numbers, patterns};
-use crate::table::Table;
-use crate::{cells, groups};
+use crate::explore::profile::{numbers, patterns};
 
 pub async fn suggest(context: &Context, table: &Table) -> Result<Vec<Rule>> {
     let mut checks = vec![Check::Columns { columns: table.names(), exact: false, matching: None }];

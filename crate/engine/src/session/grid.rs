@@ -3,12 +3,15 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use arrow::array::ArrayRef;
+use arrow::datatypes::{DataType, Int64Type};
+use unsnarl_table::condition::{Condition, rows_where};
+use unsnarl_table::field::integers;
+use unsnarl_table::{Column, Error, Result, Table, line_of};
+
 use super::{Session, TableRef};
-use crate::condition::{Condition, rows_where};
-use crate::error::Result;
-use crate::field::integers;
-use crate::table::Table;
-use crate::view::{self, Page, View};
+use crate::explore::view::{self, Page, View};
+use crate::export::objects;
 
 fn origin_at(table: &Table, row: u32) -> Result<Option<i64>> {
     let Some(origins) = &table.origin else { return Ok(None) };
@@ -63,8 +66,8 @@ impl Session {
         for column in
             after.columns.iter().filter(|column| before.column(&column.name).is_ok_and(|old| old.id() != column.id()))
         {
-            for (chunk, ends) in crate::table::starts(&after.lengths).windows(2).enumerate() {
-                crate::pace::tick(chunk, after.lengths.len()).await;
+            for (chunk, ends) in unsnarl_table::starts(&after.lengths).windows(2).enumerate() {
+                unsnarl_table::pace::tick(chunk, after.lengths.len()).await;
                 count += changed(&before, &after, column, &(ends[0] as u32..ends[1] as u32).collect::<Vec<_>>())?.len();
             }
         }
@@ -77,10 +80,28 @@ impl Session {
         Ok(condition.mask(table.column(&condition.column)?).await?.set_indices().next())
     }
 
+    /// Rows as a JSON array of objects. With `line_as`, each also has the line of its file under that key.
+    pub fn objects(&self, at: TableRef, rows: Range<usize>, line_as: Option<&str>) -> Result<String> {
+        let (_, table) = self.table(at)?;
+        let mut columns = table.columns.clone();
+        if let Some(name) = line_as {
+            if columns.iter().any(|column| column.name == name) {
+                return Err(Error::NameTaken { name: name.into() });
+            }
+            let lines = |origins| Ok(Arc::new(integers(&origins)?.unary::<_, Int64Type>(line_of)) as ArrayRef);
+            columns.push(match &table.origin {
+                Some(origins) => origins.derive(name, DataType::Int64, lines),
+                None => Column::nulls(name, &DataType::Int64, &table.lengths),
+            });
+        }
+        let rows: Vec<u32> = (rows.start..rows.end.min(table.rows())).map(|row| row as u32).collect();
+        objects::write(&table, &columns, &rows)
+    }
+
     /// The line of its file that a row came from, if it still has one.
     pub fn line(&self, at: TableRef, row: u32) -> Result<Option<f64>> {
         let (_, table) = self.table(at)?;
-        Ok(origin_at(&table, row)?.map(|origin| crate::context::line_of(origin) as f64))
+        Ok(origin_at(&table, row)?.map(|origin| line_of(origin) as f64))
     }
 
     /// The table and row that a row of a table of problems is about, if that row is still there.
@@ -101,7 +122,7 @@ impl Session {
     }
 }
 
-fn changed(before: &Table, after: &Table, column: &crate::table::Column, rows: &[u32]) -> Result<Vec<usize>> {
+fn changed(before: &Table, after: &Table, column: &Column, rows: &[u32]) -> Result<Vec<usize>> {
     let same_rows = before.lengths == after.lengths
         && before.origin.as_ref().map(|origin| origin.id()) == after.origin.as_ref().map(|origin| origin.id());
     let Ok(old) = before.column(&column.name) else {
@@ -112,8 +133,10 @@ fn changed(before: &Table, after: &Table, column: &crate::table::Column, rows: &
         return Ok(Vec::new());
     }
     let retyped = old.data_type() != column.data_type();
-    let (old, new) =
-        (crate::cells::texts(&before.values_at(old, rows)?)?, crate::cells::texts(&after.values_at(column, rows)?)?);
+    let (old, new) = (
+        unsnarl_table::cells::texts(&before.values_at(old, rows)?)?,
+        unsnarl_table::cells::texts(&after.values_at(column, rows)?)?,
+    );
     Ok(old
         .iter()
         .zip(&new)

@@ -4,9 +4,11 @@
 //! runs only the steps after the longest beginning that it has seen before.
 
 mod grid;
+pub(crate) mod outcome;
 mod questions;
 mod report;
 mod stage;
+pub(crate) mod suggestions;
 
 use std::collections::HashMap;
 use std::hash::BuildHasher;
@@ -15,26 +17,25 @@ use std::sync::Arc;
 use foldhash::quality::FixedState;
 use parking_lot::Mutex;
 use unsnarl_read::{Account, Chunk, Loaded};
+use unsnarl_table::sql::Sql;
+use unsnarl_table::{Context, Error, Id, Recent, Result, Table, Workspace};
 
 pub use stage::{SourceInfo, TableInfo, TableRef, WorkspaceInfo};
 
-use crate::context::Context;
-use crate::error::{Error, Result};
+use crate::explore::view::View;
 use crate::export::{Format, Out};
 use crate::problems::{self, KindCount};
-use crate::recent::Recent;
 use crate::recipe::{self, Recipe};
 use crate::rules::RuleReport;
 use crate::source::{Arrival, SharedBytes, Source};
-use crate::table::{Id, Table};
-use crate::view::View;
+use crate::sql::SqlContext;
 use stage::Stage;
 
 /// The caller's name for a load, and then for the source that it gave.
 pub type SourceKey = u32;
 
 pub struct Session {
-    context: Context,
+    context: SqlContext,
     state: Mutex<State>,
 }
 
@@ -67,7 +68,7 @@ fn chained(key: u64, next: &impl serde::Serialize) -> u64 {
 }
 
 impl Session {
-    pub fn new(context: Context) -> Self {
+    pub fn new(context: Context, sql: Box<dyn Sql>) -> Self {
         let state = State {
             arrivals: HashMap::new(),
             sources: HashMap::new(),
@@ -78,7 +79,7 @@ impl Session {
             results: Recent::new(16),
             orders: Recent::new(4),
         };
-        Self { context, state: Mutex::new(state) }
+        Self { context: SqlContext::new(context, sql), state: Mutex::new(state) }
     }
 
     pub fn resident_bytes(&self) -> usize {
@@ -153,7 +154,7 @@ impl Session {
         };
         self.state.lock().stages.insert(hashes[done], stage.clone(), 1);
         for (step, hash) in recipe.steps.iter().zip(&hashes[1..]).skip(done) {
-            stage = Arc::new(stage.after(&self.context, step).await);
+            stage = Arc::new(stage.after(&self.context, step).await?);
             self.state.lock().stages.insert(*hash, stage.clone(), 1);
         }
         self.show(stage, pin).await
@@ -244,11 +245,18 @@ impl Session {
         info
     }
 
-    /// A script that runs the recipe on Apache Spark.
-    pub async fn pyspark(&self, recipe: &Recipe, keys: &[Option<SourceKey>]) -> Result<String> {
-        let first = self.first_stage(recipe, keys).await?;
-        let files: Vec<_> = first.sources.iter().map(|source| (&source.files[..], &source.notices[..])).collect();
-        crate::spark::script(&self.context, recipe, &files, first.workspace.clone()).await
+    pub fn context(&self) -> &SqlContext {
+        &self.context
+    }
+
+    /// The tables before a recipe's first step, and how each source was read.
+    pub async fn before_steps(
+        &self,
+        recipe: &Recipe,
+        keys: &[Option<SourceKey>],
+    ) -> Result<(Workspace, Arc<Vec<SourceInfo>>)> {
+        let Stage { workspace, sources, .. } = self.first_stage(recipe, keys).await?;
+        Ok((workspace, sources))
     }
 
     /// Writes the rows of a view, and returns what the user should know about the file.

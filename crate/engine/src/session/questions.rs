@@ -2,19 +2,19 @@
 
 use serde::Serialize;
 use tsify::Tsify;
+use unsnarl_table::sql::Question;
+use unsnarl_table::{Result, Workspace};
 
 use super::{Session, TableInfo, TableRef};
-use crate::chart::{self, ChartData, ChartSpec};
-use crate::clusters::{self, Clusters, Method};
-use crate::error::Result;
+use crate::explore::chart::{self, ChartData, ChartSpec};
+use crate::explore::clusters::{self, Clusters, Method};
+use crate::explore::profile::{self, Profile, Sketch};
+use crate::explore::view::View;
 use crate::problems::Log;
-use crate::profile::{self, Profile, Sketch};
 use crate::rules::table_schema::{self, TableSchema};
 use crate::rules::{self, Rule, RuleReport};
-use crate::sql;
-use crate::suggestions::{self, Suggestion};
+use crate::session::suggestions::{self, Suggestion};
 use crate::summary::Summary;
-use crate::view::View;
 
 /// The failures of a rule, seen in three ways.
 #[derive(Debug, Serialize, Tsify)]
@@ -34,11 +34,16 @@ impl Session {
     /// Runs a query on the workspace that `at` is in. Its random values are those of a step with no seed.
     pub async fn query(&self, at: TableRef, sql: &str) -> Result<TableInfo> {
         let (stage, _) = self.table(at)?;
-        Ok(self.hold(&stage, sql::query(&self.context, &stage.workspace, sql, 0).await?))
+        Ok(self.hold(&stage, self.context.query(&stage.workspace, sql, 0).await?))
     }
 
     pub async fn explain(&self, at: TableRef, sql: &str) -> Result<String> {
-        sql::explain(&self.context, &self.table(at)?.0.workspace, sql).await
+        Ok(self.context.ask(&self.table(at)?.0.workspace, Question::Plan(sql.into())).await?.text)
+    }
+
+    /// The names of SQL's functions, for completion.
+    pub async fn function_names(&self) -> Result<Vec<String>> {
+        Ok(self.context.ask(&Workspace::default(), Question::Functions).await?.names)
     }
 
     pub async fn chart(&self, at: TableRef, spec: &ChartSpec) -> Result<ChartData> {
@@ -84,7 +89,7 @@ impl Session {
             let key = super::chained(stage.id.0.into(), rule);
             let known = self.state.lock().reports.get(&key);
             let report =
-                if let Some(known) = known { known } else { rule.report(&self.context, &stage.workspace).await };
+                if let Some(known) = known { known } else { rule.report(&self.context, &stage.workspace).await? };
             self.state.lock().reports.insert(key, report.clone(), 1);
             reports.push(report);
         }

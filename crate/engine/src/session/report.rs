@@ -1,15 +1,15 @@
 //! The HTML report: one file, with no script and nothing to fetch.
 
 use unsnarl_read::FileReport;
+use unsnarl_table::{Result, Table};
 
+use super::outcome::wording;
 use super::{Session, SourceKey};
-use crate::error::Result;
-use crate::problems::{self, Log};
-use crate::profile;
+use crate::explore::profile;
+use crate::explore::view::{self, View};
+use crate::problems::Log;
 use crate::recipe::Recipe;
-use crate::steps::{grouped, rows};
-use crate::table::Table;
-use crate::view::{self, View};
+use crate::wording::phrases::{grouped, rows};
 
 /// How many problems of each kind, and failures of each rule, are listed.
 const LISTED: usize = 50;
@@ -46,13 +46,7 @@ impl Html {
         let row = |row: usize| {
             let [file, line, column, _, action, raw] =
                 std::array::from_fn(|column| page.cells[column][row].clone().unwrap_or_default());
-            [
-                file,
-                line,
-                column,
-                raw,
-                problems::wording().find(|(id, _)| *id == action).map_or("", |(_, words)| words).into(),
-            ]
+            [file, line, column, raw, wording().find(|(id, _)| *id == action).map_or("", |(_, words)| words).into()]
         };
         self.table(["File", "Line", "Column", "Text", "What was done"], (0..page.rows.len()).map(row));
         if page.total > LISTED {
@@ -107,7 +101,11 @@ impl Session {
             .for_each(|notice| html.element("p", &format!("{}: {}", notice.file, notice.message)));
         for kind in info.kinds.iter().filter(|kind| kind.is_problem) {
             html.element("h3", &format!("{}: {}", kind.words, grouped(kind.count as usize)));
-            let filters = vec![crate::Condition::new("kind", crate::Test::Is, vec![Some(kind.kind.clone())])];
+            let filters = vec![unsnarl_table::condition::Condition::new(
+                "kind",
+                unsnarl_table::condition::Test::Is,
+                vec![Some(kind.kind.clone())],
+            )];
             html.log(&log, Some(&View { filters, ..View::default() }.rows(context, workspace, &log).await?))?;
         }
 
@@ -146,7 +144,7 @@ impl Session {
                     format!(
                         "{} ({})",
                         view::shortened(value.as_deref().unwrap_or("null"), 40),
-                        crate::steps::rows(*count as usize)
+                        crate::wording::phrases::rows(*count as usize)
                     )
                 });
                 let shape = bars(&profile::sketch(context, table, column).await?.bars);

@@ -6,13 +6,12 @@ use arrow::datatypes::DataType;
 use serde::Serialize;
 use tsify::Tsify;
 use unsnarl_read::{Account, Failure, FileReport, Guess, Notice, type_name};
+use unsnarl_table::{Id, Link, Result, Table, Workspace};
 
-use crate::context::Context;
 use crate::problems::KindCount;
 use crate::recipe::{Mismatch, Recipe};
+use crate::sql::SqlContext;
 use crate::steps::{Run, Step};
-use crate::table::{Id, Link, Table};
-use crate::workspace::Workspace;
 
 #[derive(Clone)]
 pub(crate) struct Stage {
@@ -40,7 +39,7 @@ pub struct StepReport {
 }
 
 impl Stage {
-    pub async fn after(&self, context: &Context, step: &Step) -> Self {
+    pub async fn after(&self, context: &SqlContext, step: &Step) -> Result<Self> {
         let rows = |workspace: &Workspace, name: &str| workspace.table(name).map_or(0, |table| table.rows());
         let rows_in = rows(&self.workspace, &step.table);
         let mut report = StepReport {
@@ -66,11 +65,12 @@ impl Stage {
                     workspace.logs.extend((log.rows() > 0).then(|| Arc::new(log)));
                     next.workspace = workspace;
                 }
+                Err(error) if error.may_pass() => return Err(error),
                 Err(error) => report.error = Some(error.to_string()),
             }
         }
         next.steps.push(Arc::new(report));
-        next
+        Ok(next)
     }
 }
 

@@ -10,16 +10,13 @@ use arrow::array::{Array, AsArray, RecordBatch};
 use arrow::datatypes::{DataType, Int64Type, UInt32Type};
 use unsnarl_read::names::Names;
 use unsnarl_read::{Chunk, Failure, FileReport, Loaded, LoadedTable, Notice, ParquetPart, ReadError};
+use unsnarl_table::pace::tick;
+use unsnarl_table::{Column, Context, Error, Piece, Result, Table, append, counting, nulls, repeated};
 
 pub use parquet::SharedBytes;
 use partitions::Partitions;
 
-use crate::context::Context;
-use crate::error::{Error, Result};
-use crate::pace::tick;
 use crate::problems::{Log, Problem};
-use crate::store::Piece;
-use crate::table::{Column, Table, append, counting, nulls, repeated};
 
 /// A chunk that waits, in the store, to learn its place.
 pub struct Arrival {

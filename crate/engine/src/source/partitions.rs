@@ -3,10 +3,7 @@
 use arrow::array::{Array, ArrayRef, StringArray, UInt32Array};
 use arrow::compute::take;
 use unsnarl_read::{ColumnOptions, convert};
-
-use crate::error::{Error, Result};
-use crate::store::Piece;
-use crate::table::{Column, pack};
+use unsnarl_table::{Column, Error, Piece, Result, pack};
 
 /// The keys and values of one file's folders.
 pub type Pairs = [(String, Option<String>)];

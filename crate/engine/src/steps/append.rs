@@ -1,13 +1,12 @@
 //! Puts other tables below this one.
 
 use serde::{Deserialize, Serialize};
+use unsnarl_table::{Result, Table};
 
-use super::form::{Control, Form, NEW_TABLE, Offered, Setting};
-use super::listed;
 use super::{Run, Verb};
-use crate::error::Result;
 use crate::links;
-use crate::table::Table;
+use crate::wording::form::{Control, Form, NEW_TABLE, Offered, Setting};
+use crate::wording::phrases::listed;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

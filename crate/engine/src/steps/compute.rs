@@ -1,12 +1,11 @@
 //! Makes a column from a SQL expression.
 
 use serde::{Deserialize, Serialize};
+use unsnarl_table::{Result, Table};
 
-use super::form::{Control, Form, Offered, Setting};
 use super::{Run, Verb};
-use crate::error::Result;
 use crate::sql;
-use crate::table::Table;
+use crate::wording::form::{Control, Form, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

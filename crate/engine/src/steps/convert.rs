@@ -2,12 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 use unsnarl_read::{ColumnOptions, ColumnType, Mark};
+use unsnarl_table::{Result, Table};
 
-use super::form::{COLUMN, Control, Form, NEW_COLUMN, Offered, Setting};
 use super::typing;
 use super::{Run, Verb};
-use crate::error::Result;
-use crate::table::Table;
+use crate::wording::form::{COLUMN, Control, Form, NEW_COLUMN, Offered, Setting};
 
 pub(super) const DATE_FORMAT: Setting = Setting::new("date_format", "Date format", Control::Text)
     .optional()

@@ -2,16 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
+use unsnarl_table::field::parent_rows;
+use unsnarl_table::{Column, Context, Groups, NO_ROW, Result, Table, Workspace, groups};
 
-use super::form::{COLUMNS, Form, Offered};
-use super::listed;
 use super::{Run, Verb};
-use crate::context::Context;
-use crate::error::Result;
-use crate::field::parent_rows;
-use crate::groups::{self, Groups};
-use crate::table::{Column, NO_ROW, Table};
-use crate::workspace::Workspace;
+use crate::wording::form::{COLUMNS, Form, Offered};
+use crate::wording::phrases::listed;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -71,7 +67,7 @@ pub(crate) async fn whole_rows(
     Ok(groups)
 }
 
-pub(crate) fn compared(table: &Table, across_parents: bool) -> Vec<&Column> {
+pub fn compared(table: &Table, across_parents: bool) -> Vec<&Column> {
     let is_number = |name: &String| {
         table.key.as_ref() == Some(name)
             || table.parent.as_ref().is_some_and(|link| *name == link.index || (across_parents && *name == link.column))

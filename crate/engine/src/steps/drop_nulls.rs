@@ -2,13 +2,12 @@
 
 use arrow::buffer::BooleanBuffer;
 use serde::{Deserialize, Serialize};
+use unsnarl_table::condition::has_value;
+use unsnarl_table::{Result, Table};
 
-use super::form::{COLUMNS, Form, Offered};
-use super::listed;
 use super::{Run, Verb};
-use crate::condition::has_value;
-use crate::error::Result;
-use crate::table::Table;
+use crate::wording::form::{COLUMNS, Form, Offered};
+use crate::wording::phrases::listed;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

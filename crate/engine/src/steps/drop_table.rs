@@ -1,11 +1,10 @@
 //! Removes a table.
 
 use serde::{Deserialize, Serialize};
+use unsnarl_table::{Error, Result, Table};
 
-use super::form::{Form, Offered};
 use super::{Run, Verb};
-use crate::error::{Error, Result};
-use crate::table::Table;
+use crate::wording::form::{Form, Offered};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

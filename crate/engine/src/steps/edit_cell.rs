@@ -2,16 +2,13 @@
 
 use arrow::compute::concat;
 use serde::{Deserialize, Serialize};
+use unsnarl_table::condition::rows_where;
+use unsnarl_table::field::integers;
+use unsnarl_table::{Column, Error, Result, Table, cells, line_of, pack, starts};
 
-use super::form::{COLUMN, Control, Form, Offered, Setting};
 use super::new_values::fitted;
 use super::{Run, Verb};
-use crate::cells;
-use crate::condition::rows_where;
-use crate::context::line_of;
-use crate::error::{Error, Result};
-use crate::field::integers;
-use crate::table::{Column, Table, pack, starts};
+use crate::wording::form::{COLUMN, Control, Form, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

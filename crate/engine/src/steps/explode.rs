@@ -7,12 +7,10 @@ use arrow::compute::take;
 use arrow::datatypes::DataType;
 use serde::{Deserialize, Serialize};
 use unsnarl_read::names::Names;
+use unsnarl_table::{Column, Id, Link, NO_ROW, Piece, Result, Table};
 
-use super::form::{COLUMN, Control, Form, Offered, Setting};
 use super::{Run, Verb, flatten};
-use crate::error::Result;
-use crate::store::Piece;
-use crate::table::{Column, Id, Link, NO_ROW, Table};
+use crate::wording::form::{COLUMN, Control, Form, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -81,7 +79,7 @@ impl Verb for Explode {
 }
 
 /// The items of a column of lists, and how many of them each chunk has.
-pub(crate) async fn items(lists: &Column) -> Result<(Column, Vec<usize>)> {
+pub async fn items(lists: &Column) -> Result<(Column, Vec<usize>)> {
     let DataType::List(item) = lists.data_type() else { return Err(lists.wrong_type("a list")) };
     let mut lengths = Vec::new();
     lists

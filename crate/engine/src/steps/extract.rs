@@ -1,13 +1,13 @@
 //! Takes the part of a text that matches a pattern.
 
 use serde::{Deserialize, Serialize};
+use unsnarl_table::condition::{has_value, regex};
+use unsnarl_table::{Result, Table};
 
-use super::form::{COLUMN, Control, Form, NEW_COLUMN, Offered, Setting};
+use super::texts;
 use super::{Run, Verb};
-use super::{rows, texts};
-use crate::condition::{has_value, regex};
-use crate::error::Result;
-use crate::table::Table;
+use crate::wording::form::{COLUMN, Control, Form, NEW_COLUMN, Offered, Setting};
+use crate::wording::phrases::rows;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

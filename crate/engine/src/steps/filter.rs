@@ -1,12 +1,11 @@
 //! Keeps or removes the rows that meet conditions.
 
 use serde::{Deserialize, Serialize};
+use unsnarl_table::condition::{self, Condition};
+use unsnarl_table::{Result, Table};
 
-use super::form::{Control, Form, Offered, Setting};
 use super::{Run, Verb};
-use crate::condition::{self, Condition};
-use crate::error::Result;
-use crate::table::Table;
+use crate::wording::form::{Control, Form, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

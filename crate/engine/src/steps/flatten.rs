@@ -6,11 +6,10 @@ use arrow::compute::nullif;
 use arrow::datatypes::DataType;
 use serde::{Deserialize, Serialize};
 use unsnarl_read::names;
+use unsnarl_table::{Column, Result, Table};
 
-use super::form::{COLUMN, Form, Offered};
 use super::{Run, Verb};
-use crate::error::Result;
-use crate::table::{Column, Table};
+use crate::wording::form::{COLUMN, Form, Offered};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

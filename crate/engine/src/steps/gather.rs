@@ -7,12 +7,7 @@ use arrow::buffer::{NullBuffer, OffsetBuffer};
 use arrow::compute::take;
 use arrow::datatypes::{DataType, Field, Fields};
 use serde::{Deserialize, Serialize};
-
-use crate::cells;
-use crate::context::Context;
-use crate::error::Result;
-use crate::store::Piece;
-use crate::table::{Column, Table, starts};
+use unsnarl_table::{Column, Context, Piece, Result, Table, cells, starts};
 
 pub const USUAL_SEPARATOR: &str = ", ";
 

@@ -1,13 +1,13 @@
 //! Makes a table of a summary.
 
 use serde::{Deserialize, Serialize};
+use unsnarl_table::field::Field;
+use unsnarl_table::{Result, Table};
 
-use super::form::{Control, Form, NEW_TABLE, Offered, Setting};
-use super::{Run, Verb, listed};
-use crate::error::Result;
-use crate::field::Field;
+use super::{Run, Verb};
 use crate::summary::Summary;
-use crate::table::Table;
+use crate::wording::form::{Control, Form, NEW_TABLE, Offered, Setting};
+use crate::wording::phrases::listed;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "serde_json::Map<String, serde_json::Value>")]

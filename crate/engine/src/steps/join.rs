@@ -3,13 +3,12 @@
 use arrow::buffer::BooleanBuffer;
 use serde::{Deserialize, Serialize};
 use unsnarl_read::names::Names;
+use unsnarl_table::matching::Matches;
+use unsnarl_table::{Column, NO_ROW, Result, Table, append};
 
-use super::form::{Control, Form, NEW_TABLE, Offered, Setting};
-use super::rows;
 use super::{Run, Verb};
-use crate::error::Result;
-use crate::matching::Matches;
-use crate::table::{Column, NO_ROW, Table, append};
+use crate::wording::form::{Control, Form, NEW_TABLE, Offered, Setting};
+use crate::wording::phrases::rows;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -57,9 +56,9 @@ impl Verb for Join {
         run.notes.extend(matches.notes.iter().cloned());
         run.notes.push(format!(
             "Matched: {} of {} here, and {} of {} in {}.",
-            crate::steps::grouped(ours.count_set_bits()),
+            crate::wording::phrases::grouped(ours.count_set_bits()),
             rows(table.rows()),
-            crate::steps::grouped(theirs.count_set_bits()),
+            crate::wording::phrases::grouped(theirs.count_set_bits()),
             rows(other.rows()),
             other.name
         ));
@@ -123,7 +122,7 @@ pub enum How {
 
 impl Join {
     /// The other table's columns but for its keys, each with its name in the result.
-    pub(crate) fn added<'a>(&self, table: &Table, other: &'a Table) -> Result<Vec<(String, &'a Column)>> {
+    pub fn added<'a>(&self, table: &Table, other: &'a Table) -> Result<Vec<(String, &'a Column)>> {
         let keys: Vec<usize> = self.on.iter().map(|(_, their)| other.position(their)).collect::<Result<_>>()?;
         let is_added =
             |(index, column): &(usize, &Column)| !keys.contains(index) && other.key.as_ref() != Some(&column.name);

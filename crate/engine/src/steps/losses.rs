@@ -6,10 +6,9 @@ use std::sync::LazyLock;
 use arrow::array::{Array, ArrayRef, AsArray, StringArray};
 use arrow::datatypes::{DataType, Float64Type};
 use regex::Regex;
+use unsnarl_table::{Result, cells};
 
-use super::{listed, rows};
-use crate::cells;
-use crate::error::Result;
+use crate::wording::phrases::{listed, rows};
 
 /// A float keeps any number of so many digits.
 const SAFE_DIGITS: usize = 15;

@@ -4,15 +4,12 @@ use arrow::array::{Array, StringArray};
 use arrow::datatypes::DataType;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
+use unsnarl_table::pace::tick;
+use unsnarl_table::{Column, Result, Table, cells, pack};
 
-use super::form::{COLUMNS, Control, Form, Offered, Setting};
-use super::listed;
 use super::{Run, Verb};
-use crate::cells;
-use crate::error::Result;
-use crate::pace::tick;
-use crate::table::pack;
-use crate::table::{Column, Table};
+use crate::wording::form::{COLUMNS, Control, Form, Offered, Setting};
+use crate::wording::phrases::listed;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

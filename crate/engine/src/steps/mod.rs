@@ -1,65 +1,61 @@
 //! The steps of a recipe. A new step is one file with a [`Verb`] in it, named in the two lists below.
 
-pub(crate) mod form;
-pub(crate) mod gather;
+pub mod gather;
 mod guesses;
-mod lineage;
 mod losses;
 mod new_values;
 mod run;
 mod table_names;
 mod texts;
-pub(crate) mod typing;
+pub mod typing;
 
-pub(crate) mod append;
-pub(crate) mod case;
-pub(crate) mod compute;
-pub(crate) mod convert;
-pub(crate) mod copy_table;
-pub(crate) mod dedupe;
-pub(crate) mod drop_columns;
-pub(crate) mod drop_nulls;
-pub(crate) mod drop_table;
-pub(crate) mod edit_cell;
-pub(crate) mod enforce;
-pub(crate) mod explode;
-pub(crate) mod extract;
-pub(crate) mod fill_down;
-pub(crate) mod fill_nulls;
-pub(crate) mod filter;
-pub(crate) mod filter_sql;
-pub(crate) mod flatten;
-pub(crate) mod group;
-pub(crate) mod join;
-pub(crate) mod keep;
-pub(crate) mod merge;
-pub(crate) mod move_column;
-pub(crate) mod parse;
-pub(crate) mod pivot;
-pub(crate) mod pluck;
-pub(crate) mod rename;
-pub(crate) mod rename_table;
-pub(crate) mod replace;
-pub(crate) mod replace_values;
-pub(crate) mod roll_up;
-pub(crate) mod row_id;
-pub(crate) mod sort;
-pub(crate) mod split;
-pub(crate) mod split_items;
-pub(crate) mod split_list;
-pub(crate) mod sql;
-pub(crate) mod trim;
-pub(crate) mod unpivot;
+pub mod append;
+pub mod case;
+pub mod compute;
+pub mod convert;
+pub mod copy_table;
+pub mod dedupe;
+pub mod drop_columns;
+pub mod drop_nulls;
+pub mod drop_table;
+pub mod edit_cell;
+pub mod enforce;
+pub mod explode;
+pub mod extract;
+pub mod fill_down;
+pub mod fill_nulls;
+pub mod filter;
+pub mod filter_sql;
+pub mod flatten;
+pub mod group;
+pub mod join;
+pub mod keep;
+pub mod merge;
+pub mod move_column;
+pub mod parse;
+pub mod pivot;
+pub mod pluck;
+pub mod rename;
+pub mod rename_table;
+pub mod replace;
+pub mod replace_values;
+pub mod roll_up;
+pub mod row_id;
+pub mod sort;
+pub mod split;
+pub mod split_items;
+pub mod split_list;
+pub mod sql;
+pub mod trim;
+pub mod unpivot;
 
 use serde::{Deserialize, Serialize};
 use tsify::Tsify;
+use unsnarl_table::{Result, Table};
 
-pub(crate) use crate::phrases::{grouped, listed, rows};
-pub(crate) use run::Run;
+pub use run::Run;
 
-use crate::error::Result;
-use crate::table::Table;
-use form::Form;
+use crate::wording::form::Form;
 
 pub(crate) trait Verb {
     const FORM: Form;
@@ -73,7 +69,7 @@ macro_rules! steps {
     ($($module:ident::$verb:ident $id:literal,)*) => {
         #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
         #[serde(tag = "step")]
-        pub(crate) enum Action {
+        pub enum Action {
             $(#[serde(rename = $id)] $verb($module::$verb),)*
         }
 
@@ -140,7 +136,7 @@ steps! {
 #[tsify(type = "{ step: string; table: string; off?: boolean; automatic?: boolean } & Record<string, unknown>")]
 pub struct Step {
     #[serde(flatten)]
-    pub(crate) action: Action,
+    pub action: Action,
     pub table: String,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub off: bool,

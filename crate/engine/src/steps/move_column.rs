@@ -1,11 +1,10 @@
 //! Moves a column.
 
 use serde::{Deserialize, Serialize};
+use unsnarl_table::{Result, Table};
 
-use super::form::{COLUMN, Control, Form, Offered, Setting};
 use super::{Run, Verb};
-use crate::error::Result;
-use crate::table::Table;
+use crate::wording::form::{COLUMN, Control, Form, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

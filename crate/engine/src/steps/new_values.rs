@@ -7,13 +7,11 @@ use arrow::buffer::{NullBuffer, OffsetBuffer};
 use arrow::compute::{CastOptions, cast_with_options};
 use arrow::datatypes::DataType;
 use unsnarl_read::{ColumnOptions, ColumnType};
+use unsnarl_table::digits::Digits;
+use unsnarl_table::literal::{bad_value, typed};
+use unsnarl_table::{Column, Error, Result, cells, common_type, widen};
 
 use super::Run;
-use crate::cells;
-use crate::digits::Digits;
-use crate::error::{Error, Result};
-use crate::literal::{bad_value, typed};
-use crate::table::{Column, common_type, widen};
 
 /// The column, perhaps in a wider type, and `texts` as values of that type.
 pub(super) async fn fitted(run: &mut Run<'_>, column: &Column, texts: Vec<Option<&str>>) -> Result<(Column, ArrayRef)> {

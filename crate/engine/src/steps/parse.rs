@@ -2,12 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 use unsnarl_read::{ColumnOptions, ColumnType};
+use unsnarl_table::{Result, Table};
 
-use super::form::{COLUMN, Form, Offered};
 use super::typing;
 use super::{Run, Verb};
-use crate::error::Result;
-use crate::table::Table;
+use crate::wording::form::{COLUMN, Form, Offered};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

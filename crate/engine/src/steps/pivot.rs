@@ -1,13 +1,12 @@
 //! Makes the values of a column into columns.
 
 use serde::{Deserialize, Serialize};
+use unsnarl_table::field::Field;
+use unsnarl_table::{Result, Table};
 
-use super::form::{Control, Form, NEW_TABLE, Offered, Setting};
 use super::{Run, Verb};
-use crate::error::Result;
-use crate::field::Field;
 use crate::summary::{Measure, Summary};
-use crate::table::Table;
+use crate::wording::form::{Control, Form, NEW_TABLE, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -2,15 +2,14 @@
 
 use arrow::array::{Array, AsArray};
 use serde::{Deserialize, Serialize};
+use unsnarl_table::condition::{Condition, Test};
+use unsnarl_table::{Result, Table};
 
 use super::explode::{items, sizes};
 use super::flatten::fields;
-use super::form::{COLUMN, Control, Form, NEW_COLUMN, Offered, Setting};
 use super::gather::{Gather, lists_of};
 use super::{Run, Verb};
-use crate::condition::{Condition, Test};
-use crate::error::Result;
-use crate::table::Table;
+use crate::wording::form::{COLUMN, Control, Form, NEW_COLUMN, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

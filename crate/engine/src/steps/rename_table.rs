@@ -2,11 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
+use unsnarl_table::{Result, Table};
 
-use super::form::{Control, Form, Offered, Setting};
 use super::{Run, Verb};
-use crate::error::Result;
-use crate::table::Table;
+use crate::wording::form::{Control, Form, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

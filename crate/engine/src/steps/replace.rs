@@ -2,13 +2,12 @@
 
 use regex::Regex;
 use serde::{Deserialize, Serialize};
+use unsnarl_table::condition::regex;
+use unsnarl_table::{Error, Result, Table};
 
-use super::form::{COLUMN, Control, Form, NEW_COLUMN, Offered, Setting};
 use super::texts;
 use super::{Run, Verb};
-use crate::condition::regex;
-use crate::error::{Error, Result};
-use crate::table::Table;
+use crate::wording::form::{COLUMN, Control, Form, NEW_COLUMN, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

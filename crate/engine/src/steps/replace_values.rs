@@ -2,15 +2,11 @@
 
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
+use unsnarl_table::{Column, Result, Table, cells, comparable, groups, literal};
 
-use super::form::{COLUMN, Control, Form, Offered, Setting};
 use super::new_values::fitted;
 use super::{Run, Verb};
-use crate::cells;
-use crate::error::Result;
-use crate::groups;
-use crate::literal;
-use crate::table::{Column, Table, comparable};
+use crate::wording::form::{COLUMN, Control, Form, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

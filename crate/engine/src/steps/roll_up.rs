@@ -1,15 +1,13 @@
 //! Gathers a child table into a column of its parent.
 
 use serde::{Deserialize, Serialize};
+use unsnarl_table::field::{Field, parent_rows};
+use unsnarl_table::{Column, Error, Groups, Result, Table};
 
-use super::form::{Control, Form, Offered, Setting};
 use super::gather::{Gather, lists_of, records_of};
 use super::{Run, Verb};
-use crate::error::{Error, Result};
-use crate::field::{Field, parent_rows};
-use crate::groups::Groups;
 use crate::summary::{Aggregate, Measure};
-use crate::table::{Column, Table};
+use crate::wording::form::{Control, Form, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -92,7 +90,7 @@ impl Verb for RollUp {
                 let values = Measure { aggregate, of: self.column.as_deref().map(Field::of), name: None }
                     .compute(run.context, &table, &groups, column)
                     .await?;
-                let pieces = crate::table::starts(&parent.lengths)
+                let pieces = unsnarl_table::starts(&parent.lengths)
                     .into_iter()
                     .zip(parent.lengths.iter())
                     .map(|(start, &length)| values.slice(start, length));
@@ -115,7 +113,7 @@ pub enum Rolled {
 
 impl RollUp {
     /// The columns that are gathered: the chosen one, or else all that hold data.
-    pub(crate) fn values(&self, child: &Table) -> Result<Vec<Column>> {
+    pub fn values(&self, child: &Table) -> Result<Vec<Column>> {
         let all = self.column.as_ref().map_or_else(
             || Ok(super::dedupe::compared(child, true)),
             |name| child.column(name).map(|only| vec![only]),

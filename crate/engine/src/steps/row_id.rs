@@ -1,12 +1,11 @@
 //! Numbers the rows.
 
 use serde::{Deserialize, Serialize};
+use unsnarl_table::field::integers;
+use unsnarl_table::{Column, Error, Result, Table};
 
-use super::form::{Control, Form, Offered, Setting};
 use super::{Run, Verb};
-use crate::error::{Error, Result};
-use crate::field::integers;
-use crate::table::{Column, Table};
+use crate::wording::form::{Control, Form, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -3,21 +3,19 @@
 use std::sync::Arc;
 
 use unsnarl_read::Guess;
+use unsnarl_table::{Error, History, Result, Table, Workspace};
 
 use super::Step;
-use crate::context::Context;
-use crate::error::{Error, Result};
 use crate::links::Linker;
 use crate::problems::Log;
-use crate::table::{Column, History, Table};
-use crate::workspace::Workspace;
+use crate::sql::SqlContext;
 
-pub(crate) struct Run<'a> {
-    pub context: &'a Context,
+pub struct Run<'a> {
+    pub context: &'a SqlContext,
     /// A copy, which is thrown away if the step fails.
     pub workspace: Workspace,
     pub notes: Vec<String>,
-    pub log: Log,
+    pub(crate) log: Log,
     /// The step's description, which its problems carry.
     pub title: String,
     /// The table that shows the step's effect.
@@ -27,7 +25,7 @@ pub(crate) struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    pub async fn step(context: &'a Context, workspace: &Workspace, step: &Step) -> Result<Self> {
+    pub async fn step(context: &'a SqlContext, workspace: &Workspace, step: &Step) -> Result<Self> {
         let mut workspace = workspace.clone();
         let moved = step.clear_name(&mut workspace)?;
         let notes =
@@ -53,7 +51,7 @@ impl<'a> Run<'a> {
         self.linker().settle(before, Table { history, ..after }).await
     }
 
-    pub fn linker(&mut self) -> Linker<'_> {
+    pub(crate) fn linker(&mut self) -> Linker<'_> {
         Linker { context: self.context, workspace: &mut self.workspace, notes: &mut self.notes }
     }
 
@@ -73,50 +71,5 @@ impl<'a> Run<'a> {
             }
             None => Ok(Table { name: table.name, ..made }),
         }
-    }
-}
-
-impl Table {
-    pub(crate) fn columns_named(&self, names: &[String]) -> Result<Vec<&Column>> {
-        let mut columns: Vec<&Column> = Vec::new();
-        for name in names {
-            let column = self.column(name)?;
-            if columns.iter().any(|own| own.name == column.name) {
-                return Err(Error::setting("Columns", format!("{name} is listed twice")));
-            }
-            columns.push(column);
-        }
-        Ok(columns)
-    }
-
-    /// A table of just these columns, named by their places, so that it lines up with others.
-    pub(crate) fn only(&self, columns: &[&Column]) -> Self {
-        Self::new(
-            &self.name,
-            columns.iter().zip(1..).map(|(column, place)| column.named(&format!("{place}"))).collect(),
-            self.lengths.clone(),
-        )
-    }
-
-    /// Adds a column that the user named.
-    pub(crate) fn insert(&mut self, place: usize, column: Column) -> Result<()> {
-        let name = column.name.trim();
-        if name.is_empty() {
-            return Err(Error::setting("Column name", "it may not be empty"));
-        }
-        if self.position(name).is_ok() {
-            return Err(Error::NameTaken { name: name.into() });
-        }
-        self.columns.insert(place, column.named(name));
-        Ok(())
-    }
-
-    /// Puts `values` in place of the column at `index`, or with a name, beside it.
-    pub(crate) fn put(&mut self, index: usize, values: Column, name: &Option<String>) -> Result<()> {
-        match name {
-            Some(name) => self.insert(index + 1, values.named(name))?,
-            None => self.columns[index] = values.named(&self.columns[index].name),
-        }
-        Ok(())
     }
 }

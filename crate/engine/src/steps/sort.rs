@@ -1,12 +1,10 @@
 //! Sorts the rows.
 
 use serde::{Deserialize, Serialize};
+use unsnarl_table::{Result, Table, order};
 
-use super::form::{Control, Form, Offered, Setting};
 use super::{Run, Verb};
-use crate::error::Result;
-use crate::order;
-use crate::table::Table;
+use crate::wording::form::{Control, Form, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

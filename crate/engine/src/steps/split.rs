@@ -2,15 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 use unsnarl_read::{ColumnOptions, ColumnType, Mark};
+use unsnarl_table::condition::texts_where;
+use unsnarl_table::{Column, Context, Error, Result, Table};
 
 use super::convert::{DATE_FORMAT, DECIMAL_MARK};
-use super::form::{COLUMN, Control, Form, Offered, Setting};
 use super::{Run, Verb};
-use super::{listed, rows, texts, typing};
-use crate::condition::texts_where;
-use crate::context::Context;
-use crate::error::{Error, Result};
-use crate::table::{Column, Table};
+use super::{texts, typing};
+use crate::wording::form::{COLUMN, Control, Form, Offered, Setting};
+use crate::wording::phrases::{listed, rows};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -77,7 +76,7 @@ impl Verb for Split {
 
 impl Split {
     /// How a part of that type is read.
-    pub(crate) fn options(&self, to: ColumnType) -> ColumnOptions {
+    pub fn options(&self, to: ColumnType) -> ColumnOptions {
         let is_dated = matches!(to, ColumnType::Date | ColumnType::Timestamp);
         let is_number = matches!(to, ColumnType::Integer | ColumnType::Float | ColumnType::Decimal);
         ColumnOptions {
@@ -92,7 +91,7 @@ impl Split {
     }
 
     /// One of the parts, still as text.
-    pub(crate) async fn part(&self, context: &Context, column: &Column, place: usize) -> Result<Column> {
+    pub async fn part(&self, context: &Context, column: &Column, place: usize) -> Result<Column> {
         texts::map(context, column, |text| {
             self.cut(text).get(place).filter(|part| !part.is_empty()).map(|part| part.to_string())
         })

@@ -6,15 +6,14 @@ use arrow::datatypes::{DataType, Field};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 use unsnarl_read::{ColumnType, Mark};
+use unsnarl_table::{Column, Result, Table};
 
 use super::convert::{DATE_FORMAT, DECIMAL_MARK};
 use super::explode::{items, repeated, sizes};
-use super::form::{COLUMN, Control, Form, Offered, Setting};
 use super::gather::records_of;
 use super::split::Split;
 use super::{Run, Verb};
-use crate::error::Result;
-use crate::table::{Column, Table};
+use crate::wording::form::{COLUMN, Control, Form, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -75,7 +74,7 @@ impl Verb for SplitItems {
 
 impl SplitItems {
     /// The step that does to a column of text what this does to each item.
-    pub(crate) fn split(&self) -> Split {
+    pub fn split(&self) -> Split {
         Split {
             column: self.column.clone(),
             separator: self.separator.clone(),

@@ -4,12 +4,11 @@ use arrow::array::{AsArray, ListBuilder, StringBuilder};
 use arrow::datatypes::DataType;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
+use unsnarl_table::{Result, Table};
 
-use super::form::{COLUMN, Control, Form, NEW_COLUMN, Offered, Setting};
 use super::texts;
 use super::{Run, Verb};
-use crate::error::Result;
-use crate::table::Table;
+use crate::wording::form::{COLUMN, Control, Form, NEW_COLUMN, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

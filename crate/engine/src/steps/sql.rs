@@ -1,12 +1,12 @@
 //! Makes a table from a query.
 
 use serde::{Deserialize, Serialize};
+use unsnarl_table::sql::Question;
+use unsnarl_table::{Result, Table};
 
-use super::form::{Control, Form, NEW_TABLE, Offered, Setting};
-use super::lineage::Origin;
+use crate::wording::form::{Control, Form, NEW_TABLE, Offered, Setting};
+
 use super::{Run, Verb};
-use crate::error::Result;
-use crate::table::Table;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -38,15 +38,16 @@ impl Verb for Sql {
     }
 
     async fn apply(&self, table: Table, run: &mut Run<'_>) -> Result<Table> {
-        let result = crate::sql::query(run.context, &run.workspace, &self.query, self.seed).await?;
+        let result = run.context.query(&run.workspace, &self.query, self.seed).await?;
         if self.into.is_some() || (table.key.is_none() && table.parent.is_none()) {
             return run.add_or_replace(table, result, &self.into);
         }
         // A link holds for as long as the query keeps its column. One of the same name may have any numbers in it.
-        let plan = crate::sql::logical_plan(run.context, &run.workspace, &self.query).await?;
-        let is_kept = |column: &String| {
-            result.position(column).is_ok_and(|index| Origin { table: &table.name, column }.feeds(&plan, index))
-        };
+        let links = table.key.iter().chain(table.parent.iter().map(|link| &link.column));
+        let columns = links.filter_map(|name| Some((name.clone(), result.position(name).ok()?))).collect();
+        let question = Question::Kept { query: self.query.clone(), table: table.name.clone(), columns };
+        let kept = run.context.ask(&run.workspace, question).await?.names;
+        let is_kept = |column: &String| kept.contains(column);
         let (key, parent) =
             (table.key.clone().filter(is_kept), table.parent.clone().filter(|link| is_kept(&link.column)));
         let result = Table { key, parent, ..result };

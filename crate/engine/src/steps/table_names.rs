@@ -1,13 +1,13 @@
 //! A name that a step asks for goes before one that was made up for a child table.
 
+use unsnarl_table::{Result, Workspace};
+
 use super::{Action, Step};
-use crate::error::Result;
 use crate::links::has_come_into;
-use crate::workspace::Workspace;
 
 impl Step {
     /// Renames the table that is in the way of the one that this step makes. Returns its old and new name.
-    pub(crate) fn clear_name(&self, workspace: &mut Workspace) -> Result<Option<(String, String)>> {
+    pub fn clear_name(&self, workspace: &mut Workspace) -> Result<Option<(String, String)>> {
         let holder = self.new_table().and_then(|name| workspace.table(name.trim()).ok());
         let Some(holder) = holder.filter(|holder| holder.history.is_unasked) else { return Ok(None) };
         let own = workspace.table(&self.table)?;

@@ -4,10 +4,7 @@ use std::sync::Arc;
 
 use arrow::array::{AsArray, StringArray};
 use arrow::datatypes::DataType;
-
-use crate::context::Context;
-use crate::error::Result;
-use crate::table::Column;
+use unsnarl_table::{Column, Context, Result};
 
 pub fn required(column: &Column) -> Result<&Column> {
     if column.is_text() { Ok(column) } else { Err(column.wrong_type("text. Convert it first")) }

@@ -1,12 +1,12 @@
 //! Removes white space from the ends of text.
 
 use serde::{Deserialize, Serialize};
+use unsnarl_table::{Result, Table};
 
-use super::form::{COLUMNS, Control, Form, Offered, Setting};
+use super::texts;
 use super::{Run, Verb};
-use super::{listed, texts};
-use crate::error::Result;
-use crate::table::Table;
+use crate::wording::form::{COLUMNS, Control, Form, Offered, Setting};
+use crate::wording::phrases::listed;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

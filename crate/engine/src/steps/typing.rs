@@ -6,19 +6,18 @@ use arrow::array::{Array, ArrayRef};
 use arrow::compute::{CastOptions, cast_with_options};
 use arrow::datatypes::DataType;
 use unsnarl_read::{ColumnOptions, ColumnType, Converted};
+use unsnarl_table::condition::has_value;
+use unsnarl_table::field::integers;
+use unsnarl_table::pace::tick;
+use unsnarl_table::{Column, Error, Result, Table, cells};
 
+use super::Run;
 use super::losses::Losses;
-use super::{Run, rows};
-use crate::cells;
-use crate::condition::has_value;
-use crate::error::{Error, Result};
-use crate::field::integers;
-use crate::pace::tick;
 use crate::problems::Problem;
-use crate::table::{Column, Table};
+use crate::wording::phrases::rows;
 
 /// The conversions that need no text in between, and cannot fail.
-pub(crate) fn direct(column: &Column, options: &ColumnOptions) -> Option<DataType> {
+pub fn direct(column: &Column, options: &ColumnOptions) -> Option<DataType> {
     let wanted = format!("{:?}", options.declared?).to_lowercase();
     match (column.data_type(), options.declared?) {
         (own, _) if unsnarl_read::type_name(own) == wanted => Some(own.clone()),
@@ -30,7 +29,7 @@ pub(crate) fn direct(column: &Column, options: &ColumnOptions) -> Option<DataTyp
 }
 
 /// How the column's text is to be read, going by all of it.
-pub(crate) fn plan(column: &Column, options: &ColumnOptions) -> Result<Converted> {
+pub fn plan(column: &Column, options: &ColumnOptions) -> Result<Converted> {
     let mut options = options.clone();
     if column.data_type().is_numeric() {
         options.decimal_mark = Some(unsnarl_read::Mark::Point);

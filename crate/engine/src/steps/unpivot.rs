@@ -1,12 +1,11 @@
 //! Makes columns into rows.
 
 use serde::{Deserialize, Serialize};
+use unsnarl_table::{Column, Error, Result, Table, append};
 
-use super::form::{COLUMNS, Control, Form, NEW_TABLE, Offered, Setting};
-use super::listed;
 use super::{Run, Verb};
-use crate::error::{Error, Result};
-use crate::table::{Column, Table, append};
+use crate::wording::form::{COLUMNS, Control, Form, NEW_TABLE, Offered, Setting};
+use crate::wording::phrases::listed;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -8,14 +8,9 @@ use arrow::compute::{CastOptions, cast, cast_with_options};
 use arrow::datatypes::{ArrowPrimitiveType, DataType, Decimal128Type, Float64Type, Int64Type};
 use serde::{Deserialize, Serialize};
 use tsify::Tsify;
-
-use crate::condition::has_value;
-use crate::context::Context;
-use crate::error::{Error, Result};
-use crate::field::Field;
-use crate::groups::{self, Groups};
-use crate::order;
-use crate::table::{Column, NO_ROW, Table, starts, unpack};
+use unsnarl_table::condition::has_value;
+use unsnarl_table::field::Field;
+use unsnarl_table::{Column, Context, Error, Groups, NO_ROW, Result, Table, groups, order, starts, unpack};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, Tsify)]
 #[serde(rename_all = "snake_case")]

@@ -6,19 +6,15 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use tsify::Tsify;
+use unsnarl_table::condition::{self, Condition};
+use unsnarl_table::field::Field;
+use unsnarl_table::order::{self, Sort};
+use unsnarl_table::room::check_bytes;
+use unsnarl_table::{
+    Column, Context, Error, Groups, NO_ROW, Result, Table, Workspace, cells, comparable, groups, unpack,
+};
 
 pub use measure::{Aggregate, Measure};
-
-use crate::cells;
-use crate::condition::{self, Condition};
-use crate::context::Context;
-use crate::error::{Error, Result};
-use crate::field::Field;
-use crate::groups::{self, Groups};
-use crate::order::{self, Sort};
-use crate::room::check_bytes;
-use crate::table::{Column, NO_ROW, Table, comparable, unpack};
-use crate::workspace::Workspace;
 
 /// The most columns that a pivot may make.
 const PIVOT_COLUMNS: usize = 1000;
@@ -107,14 +103,14 @@ impl Summary {
     }
 
     /// The order of the result, which is `table`.
-    pub(crate) fn order(&self, table: &Table) -> Vec<Sort> {
+    pub fn order(&self, table: &Table) -> Vec<Sort> {
         if !self.ranked || !self.sort.is_empty() {
             return self.sort.clone();
         }
         let sort = |column: &Column, descending| Sort { column: column.name.clone(), descending };
         let (keys, measures) = table.columns.split_at(self.groups.len());
         let is_period = self.groups.first().is_some_and(|field| field.bucket.is_some())
-            || keys.first().is_some_and(|key| crate::profile::is_moment(key.data_type()));
+            || keys.first().is_some_and(|key| unsnarl_table::is_moment(key.data_type()));
         // The count of rows is there from the start, so a measure beside it is what is being asked about.
         let asked = self.measures.iter().position(|measure| measure.of.is_some()).unwrap_or(0);
         let largest = measures.get(asked).filter(|_| self.pivot.is_none() && (!is_period || self.limit.is_some()));

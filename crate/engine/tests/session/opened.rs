@@ -5,8 +5,9 @@ use std::io;
 use std::sync::Mutex;
 
 use serde_json::{Value, json};
-use unsnarl_engine::{Context, Recipe, RecipeSource, Session, Spill, Store, TableInfo, WorkspaceInfo};
+use unsnarl_engine::{Recipe, RecipeSource, Session, TableInfo, WorkspaceInfo};
 use unsnarl_read::{Input, Load, read_all};
+use unsnarl_table::{Context, Spill, Store};
 
 #[derive(Default)]
 struct Memory(Mutex<Vec<u8>>);
@@ -46,7 +47,10 @@ pub fn open(text: &str) -> Opened {
 
 /// Chunks are small, so that a table of a few hundred rows has several, with dictionaries.
 pub fn open_with(text: &str, table_bytes: usize, query_bytes: usize) -> Opened {
-    let session = Session::new(Context::new(Store::new(table_bytes, Box::<Memory>::default()), query_bytes));
+    let session = Session::new(
+        Context::new(Store::new(table_bytes, Box::<Memory>::default()), query_bytes),
+        Box::new(unsnarl_sql::Local),
+    );
     let input =
         Input { name: "t.csv".into(), path: None, size: text.len() as u64, options: from(json!({ "header": 1 })) };
     let (loaded, chunks) = read_all(Load::new(&[input], Some(2048)), &[&text.as_bytes().to_vec()]);

@@ -122,6 +122,6 @@ fn a_query_that_cannot_fit_says_so_and_harms_nothing() {
     let opened =
         open_with(&("n\n".to_owned() + &(0..2000).map(|n| format!("{n}\n")).collect::<String>()), usize::MAX, 1 << 20);
     let error = wait(opened.session.query(opened.table.at, "SELECT array_agg(a.n + b.n) FROM t a, t b")).unwrap_err();
-    assert!(matches!(error, unsnarl_engine::Error::OutOfMemory), "{error}");
+    assert!(matches!(error, unsnarl_table::Error::OutOfMemory), "{error}");
     assert_eq!(opened.query("SELECT count(*) FROM t"), ["2000"]);
 }

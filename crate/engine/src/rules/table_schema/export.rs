@@ -2,10 +2,10 @@
 
 use arrow::datatypes::DataType;
 use serde_json::{Map, Value, json};
+use unsnarl_table::{Column, Table};
 
 use super::TYPES;
 use crate::rules::{Check, Rule, Typed, ValueType};
-use crate::table::{Column, Table};
 
 const VERSION_2: &str = "https://datapackage.org/profiles/2.0/tableschema.json";
 

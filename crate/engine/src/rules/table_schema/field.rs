@@ -2,9 +2,9 @@
 
 use serde::Deserialize;
 use serde_json::{Map, Value};
+use unsnarl_table::condition;
 
 use super::{TYPES, text};
-use crate::condition;
 use crate::rules::{Check, Typed, ValueType};
 
 /// Properties of other tools that say what a field may hold.

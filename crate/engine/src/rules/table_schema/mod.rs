@@ -9,13 +9,13 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 use unsnarl_read::{ColumnOptions, ColumnType, ReadOptions};
+use unsnarl_table::{Error, Result};
 
 pub use export::export;
 use field::Field;
 
 use super::columns::Matching;
 use super::{Check, Rule, Typed, ValueType};
-use crate::error::{Error, Result};
 
 const TYPES: [(&str, ValueType); 15] = [
     ("string", ValueType::Text),

@@ -14,14 +14,10 @@ use arrow::buffer::BooleanBuffer;
 use arrow::compute::{cast, nullif};
 use arrow::datatypes::{DataType, TimeUnit};
 use serde::{Deserialize, Serialize};
+use unsnarl_table::condition::{rows_where, texts_where};
+use unsnarl_table::{Column, Context, Result, cells};
 
 use parser::{Parsed, Parser};
-
-use crate::cells;
-use crate::condition::{rows_where, texts_where};
-use crate::context::Context;
-use crate::error::Result;
-use crate::table::Column;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

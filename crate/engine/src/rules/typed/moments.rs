@@ -6,9 +6,9 @@ use regex::Regex;
 use unsnarl_read::DatePattern;
 use unsnarl_read::value::POSIX_FIRST_YEAR;
 use unsnarl_read::value::date::DateFormat;
+use unsnarl_table::{Error, Result};
 
 use super::ValueType;
-use crate::error::{Error, Result};
 
 const SECOND: i128 = 1_000_000_000;
 const DAY: i128 = 86_400 * SECOND;

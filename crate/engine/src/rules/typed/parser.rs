@@ -1,10 +1,10 @@
 //! Reads one text as a value of a type.
 
 use serde_json::Value;
+use unsnarl_table::{Error, Result};
 
 use super::moments::Moments;
 use super::{Typed, ValueType, geography, texts};
-use crate::error::{Error, Result};
 
 const TRUE: [&str; 4] = ["true", "True", "TRUE", "1"];
 const FALSE: [&str; 4] = ["false", "False", "FALSE", "0"];

@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use arrow::array::{Array, ArrayRef, AsArray, ListArray, StringArray, StructArray};
 use arrow::datatypes::{DataType, Field};
-
-use crate::error::Result;
+use unsnarl_table::Result;
 
 /// `array` with the leaves in `chosen` spelled out. `leaf` counts those that were passed.
 pub fn spelled(array: &ArrayRef, chosen: &[usize], leaf: &mut usize) -> Result<ArrayRef> {

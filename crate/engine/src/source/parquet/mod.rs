@@ -6,21 +6,23 @@ mod intervals;
 
 use arrow::array::{ArrayRef, new_empty_array};
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
+use parquet::errors::ParquetError;
 use unsnarl_read::{Account, ColumnReport, FileReport, ParquetPart, ReadError, names, type_name};
+use unsnarl_table::pace::tick;
+use unsnarl_table::{Column, Context, Error, Result, Table, normalize, pack};
 
 pub use file::SharedBytes;
 
-use crate::context::Context;
-use crate::error::Result;
-use crate::pace::tick;
-use crate::table::{Column, Table, normalize, pack};
-
 const BATCH_ROWS: usize = 32_768;
+
+fn unreadable(error: ParquetError) -> Error {
+    Error::Parquet(error.to_string())
+}
 
 /// The table, and what a user should hear of its columns.
 pub async fn read(context: &Context, part: &ParquetPart, bytes: SharedBytes) -> Result<(Table, Vec<String>)> {
     let file = file::File::new(bytes);
-    let footer::Footer { metadata, intervals, notes } = footer::read(&file)?;
+    let footer::Footer { metadata, intervals, notes } = footer::read(&file).map_err(unreadable)?;
     if footer::uses_lzo(metadata.metadata()) {
         return Err(ReadError::Unsupported { container: "Parquet".into(), feature: "the LZO codec".into() }.into());
     }
@@ -31,8 +33,10 @@ pub async fn read(context: &Context, part: &ParquetPart, bytes: SharedBytes) -> 
     };
     let mut columns = vec![Vec::new(); schema.fields().len()];
     let mut lengths = Vec::new();
-    for batch in
-        ParquetRecordBatchReaderBuilder::new_with_metadata(file, metadata).with_batch_size(BATCH_ROWS).build()?
+    for batch in ParquetRecordBatchReaderBuilder::new_with_metadata(file, metadata)
+        .with_batch_size(BATCH_ROWS)
+        .build()
+        .map_err(unreadable)?
     {
         tick(lengths.len() * BATCH_ROWS, rows).await;
         let batch = batch?;

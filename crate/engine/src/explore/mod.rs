@@ -1,0 +1,4 @@
+pub mod chart;
+pub mod clusters;
+pub mod profile;
+pub mod view;

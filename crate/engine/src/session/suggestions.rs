@@ -1,0 +1,165 @@
+//! Steps that the data itself calls for.
+
+use arrow::array::{Array, AsArray};
+use arrow::datatypes::DataType;
+use serde::Serialize;
+use serde_json::{Value, json};
+use tsify::Tsify;
+use unsnarl_table::field::integers;
+use unsnarl_table::{Column, Context, Result, Table, Workspace, groups};
+
+use crate::recipe::Recipe;
+use crate::steps;
+use crate::wording::phrases::rows;
+
+/// Looking for repeated rows in a larger table is not worth doing unasked.
+const REPEATS_UP_TO_CELLS: usize = 50_000_000;
+
+#[derive(Debug, Serialize, Tsify)]
+pub struct Suggestion {
+    pub label: String,
+    /// It may lack a setting that only the user can give.
+    #[tsify(type = "Step")]
+    pub step: Value,
+}
+
+pub async fn steps(context: &Context, workspace: &Workspace, table: &Table) -> Result<Vec<Suggestion>> {
+    let (mut found, mut spaced) = (Vec::new(), Vec::new());
+    let is_unnamed =
+        |column: &Column| column.name.strip_prefix("column_").is_some_and(|number| number.parse::<u32>().is_ok());
+    let unnamed = table.columns.iter().filter(|column| is_unnamed(column)).count();
+    for column in table.columns.iter().take(100) {
+        let name = &column.name;
+        if is_unnamed(column) && unnamed * 2 <= table.columns.len() {
+            let may_be_id = column.data_type().is_integer() && table.position("id").is_err();
+            found.push(
+                match may_be_id
+                    && (rises(column).await?
+                        || groups::distinct(context, table, column).await?.groups.len() == table.rows())
+                {
+                    true => (format!("Rename {name} to id"), json!({ "step": "rename", "column": name, "to": "id" })),
+                    false => (format!("Name {name}…"), json!({ "step": "rename", "column": name })),
+                },
+            );
+        }
+        if column.is_text()
+            && let Ok(distinct) = groups::distinct(context, table, column).await
+        {
+            found.extend(for_text(table, name, &distinct));
+            let has_spaces =
+                distinct.values.as_string::<i32>().iter().flatten().any(|text| text.trim().len() < text.len());
+            spaced.extend(has_spaces.then(|| name.clone()));
+        }
+    }
+    if !spaced.is_empty() {
+        let which = if spaced.len() > 2 { format!("{} columns", spaced.len()) } else { spaced.join(" and ") };
+        found.push((format!("Trim the spaces in {which}"), json!({ "step": "trim", "columns": spaced })));
+    }
+    let first = steps::dedupe::compared(table, false).into_iter().next();
+    if let Some(first) = first.filter(|_| table.parent.is_none())
+        && table.rows().saturating_mul(table.columns.len()) <= REPEATS_UP_TO_CELLS
+        && !rises(first).await?
+    {
+        let repeats =
+            table.rows().saturating_sub(steps::dedupe::whole_rows(context, workspace, table, false).await?.len());
+        found
+            .extend((repeats > 0 && table.columns.len() > 1).then(|| {
+                (format!("Remove {}", rows(repeats).replace(' ', " repeated ")), json!({ "step": "dedupe" }))
+            }));
+    }
+    let suggestion = |(label, mut step): (String, Value)| {
+        step["table"] = table.name.as_str().into();
+        Suggestion { label, step }
+    };
+    Ok(found.into_iter().map(suggestion).collect())
+}
+
+/// Whether a column holds integers that only go up, as ids do. That shows them distinct with no hashing.
+async fn rises(column: &Column) -> Result<bool> {
+    if *column.data_type() != DataType::Int64 {
+        return Ok(false);
+    }
+    let (mut rises, mut last) = (true, None);
+    column
+        .each(|array, _| {
+            rises = rises && integers(&array)?.iter().all(|id| std::mem::replace(&mut last, id) < id);
+            Ok(())
+        })
+        .await?;
+    Ok(rises)
+}
+
+fn for_text(table: &Table, name: &str, distinct: &unsnarl_table::Distinct) -> Option<(String, Value)> {
+    let texts = distinct.values.as_string::<i32>();
+    let (all, count) = (|| texts.iter().flatten(), texts.len() - texts.null_count());
+    if count > 1 && all().all(|text| ["y", "n", "yes", "no"].iter().any(|word| word.eq_ignore_ascii_case(text.trim())))
+    {
+        return Some((
+            format!("Convert {name} to boolean"),
+            json!({ "step": "convert", "column": name, "to": "boolean" }),
+        ));
+    }
+
+    let halves: Vec<(&str, &str)> = all()
+        .filter(|text| text.len() < 70 && text.matches(',').count() == 1)
+        .filter_map(|text| text.split_once(", "))
+        .collect();
+    let lasts: foldhash::HashSet<&str> = halves.iter().map(|(_, last)| *last).collect();
+    if count < 3 || halves.len() * 20 < count * 19 || lasts.len() > 60.max(count / 4) {
+        return None;
+    }
+    let is_place =
+        ["site", "location", "place", "city", "address", "town"].iter().any(|word| name.to_lowercase().contains(word));
+    let names = match (is_place, name == name.to_uppercase()) {
+        (true, true) => ["CITY".into(), "STATE".into()],
+        (true, false) => ["city".into(), "state".into()],
+        (false, _) => [format!("{name}_1"), format!("{name}_2")],
+    };
+    let mut free = table.free_names();
+    let [first, last] = names.map(|name| free.claim(&name));
+    let step = json!({ "step": "split", "column": name, "separator": ",", "into": [[first, "text"], [last, "text"]], "from_end": true });
+    Some((format!("Split {name} into {first} and {last}"), step))
+}
+
+#[derive(Debug, Serialize, Tsify)]
+pub struct StackOffer {
+    pub sources: Vec<usize>,
+    pub tables: usize,
+    pub name: String,
+}
+
+/// The largest set of tables with the same columns, among sources that no step of the user's is on.
+pub fn stack_offer(recipe: &Recipe) -> Option<StackOffer> {
+    let is_used = |name: &String| {
+        recipe.steps.iter().any(|step| !step.automatic && step.table == *name)
+            || recipe.rules.iter().any(|rule| rule.table == *name)
+    };
+    let mut alike: std::collections::BTreeMap<Vec<String>, Vec<(usize, &str)>> = Default::default();
+    for (index, source) in recipe.sources.iter().enumerate().filter(|(_, source)| source.options.stack.is_none()) {
+        for table in source.tables.iter().filter(|table| !is_used(&table.name) && !table.columns.is_empty()) {
+            let mut columns: Vec<String> = table.columns.iter().map(|column| column.name.to_lowercase()).collect();
+            columns.sort();
+            alike.entry(columns).or_default().push((index, &table.name));
+        }
+    }
+    let tables = alike.into_values().filter(|tables| tables.len() > 1).max_by_key(Vec::len)?;
+    let is_shared = |word: &&str| {
+        tables
+            .iter()
+            .all(|(_, name)| name.split(['_', '-', ' ']).any(|own| own.trim_end_matches(char::is_numeric) == *word))
+    };
+    let words: Vec<&str> = tables[0]
+        .1
+        .split(['_', '-', ' '])
+        .map(|word| word.trim_end_matches(char::is_numeric))
+        .filter(|word| !word.is_empty())
+        .filter(is_shared)
+        .collect();
+    let mut sources: Vec<usize> = tables.iter().map(|(source, _)| *source).collect();
+    sources.dedup();
+    Some(StackOffer {
+        sources,
+        tables: tables.len(),
+        name: if words.is_empty() { "stacked".into() } else { words.join("_") },
+    })
+}

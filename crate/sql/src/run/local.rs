@@ -1,0 +1,49 @@
+//! SQL in the same program as the tables.
+
+use std::sync::Arc;
+
+use arrow::array::ArrayRef;
+use futures::FutureExt;
+use unsnarl_table::sql::{Answer, Pending, Question, RESULT, Sql, Text};
+use unsnarl_table::{Column, Context, Distinct, Gathering, Result, Table, Workspace, groups};
+
+use super::{Keeper, Runner};
+use crate::plan::lender::{Lender, Loan};
+
+pub struct Local;
+
+impl Lender for Context {
+    fn arrays(&self, columns: &[Column], chunk: usize) -> Loan<Vec<ArrayRef>> {
+        let pieces: Vec<_> = columns.iter().map(|column| column.pieces()[chunk].clone()).collect();
+        async move { pieces.iter().map(|piece| piece.packed()).collect() }.boxed()
+    }
+
+    fn distinct(&self, table: &Arc<Table>, column: &Column) -> Loan<Arc<Distinct>> {
+        let (context, table, column) = (self.clone(), table.clone(), column.clone());
+        async move { groups::distinct(&context, &table, &column).await }.boxed()
+    }
+}
+
+impl Keeper for (&Context, Gathering) {
+    async fn keep(&mut self, arrays: Vec<ArrayRef>, rows: usize) -> Result<()> {
+        self.1.push(self.0, &arrays, rows)
+    }
+}
+
+fn runner(context: &Context) -> Runner {
+    Runner { lender: Arc::new(context.clone()), memory: context.query_memory }
+}
+
+impl Sql for Local {
+    fn run<'a>(&'a self, context: &'a Context, workspace: &'a Workspace, text: Text, seed: u64) -> Pending<'a, Table> {
+        Box::pin(async move {
+            let mut keeper = (context, Gathering::default());
+            let schema = runner(context).run(workspace, &text, seed, &mut keeper).await?;
+            Ok(keeper.1.finish(RESULT, &schema))
+        })
+    }
+
+    fn ask<'a>(&'a self, context: &'a Context, workspace: &'a Workspace, question: Question) -> Pending<'a, Answer> {
+        Box::pin(async move { runner(context).ask(workspace, &question).await })
+    }
+}

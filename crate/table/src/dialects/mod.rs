@@ -1,0 +1,2 @@
+pub mod java;
+pub mod sql;

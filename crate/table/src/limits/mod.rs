@@ -1,0 +1,2 @@
+pub mod pace;
+pub mod room;

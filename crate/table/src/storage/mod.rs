@@ -1,0 +1,4 @@
+pub mod context;
+pub mod numbering;
+pub mod recent;
+pub mod store;
