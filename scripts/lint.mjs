@@ -1,8 +1,9 @@
 // Formatters, linters and type checkers.
 
 import { join } from "node:path";
-import { buildWasm, requireRust, targetFolder } from "./rust.mjs";
+import { requireRust, targetFolder } from "./rust.mjs";
 import { cache, installNodePackages, output, run, say, tool } from "./shell.mjs";
+import { buildSite } from "./site.mjs";
 import { python } from "./tools.mjs";
 
 installNodePackages();
@@ -24,6 +25,6 @@ run(["cargo", "clippy", "--locked", "--workspace", "--all-targets", "--all-featu
 });
 
 // The page's types are generated with the modules.
-buildWasm();
+buildSite();
 say("Checking TypeScript (a few seconds)");
 run(tool("typescript/bin/tsc"));

@@ -1,10 +1,10 @@
-// Finds or installs the compilers, and builds the WebAssembly modules.
+// Finds or installs the compilers.
 
 import { existsSync, mkdirSync, readFileSync, utimesSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
-import { aptInstall, cache, filesIn, find, output, root, run, say, stop, unlessCurrent } from "./shell.mjs";
+import { join } from "node:path";
+import { aptInstall, cache, filesIn, find, output, root, say, stop } from "./shell.mjs";
 
-const TARGET = "wasm32-unknown-unknown";
+export const TARGET = "wasm32-unknown-unknown";
 const DEBIAN_RUST = ["rustc-web", "cargo-web", "rust-web-src", "rust-web-llvm"];
 const DEBIAN_LLVM = ["lld-22", "clang-22", "llvm-22"];
 
@@ -38,7 +38,7 @@ export function requireRust() {
 }
 
 /** @returns {{ cargo: string[], env: NodeJS.ProcessEnv }} */
-function wasmRust() {
+export function wasmRust() {
   const hasTarget = () => existsSync(output(["rustc", "--print", "target-libdir", "--target", TARGET]) ?? "");
   /** @type {(name: string, program: string) => string | undefined} */
   const packaged = (name, program) =>
@@ -66,7 +66,7 @@ function wasmRust() {
  * Parquet's zstd is written in C.
  * @returns {NodeJS.ProcessEnv}
  */
-function wasmClang() {
+export function wasmClang() {
   const look = () => {
     const versions = ["-22", "", "-21", "-20", "-19", "-18", "-17", "-16", "-15", "-14"];
     const brewed = ["/opt/homebrew", "/usr/local"].map((prefix) => `${prefix}/opt/llvm/bin`).filter(existsSync);
@@ -88,48 +88,4 @@ function wasmClang() {
     stop(`A clang that can compile to WebAssembly is needed. ${advice}`);
   }
   return { CC_wasm32_unknown_unknown: found[0], AR_wasm32_unknown_unknown: found[1] };
-}
-
-export function buildWasm() {
-  const out = join(root, "web", "src", "wasm");
-  const shared = ["Cargo.toml", "Cargo.lock", "crate/bindgen", "crate/read/Cargo.toml", "crate/read/src"];
-  const modules = [
-    { name: "read", profile: "small", inputs: [...shared, "crate/wasm-host", "crate/wasm-read"], first: "5 minutes" },
-    {
-      name: "formats",
-      profile: "small",
-      inputs: [...shared, "crate/wasm-host", "crate/wasm-formats"],
-      first: "a minute",
-    },
-    {
-      name: "engine",
-      profile: "release",
-      inputs: [...shared, "crate/wasm-engine", "crate/engine/Cargo.toml", "crate/engine/src"],
-      first: "15 minutes",
-    },
-  ];
-  for (const { name, profile, inputs, first } of modules) {
-    unlessCurrent(join(out, `.${name}`), inputs, () => {
-      requireRust();
-      const { cargo, env } = wasmRust();
-      const folder = targetFolder("wasm");
-      const flags = {
-        CARGO_TARGET_DIR: folder,
-        CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS: "-C target-feature=+simd128",
-      };
-      const clang = wasmClang();
-      say(`Compiling the ${name} module (about ${first} on two cores the first time, then a minute or two)`);
-      // One at a time: built together, the small module would get the features that DataFusion turns on.
-      run([...cargo, "--locked", "--profile", profile, "--target", TARGET, "-p", `unsnarl-wasm-${name}`], {
-        ...env,
-        ...clang,
-        ...flags,
-      });
-      const module = join(folder, TARGET, profile, `unsnarl_wasm_${name}.wasm`);
-      run(
-        ["cargo", "run", "--locked", "--quiet", "--profile", "tool", "-p", "unsnarl-bindgen", "--", module, out, name],
-        { CARGO_TARGET_DIR: join(dirname(folder), "tool") },
-      );
-    });
-  }
 }

@@ -20,22 +20,32 @@ const TYPES = {
 };
 
 /**
- * @param {string} folder
+ * Says which file a path stands for, or what to answer instead.
+ * @typedef {(path: string) => { folder: string, path: string } | { status: number, headers?: Record<string, string> }} Site
+ */
+
+/**
+ * @param {string | Site} site A folder, in the plain case.
  * @param {number} port 0 for any that is free.
  * @param {string} [base] The path that the folder appears under.
+ * @param {Record<string, string>} [headers] To send with each file.
  * @returns {Promise<{ url: string, close: () => Promise<void> }>}
  */
-export async function serve(folder, port, base = "/") {
+export async function serve(site, port, base = "/", headers = {}) {
   const server = createServer(async (request, response) => {
     try {
       const path = decodeURIComponent(new URL(request.url ?? "/", "http://localhost").pathname);
-      const file = join(folder, path.slice(base.length), path.endsWith("/") ? "index.html" : "");
+      const wanted = path.slice(base.length) + (path.endsWith("/") ? "index.html" : "");
+      const found = typeof site === "string" ? { folder: site, path: wanted } : site(wanted);
+      if ("status" in found) return void response.writeHead(found.status, found.headers).end();
+      const file = join(found.folder, found.path);
       const facts = await stat(file);
-      if (!path.startsWith(base) || !file.startsWith(join(folder, sep)) || !facts.isFile())
+      if (!path.startsWith(base) || !file.startsWith(join(found.folder, sep)) || !facts.isFile())
         throw new Error("not served");
       response.writeHead(200, {
         "content-type": TYPES[extname(file)] ?? "application/octet-stream",
         "content-length": facts.size,
+        ...headers,
       });
       await pipeline(createReadStream(file), response);
     } catch {

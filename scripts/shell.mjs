@@ -4,7 +4,7 @@ import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
-import { delimiter, dirname, join } from "node:path";
+import path, { delimiter, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const root = dirname(dirname(fileURLToPath(import.meta.url)));
@@ -85,30 +85,47 @@ export function aptInstall(packages, purpose) {
  * @returns {string[]} The files among and under them.
  */
 export function filesIn(paths) {
-  return paths.flatMap((path) => {
-    const whole = join(root, path);
+  return paths.flatMap((own) => {
+    const whole = join(root, own);
     if (!existsSync(whole)) return [];
     return statSync(whole).isDirectory()
       ? filesIn(
           readdirSync(whole)
             .sort()
-            .map((name) => join(path, name)),
+            .map((name) => join(own, name)),
         )
-      : [path];
+      : [own];
   });
 }
 
 /**
- * Does `work` unless the stamp says that it was done for the same inputs.
+ * @param {string[]} inputs
+ * @returns {string}
+ */
+function digestOf(inputs) {
+  const hash = createHash("sha256");
+  for (const file of filesIn(inputs)) hash.update(file).update(readFileSync(join(root, file)));
+  return hash.digest("hex");
+}
+
+/**
+ * Whether the stamp says that its work was done for the same inputs.
+ * @param {string} stamp
+ * @param {string[]} inputs
+ * @returns {boolean}
+ */
+export function isCurrent(stamp, inputs) {
+  return existsSync(stamp) && readFileSync(stamp, "utf8") === digestOf(inputs);
+}
+
+/**
  * @param {string} stamp
  * @param {string[]} inputs
  * @param {() => void} work
  */
 export function unlessCurrent(stamp, inputs, work) {
-  const hash = createHash("sha256");
-  for (const file of filesIn(inputs)) hash.update(file).update(readFileSync(join(root, file)));
-  const digest = hash.digest("hex");
-  if (existsSync(stamp) && readFileSync(stamp, "utf8") === digest) return;
+  if (isCurrent(stamp, inputs)) return;
+  const digest = digestOf(inputs);
   work();
   mkdirSync(dirname(stamp), { recursive: true });
   writeFileSync(stamp, digest);
@@ -123,10 +140,30 @@ export function tool(name, ...args) {
   return [process.execPath, join(root, "node_modules", name), ...args];
 }
 
+/**
+ * @param {string} version Of Node.
+ * @returns {boolean}
+ */
+export function suitsVite(version) {
+  const [major = 0, minor = 0] = version.split(".").map(Number);
+  return major > 22 || (major === 22 && minor >= 12) || (major === 20 && minor >= 19);
+}
+
+/**
+ * @param {string} inner
+ * @param {string} outer
+ * @param {typeof path} [system] Whose paths they are.
+ * @returns {boolean}
+ */
+export function isWithin(inner, outer, system = path) {
+  // From one drive to another there is no relative way, and Node gives the whole path.
+  const way = system.relative(outer, inner);
+  return !system.isAbsolute(way) && way.split(system.sep)[0] !== "..";
+}
+
 export function installNodePackages() {
-  const [major = 0, minor = 0] = process.versions.node.split(".").map(Number);
-  if (major < 20 || (major === 20 && minor < 19))
-    stop(`Node ${process.versions.node} is too old. Install 20.19 or later: nvm install 22`);
+  if (!suitsVite(process.versions.node))
+    stop(`Node ${process.versions.node} cannot run Vite. Install 20.19, or 22.12 or later: nvm install 22`);
   unlessCurrent(join(root, "node_modules", ".installed"), ["package-lock.json"], () => {
     say("Installing npm packages (under a minute)");
     // An enclosing `npm install -g` or `npm pack --dry-run` passes its settings down.

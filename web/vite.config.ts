@@ -1,28 +1,22 @@
-import { readFileSync } from "node:fs";
-import { defineConfig, type Plugin } from "vite";
+import { defineConfig } from "vite";
 import { VitePWA } from "vite-plugin-pwa";
 
-/**
- * `import url from "./file?packed"` gives the address of `file.gz`. The engine is larger than
- * many hosts allow one file to be, and not all hosts compress. The neutral extension keeps them
- * from unpacking it on the way.
- */
-const packed: Plugin = {
-  name: "packed",
-  enforce: "pre",
-  load(id) {
-    if (!id.endsWith("?packed")) return undefined;
-    const source = readFileSync(id.replace(/\?packed$/, ".gz"));
-    return `export default import.meta.ROLLUP_FILE_URL_${this.emitFile({ type: "asset", name: "engine.bin", source })};`;
-  },
-};
+/** The page shares the library's workers and modules, whose names hold their hashes already. */
+function assetFileNames({ originalFileNames }: { originalFileNames: string[] }): string {
+  const isOfLibrary = originalFileNames.some((path) => path.includes("built/shipped/"));
+  return isOfLibrary ? "lib/[name][extname]" : "assets/[name]-[hash][extname]";
+}
 
 export default defineConfig({
   base: "./",
-  build: { target: "es2022", assetsInlineLimit: 0, modulePreload: { polyfill: false }, reportCompressedSize: false },
-  worker: { format: "es" },
+  build: {
+    target: "es2022",
+    assetsInlineLimit: 0,
+    modulePreload: { polyfill: false },
+    reportCompressedSize: false,
+    rolldownOptions: { output: { assetFileNames } },
+  },
   plugins: [
-    packed,
     VitePWA({
       injectRegister: false,
       manifest: {
@@ -40,6 +34,10 @@ export default defineConfig({
       workbox: {
         globPatterns: ["**/*"],
         maximumFileSizeToCacheInBytes: 25 << 20,
+        dontCacheBustURLsMatching: /^(assets|lib)\//,
+        // It answers for its own files alone. Other pages may lie in its folder.
+        navigateFallback: null,
+        ignoreURLParametersMatching: [/.*/],
         clientsClaim: true,
         skipWaiting: false,
         inlineWorkboxRuntime: true,

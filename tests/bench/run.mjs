@@ -10,6 +10,7 @@ import { serve } from "../../scripts/server.mjs";
 import { dist } from "../../scripts/site.mjs";
 import { inBrowser } from "./browser.mjs";
 import * as unsnarl from "./unsnarl.mjs";
+import { firstVisit } from "./visit.mjs";
 import { DUCKDB, GROUPS, QUERIES } from "./work.mjs";
 
 const { rounds, large } = parseArgs({
@@ -28,7 +29,7 @@ function workload(name, scale = 1) {
   return file;
 }
 
-const files = { visas: workload("visas"), credits: workload("credits") };
+const files = { visas: workload("visas"), credits: workload("credits"), talks: workload("talks") };
 const largeFile = large && workload("visas", 10);
 const [site, peers] = [await serve(dist, 0), await serve(join(folder, "peers"), 0)];
 
@@ -100,6 +101,10 @@ async function atScale(page, { memory }) {
 
 for (let round = 1; round <= Number(rounds); round++) {
   console.error(`Round ${round} of ${rounds}`);
+  const visit = await firstVisit(site.url, files.talks);
+  note("First visit at 10 Mbit/s, until talks is exploded", "Unsnarl", visit.seconds);
+  note("First visit at 10 Mbit/s, until its first rows", "Unsnarl", visit.firstRows);
+  note("MB fetched until talks is exploded", "Unsnarl", visit.megabytes);
   for (const name of ["visas", "credits"]) {
     await ours(name, files[name], name === "visas" ? unsnarl.explore : undefined);
     await duckDb(name);

@@ -160,6 +160,7 @@ export async function summarise(page, column) {
 export async function query(page, sql) {
   await page.getByRole("tab", { name: "SQL" }).click();
   await page.getByRole("textbox", { name: "SQL query" }).fill(sql);
+  await until(page, () => seen.requests.some(({ name, end }) => name === "functions" && end));
   return {
     seconds: await timed(page, "query", () => page.getByRole("button", { name: "Run" }).click()),
     answer: await resultRows(page),

@@ -1,9 +1,10 @@
 """Writes the synthetic benchmark files, each shaped like a well-known public data set.
 
-usage: workloads.py DIR [--scale 1.0] [--seed 1] [--only visas,credits]
+usage: workloads.py DIR [--scale 1.0] [--seed 1] [--only visas,credits,talks]
 
 visas.csv    3,002,458 rows, about 0.5 GB. As R writes it: quoted text, bare NA, unnamed first column.
 credits.csv  45,476 rows, about 0.2 GB. Two Python-literal lists of dicts a row, with None.
+talks.csv    2,550 rows, about 7 MB. Quoted line breaks, two lists of dicts and a list of tags a row.
 """
 
 import argparse
@@ -113,15 +114,70 @@ def credits(rng, out, scale):
         writer.writerow([repr(cast), repr(crew), film + 2])
 
 
+RATINGS = (
+    "Funny Beautiful Ingenious Courageous Longwinded Confusing Informative Fascinating "
+    "Unconvincing Persuasive Jaw-dropping OK Obnoxious Inspiring"
+).split()
+
+
+def talks(rng, out, scale):
+    tags = skewed(rng, [words(rng, 1, 2) + ("'s" if rng.random() < 0.02 else "") for _ in range(416)])
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(
+        "comments description duration event film_date languages main_speaker name num_speaker "
+        "published_date ratings related_talks speaker_occupation tags title url views".split()
+    )
+    for n in range(round(2_550 * scale)):
+        speaker, title = person(rng), f"{words(rng, 3, 6).capitalize()} {n}"
+        filmed = rng.randrange(13_000, 17_400) * 86_400
+        gap = "\r\n" if rng.random() < 0.01 else " "
+        ratings = [
+            {"id": k + 1, "name": name, "count": int(rng.expovariate(1 / 170))} for k, name in enumerate(RATINGS)
+        ]
+        related = [
+            {
+                "id": rng.randrange(2_900),
+                "hero": f"https://example.org/images/{rng.getrandbits(160):040x}_2880x1620.jpg",
+                "speaker": person(rng),
+                "title": words(rng, 3, 6).capitalize(),
+                "duration": rng.randrange(180, 1_500),
+                "slug": words(rng, 4, 7).replace(" ", "_"),
+                "viewed_count": rng.randrange(10**7),
+            }
+            for _ in range(6)
+        ]
+        writer.writerow(
+            [
+                int(rng.expovariate(1 / 190)),
+                f'{words(rng, 12, 24)}, "{word(rng)}."{gap}{words(rng, 12, 24)}',
+                rng.randrange(180, 1_500),
+                f"Event{rng.randrange(355)}",
+                filmed,
+                rng.randrange(60),
+                speaker,
+                f"{speaker}: {title}",
+                1,
+                filmed + rng.randrange(10**7),
+                repr(ratings),
+                repr(related),
+                words(rng, 1, 2),
+                repr(list(dict.fromkeys(next(tags) for _ in range(rng.randint(3, 13))))),
+                title,
+                f"https://example.org/talks/{n}\n",
+                int(rng.lognormvariate(14, 0.8)),
+            ]
+        )
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("dir", type=Path)
     parser.add_argument("--scale", type=float, default=1.0)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--only", default="visas,credits")
+    parser.add_argument("--only", default="visas,credits,talks")
     args = parser.parse_args()
     args.dir.mkdir(parents=True, exist_ok=True)
-    for make in (visas, credits):
+    for make in (visas, credits, talks):
         if make.__name__ in args.only.split(","):
             path = args.dir / f"{make.__name__}.csv"
             with path.open("w", encoding="utf-8", newline="") as out:

@@ -22,6 +22,12 @@ export const lines = (count, line) => Array.from({ length: count }, (_, index) =
 export const python = (code, ...args) =>
   execFileSync(process.env.PYTHON, ["-c", code, ...args], { encoding: "utf8", maxBuffer: 1 << 28 });
 
+/** Ends workers from the inside, as running out of memory would, with no word to the page. */
+export async function kill(page, name) {
+  for (const worker of page.workers().filter((own) => own.url().includes(name)))
+    await worker.evaluate(() => self.close()).catch(() => {});
+}
+
 export class App {
   constructor(page) {
     this.page = page;

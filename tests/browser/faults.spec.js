@@ -2,7 +2,7 @@
 
 import { appendFileSync, rmSync } from "node:fs";
 import { gzipSync } from "node:zlib";
-import { App, expect, file, lines, test } from "./app.js";
+import { App, expect, file, kill, lines, test } from "./app.js";
 
 const LARGE = Buffer.from(`n,name\n${lines(50_000, (n) => `${n},name ${n}`).repeat(120)}`);
 
@@ -16,12 +16,6 @@ async function expectUnharmed(app) {
   await app.expectTables({ small: "1" });
   await app.expectRows(["1|ANN"]);
   await expect(app.steps).toHaveText(["Make name upper case"]);
-}
-
-/** Ends workers from the inside, as running out of memory would, with no word to the page. */
-async function kill(page, name) {
-  for (const worker of page.workers().filter((own) => own.url().includes(name)))
-    await worker.evaluate(() => self.close()).catch(() => {});
 }
 
 function temporaryFiles(page) {

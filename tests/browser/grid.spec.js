@@ -13,6 +13,22 @@ test("any row of ten million is reached by bar, keys and number", async ({ app, 
   await expect(page.locator(".cursor")).toHaveText("1");
 });
 
+test("a copy reaches the clipboard during the key's own event, as Safari demands", async ({ app, page, context }) => {
+  await context.grantPermissions(["clipboard-read", "clipboard-write"]);
+  await app.open(file("t.csv", "n,s\n1,a\n2,b\n"));
+  await page.evaluate(() => {
+    const { write } = Clipboard.prototype;
+    Clipboard.prototype.writeText = undefined;
+    Clipboard.prototype.write = function (items) {
+      return window.event?.type === "keydown" ? write.call(this, items) : Promise.reject(new Error("Not allowed"));
+    };
+  });
+  await app.cell(1, 1).click();
+  await page.keyboard.press("Control+c");
+  await expect(app.messages).toContainText("Copied the cell");
+  expect(await page.evaluate(() => navigator.clipboard.readText())).toBe("b");
+});
+
 test("sort, search, resize, copy and the whole of a cell", async ({ app, page, context }) => {
   await context.grantPermissions(["clipboard-read", "clipboard-write"]);
   const long = "word ".repeat(500);

@@ -1,4 +1,4 @@
-import { appendFileSync, cpSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { appendFileSync, cpSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { serve } from "../../scripts/server.mjs";
@@ -23,12 +23,16 @@ test("the site fits the limits of static hosts", () => {
 
 test("under 1 MB is needed for the first rows", async ({ page, context, site }) => {
   const fetched = new Set();
-  context.on("response", (response) => fetched.add(response.url().slice(site.url.length) || "index.html"));
+  context.on(
+    "response",
+    (response) =>
+      response.url().startsWith("blob:") || fetched.add(response.url().slice(site.url.length) || "index.html"),
+  );
   await context.route("**/engine*", () => {});
   await page.goto(site.url);
   await new App(page).choose(file("t.csv", "a,b\n1,x\n"));
   await new App(page).expectRows(["1|x"]);
-  expect([...fetched].some((path) => path.endsWith(".wasm"))).toBe(true);
+  expect([...fetched].some((path) => path.endsWith(".bin"))).toBe(true);
   expect(packedSize([...fetched])).toBeLessThan(1e6);
 });
 
@@ -58,6 +62,33 @@ test("the policy forbids other origins and eval", async ({ app: { page } }) => {
   expect(blocked).toEqual(["connect-src", "script-src", undefined]);
 });
 
+test("the policy binds every worker too", async ({ app, page }) => {
+  const asked = [];
+  const other = await serve((path) => asked.push(path) && { status: 204 }, 0);
+  await app.example("Talks");
+  await app.query("SELECT 1");
+  await app.expectRows(["1"]);
+  const send = (url) =>
+    fetch(url + self.name, { mode: "no-cors" }).then(
+      () => "sent",
+      () => self.name,
+    );
+  const blocked = await Promise.all(
+    page.workers().map((worker) => worker.evaluate(send, other.url).catch(() => "read")),
+  );
+  await fetch(`${other.url}test`);
+  await other.close();
+  expect(new Set(blocked)).toEqual(new Set(["read", "engine", "sql"]));
+  expect(asked).toEqual(["test"]);
+});
+
+test("a host whose own policy forbids workers from blobs still works", async ({ page }) => {
+  const site = await serve(dist, 0, "/", { "content-security-policy": "worker-src 'self'" });
+  await page.goto(site.url);
+  await wholeWorkflow(new App(page));
+  await site.close();
+});
+
 test("a browser that lacks something is told so", async ({ page, site }) => {
   await page.addInitScript(() => Reflect.deleteProperty(window, "DecompressionStream"));
   await page.goto(site.url);
@@ -79,14 +110,41 @@ test.describe("installed", () => {
     await wholeWorkflow(new App(page));
   });
 
+  test("each module is fetched once, the main job's first, and other pages in the folder stay their own", async ({
+    page,
+  }, info) => {
+    const [folder, asked] = [info.outputPath("site"), []];
+    cpSync(dist, folder, { recursive: true });
+    mkdirSync(join(folder, "blog"));
+    for (const name of ["post", "index"]) writeFileSync(join(folder, `blog/${name}.html`), `<p>A ${name}</p>`);
+    const site = await serve((path) => asked.push(path) && { folder, path }, 0);
+    await page.goto(site.url);
+    await expect(page.getByText("Ready to work offline")).toBeVisible();
+    await page.reload();
+    await wholeWorkflow(new App(page));
+    expect(asked.flatMap((path) => path.match(/^lib\/(\w+)-.*\.bin$/)?.[1] ?? [])).toEqual([
+      "unpack",
+      "read",
+      "engine",
+      "sql",
+      "formats",
+    ]);
+    for (const [path, text] of Object.entries({ "blog/post.html": "A post", "blog/?page=2": "A index" })) {
+      await page.goto(site.url + path);
+      await expect(page.locator("body")).toHaveText(text);
+    }
+    expect((await page.goto(`${site.url}absent.html`).catch(() => undefined))?.ok()).toBeFalsy();
+    await site.close();
+  });
+
   test("an update waits, and the old version keeps all of its files", async ({ page }, info) => {
     const folder = info.outputPath("site");
     cpSync(dist, folder, { recursive: true });
     const site = await serve(folder, 0);
     await page.goto(site.url);
     await expect(page.getByText("Ready to work offline")).toBeVisible();
-    for (const name of readdirSync(join(folder, "assets")))
-      appendFileSync(join(folder, "assets", name), "a newer version");
+    for (const part of ["assets", "lib"])
+      for (const name of readdirSync(join(folder, part))) appendFileSync(join(folder, part, name), "a newer version");
     appendFileSync(join(folder, "sw.js"), "\n// A newer version.");
     await page.evaluate(async () => void (await (await navigator.serviceWorker.ready).update()));
     await expect(page.getByText("An update will start once")).toBeVisible();

@@ -9,6 +9,7 @@ import random
 
 import duckdb
 import openpyxl
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from command import run, tables, write
@@ -112,6 +113,27 @@ def test_parquet_has_the_right_logical_types():
         decimal.Decimal("1.10"),
         [1999, 2001],
     ]
+
+
+def test_arrow_holds_what_parquet_holds():
+    rng = random.Random(2)
+    rows = [
+        [n, text(rng), rng.choice(["new", ""]), f"2024-01-{n % 28 + 1:02}T09:30:00Z", repr([{"a": n}] * (n % 3))]
+        for n in range(3000)
+    ]
+    source = [
+        write_rows("t.csv", [["n", "title", "state", "at", "items"], *rows]),
+        "--keep-nested",
+        "--chunk-bytes",
+        20_000,
+    ]
+    for to in ("arrow", "parquet"):
+        run("convert", *source, "--to", to, "--out", ".")
+    table = pa.ipc.open_file("t.arrow").read_all()
+    table.validate(full=True)
+    assert (table.num_rows, table.to_pylist()) == (3000, by_pyarrow("t.parquet"))
+    run("sql", "SELECT n FROM t WHERE n < 0", "t.csv", "--out", "none.arrow")
+    assert pa.ipc.open_file("none.arrow").read_all() == pa.table({"n": pa.array([], pa.int64())})
 
 
 FORMULAS = "=name,code,n,day,big\n=1+1,007,-5,2024-01-31,9007199254740993\n@x,-a,2,2024-02-01,1\n"

@@ -109,6 +109,11 @@ QUERIES = """SELECT <any> AS k, count(*) AS c, sum(<integer>), avg(<decimal>), m
     SELECT id, (SELECT count(*) FROM u WHERE u.n = t.n) AS c FROM t WHERE NOT EXISTS (SELECT 1 FROM u WHERE u.n = t.n + 1)
     SELECT id, <integer> AS k FROM t QUALIFY row_number() OVER (PARTITION BY b ORDER BY id DESC) <= 2
     SELECT count(*), sum(<wide> % 1000), max(<float>) FROM t WHERE <boolean>; SELECT * EXCLUDE (label), 1.5 AS x FROM u
+    SELECT id, n % 2 AS n FROM t QUALIFY row_number() OVER (PARTITION BY n ORDER BY id) = 1
+    SELECT id, -id AS n FROM t ORDER BY rank() OVER (ORDER BY n), id LIMIT 5
+    SELECT id, id * 1.005 AS gross, round(gross, 2) AS billed, id * 0.1 AS fee, fee * 3 > 0.3 AS is_over FROM t
+    SELECT id, lag(n, 1, 0.5) OVER (ORDER BY id) AS a, lead(p, 2, 0.5) OVER (ORDER BY id) AS b, lag(d, 1, '2024-01-01') OVER (ORDER BY id) AS c FROM t
+    SELECT id, power(1, odd) AS a, power(-1, odd) AS b, strftime(DATE '9999-12-01' + id, '%Y %F') AS c FROM t
     SELECT * FROM (VALUES (1, 'a'), (2.5, NULL)) AS v (k, word)"""
 WORDS |= {
     "join": ["", "LEFT", "RIGHT", "FULL"],

@@ -4,6 +4,7 @@ import gzip
 import shutil
 from pathlib import Path
 
+import pytest
 from command import run, write
 from spark_job import FAILURES, both_sides, cause, contents, export, job, ours, seeded
 
@@ -113,3 +114,21 @@ def test_later_files():
             if fault := difference(path, must_work):
                 faults.append(f"{name} with {content!r} {fault}")
     assert not faults, "\n".join(faults)
+
+
+@pytest.mark.parametrize(
+    ("first", "later", "why"),
+    [
+        ("1,Ann,2024-01-02", '2,="007",2024-01-03', "formula round a cell"),
+        ("1,Ann,2024-01-02", '2,"Bo",2024-01-03\n3,NULL,2024-01-04', "quoted otherwise"),
+        ("1,Ann,2024-01-02", "2,'Bo',2024-01-03\n3,'Cy',2024-01-04", "quoted otherwise"),
+        ('1,"Ann",2024-01-02', "2,Bo,2024-01-03\n3,NULL,2024-01-04", "quoted otherwise"),
+        ("1,Ann,2024-01-02", "2,Bo,01/02/2024", "order of day and month"),
+        ("1,Ann,2024-01-02", None, "is empty"),
+    ],
+)
+def test_a_later_file_that_unsnarl_reads_otherwise_fails_the_job(first, later, why):
+    export(write("t.csv", f"id,name,day\n{first}\n{first}\n"))
+    with pytest.raises(FAILURES) as failure:
+        job(write("later/t.csv", f"id,name,day\n{later}\n" if later else ""))
+    assert why in cause(failure.value)

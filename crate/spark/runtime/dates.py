@@ -38,6 +38,13 @@ def is_foreign(text: Column) -> Column:
     return plain.rlike(rf"\A(?=\D*\d+\D+\d).*(?:(?<![a-z])(?:{words})(?![a-z])|{signs})")
 
 
+def needs_order(text: Column) -> Column:
+    """Whether it starts with a day and a month that differ, in either order."""
+    start, day, month = r"\A(?:\D*\s)?", r"(?:0?[1-9]|[12]\d|3[01])", "(?:0?[1-9]|1[0-2])"
+    is_alike = text.rlike(rf"{start}0?(\d\d?)[-/.]0?\1[-/.]")
+    return text.rlike(rf"{start}(?:{day}[-/.]{month}|{month}[-/.]{day})[-/.]\d{{4}}") & ~is_alike
+
+
 def stamp_pattern(order: str, loose: bool) -> str:
     """Each form of date has its own groups for the year, month and day: y1, m1, d1 and so on."""
     month, weekday = (f"(?i:{'|'.join(short_forms(names))})(?![a-zA-Z])" for names in (MONTHS, WEEKDAYS))
@@ -56,7 +63,7 @@ def stamp_pattern(order: str, loose: bool) -> str:
 
 
 def moment(kind: str, order: str, loose: bool = False, first_year: int | None = None) -> Callable[[Column], Column]:
-    """`order` is dmy or mdy. Unless `loose`, a value has a time and a zone only if its type has."""
+    """`order` is dmy, mdy or open. Unless `loose`, a value has a time and a zone only if its type has."""
     pattern = stamp_pattern(order, loose)
     clock = ["hour", "minute", "second", "fraction", "half", "named", "sign", "hours", "minutes"]
     groups = ["".join(f"${{{part}{form}}}" for form in range(1, 6)) for part in "ymd"] + [
@@ -103,6 +110,8 @@ def moment(kind: str, order: str, loose: bool = False, first_year: int | None = 
         plain = {"date": "", "timestamp_ntz": r"[T ]\d\d:\d\d:[0-5]\d", "timestamp": r"[T ]\d\d:\d\d:[0-5]\dZ"}[kind]
         parts = F.split(F.regexp_replace(text, pattern, "|".join(groups)), r"\|")
         value = F.when(text.rlike(rf"\A[1-9]\d{{3}}-\d\d-\d\d{plain}\z"), text.try_cast(kind))
+        if order == "open":
+            value = value.when(needs_order(text), misfit(text, "A date needs an order of day and month"))
         value = value.when(text.rlike(pattern), once(parts, lambda own: from_parts(own, text)))
         why = "Spark cannot read a date that is not in English. Convert the file to Parquet first: "
         return value.when(is_foreign(text), F.raise_error(F.concat(F.lit(why), text))) if loose else value

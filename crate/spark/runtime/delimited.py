@@ -82,10 +82,48 @@ def records(job: Job, files: list[Input], dialect: Dialect) -> DataFrame:
     return lines.groupBy("file", "number").agg(ended.alias("record"), F.min(col(ORDER)).alias(ORDER))
 
 
+def quoted_otherwise(
+    record: Column, dialect: Dialect, has_header: bool, bare_gaps: Sequence[str], bare_texts: Sequence[str]
+) -> Column:
+    """Over a file's records: whether Unsnarl would take other quotes for its own, or bare words for other things."""
+    (sep, opened, _), quote = dialect.patterns(), re.escape(dialect.quote)
+
+    def field(pattern: str) -> str:
+        return rf"(?<=\A|{sep})(?:{pattern})(?={sep}|\z)"
+
+    def rows_with(test: Column) -> Column:
+        in_header = F.min_by(test, col(ORDER)).cast("int") if has_header else F.lit(0)
+        return F.count_if(test) - in_header
+
+    in_singles = rows_with(record.rlike(field("'[^']+'")))
+    is_other = (in_singles > 0) & (in_singles == rows_with(F.lit(True))) & ~F.max(record.contains('"'))
+    is_other &= F.lit(dialect.quote != "'")
+    if not quote or not (bare_gaps or bare_texts):
+        return is_other
+    word, bare = (
+        field("|".join(map(re.escape, [*bare_gaps, *bare_texts]))),
+        F.regexp_replace(record, opened + quote, ""),
+    )
+    has_needless = F.max(record.rlike(field(rf"{quote}[A-Za-z0-9_. ]+{quote}")))
+    has_bare_text = rows_with(F.regexp_replace(bare, word, "").rlike(r"\p{L}")) > 0
+    is_against = ~has_needless if bare_gaps else has_needless & ~has_bare_text
+    return is_other | (is_against & (rows_with(bare.rlike(word)) > 0))
+
+
 def read_csv(
-    job: Job, source: int, names: list[str], header: list[str] | None, dialect: Dialect, bare_gaps: Sequence[str] = ()
+    job: Job,
+    source: int,
+    names: list[str],
+    header: list[str] | None,
+    dialect: Dialect,
+    bare_gaps: Sequence[str] = (),
+    bare_texts: Sequence[str] = (),
 ) -> DataFrame:
-    """Every cell as text. A row of the wrong length, a stray quote, a bad byte or another header fails the job."""
+    """Every cell as text. A row of the wrong length, a stray quote, a bad byte or another header fails the job.
+
+    Without quotes, the words of `bare_gaps` are null and those of `bare_texts` are not. A file whose quoting says
+    otherwise fails the job too.
+    """
     files, record, cells = input_files(job, source), F.col("record"), F.col("cells")
     sep, quote, space = dialect.patterns()[0], re.escape(dialect.quote), r"[ \t\n\f\r\x1a]*+"
     padding = "[" + " \t\f\x1a".replace(dialect.sep, "") + "]*+"
@@ -105,6 +143,7 @@ def read_csv(
             "start": F.min(col(ORDER)),
             "is_open": F.max(dialect.ends_in_quotes(record)),
             "is_spaced": F.min(is_spaced) & F.lit(len(names) > 1),
+            "is_quoted_otherwise": quoted_otherwise(record, dialect, header is not None, bare_gaps, bare_texts),
         }
         return rows(dialect).groupBy(col(ORDER)["file"]).agg(*(fact.alias(name) for name, fact in facts.items()))
 
@@ -113,7 +152,11 @@ def read_csv(
     if not dialect.multiLine and any(file.is_open for file in surveyed):
         dialect = replace(dialect, multiLine=True)
         surveyed = survey(dialect).collect()
+    if empty := set(range(len(files))) - {file.start.file for file in surveyed}:
+        raise SystemExit(f"{files[min(empty)].name} is empty")
     for file in surveyed:
+        if file.is_quoted_otherwise:
+            raise SystemExit(f"{file.start.name} is quoted otherwise than the file that this job was made for")
         if file.is_open:
             raise SystemExit(f"{file.start.name} has a quote that never closes")
         if header is not None and file.first != header:
@@ -125,6 +168,7 @@ def read_csv(
         faults = {
             "a stray quote": F.array_join(fields, dialect.sep) != record,
             f"other than {len(names)} fields": F.size(fields) != len(names),
+            "a spreadsheet's formula round a cell": record.rlike(rf'(?:\A|{sep})="[^"]*"(?:{sep}|\z)'),
             "what may be a comment": dialect.is_comment(record),
             "a rule of dashes": record.rlike(rf"\A(?=.*[-=_]{{3}})(?:[-=_+:| ]|{sep})*+\z") & F.lit(len(names) > 1),
         }

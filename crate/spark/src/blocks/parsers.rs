@@ -27,9 +27,9 @@ pub struct Parser {
 pub fn parser(column: &Column, mark: Option<Mark>, format: Option<&str>, origin: Origin) -> Result<Parser> {
     let kind = kind(column)?;
     let loose = (origin != Origin::Detected).then(|| "loose=True".to_owned());
-    let (function, arguments) = match (column.data_type(), format.unwrap_or("dmy")) {
+    let (function, arguments) = match (column.data_type(), format.unwrap_or("open")) {
         (DataType::Boolean, _) => ("boolean", vec![loose]),
-        (DataType::Date32 | DataType::Timestamp(..), order @ ("dmy" | "mdy")) => {
+        (DataType::Date32 | DataType::Timestamp(..), order @ ("dmy" | "mdy" | "open")) => {
             let century = (origin == Origin::Step).then(|| format!("first_year={POSIX_FIRST_YEAR}"));
             ("moment", vec![Some(kind), Some(text(order)), loose, century])
         }

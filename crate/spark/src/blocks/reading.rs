@@ -162,8 +162,11 @@ fn delimited(
         false => names(&first.labels),
     };
     let words = saved.options.null_words.as_ref().map(|words| names(words));
-    let has_bare_gaps = first.bare_null_words && words.is_none() && !saved.options.all_text;
-    let gaps = if has_bare_gaps { ", bare_gaps=NULL_WORDS" } else { "" };
+    let gaps = match first.bare_null_words {
+        _ if words.is_some() || saved.options.all_text || !own.iter().any(Column::is_text) => "",
+        true => ", bare_gaps=NULL_WORDS",
+        false => ", bare_texts=NULL_WORDS",
+    };
     // Among typed values, a line that starts like a comment is no row.
     let dialect = dialect(files, saved.options.comment.is_some() || !own[0].is_text());
     block.line(format!("frame = read_csv(job, {index}, names, {header}, Dialect({dialect}){gaps})"));

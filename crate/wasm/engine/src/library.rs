@@ -72,10 +72,11 @@ pub async fn validate(
     session: &Session,
     recipe: &Recipe,
     keys: &[Option<SourceKey>],
-    schema: &str,
+    schema: Option<&str>,
 ) -> Result<Validation> {
     let info = session.run(recipe, keys, false).await?;
-    let (own, notes) = info.rules_of(&TableSchema::parse(schema)?);
+    let schema = schema.map(TableSchema::parse).transpose()?;
+    let (own, notes) = schema.map(|schema| info.rules_of(&schema)).unwrap_or_default();
     let rules = [&recipe.rules[..], &own].concat();
     let reports = session.check(info.log.at, &rules).await?;
     let failures = session.failure_log(info.log.at, &rules).await?;

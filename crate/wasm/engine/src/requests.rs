@@ -105,7 +105,7 @@ requests! {
     objects(at: TableRef, rows: Span, line: MaybeText) -> "string" { session.objects(at, rows.0..rows.1, line.as_deref())? }
     problems(log: TableRef, rows: Span) -> "Problem[]" { session.problems(log, rows.0..rows.1).await? }
     schemaOptions(schema: Text) -> "ReadOptions" { TableSchema::parse(&schema)?.reading_options() }
-    validate(recipe: Recipe, keys: Keys, schema: Text) -> "Validation" { library::validate(session, &recipe, &keys, &schema).await? }
+    validate(recipe: Recipe, keys: Keys, schema: MaybeText) -> "Validation" { library::validate(session, &recipe, &keys, schema.as_deref()).await? }
 
     fileName(name: Text) -> "string" { unsnarl_engine::safe_stem(&name) }
     export(at: TableRef, view: View, format: Format) -> "string[]" { session.export(at, &view, format, out).await? }

@@ -1,0 +1,100 @@
+// Keeps recipes in the browser. Each tab writes an entry of its own, so two never overwrite each other.
+
+import { effect, signal } from "@preact/signals";
+import { uniqueName } from "../../lib/host/temporary";
+import type { Recipe } from "../types";
+import { tell } from "./activity";
+import { work } from "./work";
+
+const PREFIX = "unsnarl:work:";
+const KEPT = 30;
+
+export interface Saved {
+  key: string;
+  savedAt: number;
+  files: string[];
+  /** How many steps, rules, queries and options the user made. */
+  changes: number;
+  /** The recipe's text, which only the engine reads. */
+  recipe: string;
+}
+
+function readAll(): Saved[] {
+  try {
+    const entries = Object.keys(localStorage).filter((key) => key.startsWith(PREFIX));
+    return entries.flatMap(readOne).sort((a, b) => b.savedAt - a.savedAt);
+  } catch {
+    return [];
+  }
+}
+
+function readOne(key: string): Saved[] {
+  try {
+    const entry: Saved = { ...JSON.parse(localStorage.getItem(key) ?? ""), key };
+    return Array.isArray(entry.files) && typeof entry.recipe === "string" ? [entry] : [];
+  } catch {
+    return [];
+  }
+}
+
+export const saved = signal(readAll());
+
+/** The latest work that used any of these files. */
+export function savedFor(names: string[]): Saved | undefined {
+  return readAll().find(({ files }) => names.some((name) => files.includes(name)));
+}
+
+export function forget(entry: Saved): void {
+  localStorage.removeItem(entry.key);
+  saved.value = readAll();
+}
+
+function countChanges({ steps, rules = [], queries = [], sources }: Recipe): number {
+  const options = sources.filter((source) => Object.keys(source.options ?? {}).length > 0);
+  // An automatic step that was removed or switched off leaves a nested column behind.
+  const nested = sources
+    .flatMap((source) => source.tables ?? [])
+    .flatMap((table) => table.columns ?? [])
+    .filter(({ type }) => type === "list" || type === "struct");
+  const undone = Math.max(0, nested.length - steps.filter((step) => step.automatic && !step.off).length);
+  return steps.filter((step) => !step.automatic).length + rules.length + queries.length + options.length + undone;
+}
+
+let ownKey = PREFIX + uniqueName();
+let hasWarned = false;
+
+/** Leaves what was saved so far as it is. */
+export function startNewEntry(): void {
+  ownKey = PREFIX + uniqueName();
+}
+
+function save(recipe: Recipe): void {
+  const entry = {
+    savedAt: Date.now(),
+    files: recipe.sources.flatMap((source) => source.files),
+    changes: countChanges(recipe),
+    recipe: JSON.stringify(recipe),
+  };
+  try {
+    localStorage.setItem(ownKey, JSON.stringify(entry));
+    const others = readAll().filter(({ key }) => key !== ownKey);
+    const surplus = others.toSorted((a, b) => Number(b.changes > 0) - Number(a.changes > 0)).slice(KEPT);
+    for (const { key } of [...surplus, ...others.filter((other) => other.recipe === entry.recipe)])
+      localStorage.removeItem(key);
+    hasWarned = false;
+  } catch {
+    if (!hasWarned && entry.changes > 0)
+      tell(
+        "Your work cannot be autosaved, because the browser's storage is full or switched off. Use Recipe, then Save, to keep it.",
+        "warning",
+      );
+    hasWarned ||= entry.changes > 0;
+  }
+  saved.value = readAll();
+}
+
+effect(() => {
+  const { recipe, opened } = work.value;
+  if (opened.some(({ files }) => files.length > 0)) save(recipe);
+  else startNewEntry();
+});

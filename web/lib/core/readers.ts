@@ -1,0 +1,129 @@
+// The pool of parse workers, and the one worker that plans their tasks.
+
+import { proxy, type Remote, transfer } from "comlink";
+import type { Assignment, Input, Preview } from "../types";
+import type { Reader } from "../workers/read.worker";
+import type { Base } from "./base";
+import { notLoaded } from "./downloads";
+import type { Watched } from "./watched";
+
+/** How many seconds a worker may spend on so many bytes without a word. A workbook can take that long to open. */
+function patienceFor(bytes: number): number {
+  return 30 + bytes / 2 ** 19;
+}
+
+class ReadWorker {
+  tasks = 0;
+  readonly worker: Watched<Reader>;
+  private readonly started: Promise<void>;
+
+  constructor(base: Base) {
+    this.worker = base.spawn<Reader>("read");
+    this.started = base
+      .module("read")
+      .then((module) => this.worker.call((reader) => reader.start(module)))
+      .catch((error) => Promise.reject(notLoaded("read", error)));
+    this.started.catch(() => this.worker.stop());
+  }
+
+  async call<T>(work: (reader: Remote<Reader>) => Promise<T>, patience?: number): Promise<T> {
+    await this.started;
+    return this.worker.call(work, patience);
+  }
+}
+
+export class Readers {
+  private readonly size = Math.min(navigator.hardwareConcurrency || 2, 8);
+  /** Each worker reads its next range from the file while it parses this one. */
+  readonly slots = this.size * 2;
+  /** Buffers that have carried rows to the engine, and can carry more. */
+  readonly spares: ArrayBuffer[] = [];
+  private ownPlanner?: ReadWorker;
+  private pool: ReadWorker[] = [];
+  private hasRun = false;
+  private retirement?: ReturnType<typeof setTimeout>;
+
+  constructor(private readonly base: Base) {}
+
+  planner(): ReadWorker {
+    if (!this.ownPlanner?.worker.isAlive) this.ownPlanner = new ReadWorker(this.base);
+    return this.ownPlanner;
+  }
+
+  /** The top of a file as it is written, if it has one that can be shown before it is read. */
+  async preview(input: Input, file: Blob): Promise<Preview | null> {
+    const [worker, patience] = [this.planner(), patienceFor(file.size)];
+    const usual = await worker.call((reader) => reader.preview(input, file), patience);
+    if (usual || !(await worker.call((reader) => reader.isRare(input, file)))) return usual;
+    const formats = await this.base.module("formats");
+    await worker.call((reader) => reader.learnRareFormats(formats));
+    return worker.call((reader) => reader.previewRare(input, file), patience);
+  }
+
+  /** Starts the workers before they are needed. */
+  fill(): void {
+    this.planner();
+    this.pool = this.pool.filter(({ worker }) => worker.isAlive);
+    while (this.pool.length < this.size) this.pool.push(new ReadWorker(this.base));
+  }
+
+  /** Does nothing once a file has been opened. */
+  warmUp(): void {
+    if (!this.hasRun) this.pool[0]?.call((reader) => reader.warmUp()).catch(() => {});
+  }
+
+  /** Runs a task. If its worker dies or gives no answer, another gets one try before the task counts as failed. */
+  async run(
+    task: Assignment,
+    blob: Blob,
+    signal: AbortSignal,
+    onProgress: (share: number) => void,
+    tries = 2,
+  ): Promise<Awaited<ReturnType<Reader["run"]>>> {
+    const { folder } = this.base;
+    this.hasRun = true;
+    const formats = task.isRare ? await this.base.module("formats") : undefined;
+    clearTimeout(this.retirement);
+    this.fill();
+    const chosen = this.pool.reduce((least, next) => (next.tasks < least.tasks ? next : least));
+    // Unpacking is one long task, which only the end of its worker can stop.
+    const stop = (): void => (task.writes === null ? undefined : chosen.worker.stop());
+    signal.addEventListener("abort", stop);
+    chosen.tasks += task.writes === null ? 1 : 2;
+    try {
+      if (task.writes !== null) await folder.ready;
+      if (formats) await chosen.call((reader) => reader.learnRareFormats(formats));
+      const onward = (share: number): void => {
+        chosen.worker.heard();
+        onProgress(share);
+      };
+      const report = task.writes !== null ? proxy(onward) : undefined;
+      const spare = task.prefetch ? this.spares.pop() : undefined;
+      // The second try gets longer, in case the first was only slow.
+      const bytes = task.writes === null ? Math.min(blob.size, 8 << 20) : blob.size;
+      const patience = patienceFor(bytes) * (tries > 1 ? 1 : 4);
+      return await chosen.call(
+        (reader) => reader.run(task, blob, folder.name, spare && transfer(spare, [spare]), report),
+        patience,
+      );
+    } catch {
+      chosen.worker.stop();
+      signal.throwIfAborted();
+      if (tries > 1) return await this.run(task, blob, signal, onProgress, tries - 1);
+      return { done: await this.planner().call((reader) => reader.crashed(task.task)) };
+    } finally {
+      signal.removeEventListener("abort", stop);
+      chosen.tasks -= task.writes === null ? 1 : 2;
+      if (this.pool.every(({ tasks }) => tasks === 0)) this.retireSoon();
+    }
+  }
+
+  /** A module's memory never shrinks, so idle workers are ended to give it back. */
+  private retireSoon(): void {
+    clearTimeout(this.retirement);
+    this.retirement = setTimeout(() => {
+      for (const { worker } of this.pool) worker.stop();
+      this.spares.length = 0;
+    }, 10_000);
+  }
+}

@@ -1,0 +1,97 @@
+// The reader. One of these plans the loads and makes previews; the others run the tasks.
+
+import { expose, transfer } from "comlink";
+import initFormats, { previewRare, runRareTask } from "../built/formats";
+import init, { crashedTask, isRare, Load, passedOverAs, preview, runTask } from "../built/read";
+import { collect, createTemporary } from "../host/temporary";
+import type { Assignment, Input, Preview, Progress, Ran } from "../types";
+import { holdLock } from "./alive";
+import { prefetch, recycle } from "./prefetch";
+import { warmUp } from "./warm";
+
+const loads = new Map<number, Load>();
+
+function loadOf(key: number): Load {
+  const load = loads.get(key);
+  if (!load) throw new Error("The reading was stopped.");
+  return load;
+}
+
+const reader = {
+  holdLock,
+  isWorking: (): boolean => false,
+
+  async start(module: WebAssembly.Module): Promise<void> {
+    await init({ module_or_path: module });
+  },
+
+  async learnRareFormats(module: WebAssembly.Module): Promise<void> {
+    await initFormats({ module_or_path: module });
+  },
+
+  preview: (input: Input, file: Blob): Preview | null => preview(input, file),
+
+  isRare: (input: Input, file: Blob): boolean => isRare(input, file),
+
+  previewRare: (input: Input, file: Blob): Preview | null => previewRare(input, file),
+
+  passedOverAs: (paths: string[]): (string | undefined)[] => paths.map(passedOverAs),
+
+  begin(key: number, inputs: Input[], peek: boolean): void {
+    loads.set(key, new Load(inputs, peek));
+  },
+
+  /** Takes results, and gives up to `wanted` more tasks. */
+  exchange(
+    key: number,
+    results: string[],
+    wanted: number,
+  ): { dropped: number[]; tasks: Assignment[]; progress: Progress } {
+    const load = loadOf(key);
+    const dropped = results.flatMap((done) => [...load.accept(done)]);
+    const tasks: Assignment[] = [];
+    while (tasks.length < wanted) {
+      const task = load.assign();
+      if (!task) break;
+      tasks.push(task);
+    }
+    return { dropped, tasks, progress: load.progress() };
+  },
+
+  warmUp,
+
+  crashed: (task: string): string => crashedTask(task),
+
+  end(key: number): string {
+    const load = loadOf(key);
+    loads.delete(key);
+    return load.finish();
+  },
+
+  async run(
+    task: Assignment,
+    blob: Blob,
+    folder: string,
+    spare: ArrayBuffer | undefined,
+    onProgress?: (share: number) => void,
+  ): Promise<Omit<Ran, "written"> & { written?: Blob }> {
+    const mayBeLarge = task.writes !== null && blob.size > 4 << 20;
+    const [fetched, file] = await Promise.all([
+      prefetch(blob, task.prefetch),
+      mayBeLarge ? createTemporary(folder) : undefined,
+    ]);
+    // Rust calls it by way of `call`, which a proxy would send on as a method's name.
+    const report = onProgress && ((share: number): void => onProgress(share));
+    const files = { blob, fetched: fetched?.bytes, fetchedAt: fetched?.start, file: file?.handle, onProgress: report };
+    const ran: Ran = task.isRare ? runRareTask(task.task, files) : runTask(task.task, files, spare);
+    recycle(fetched);
+    const written = await collect(ran.written, file);
+    return transfer(
+      { ...ran, written },
+      [ran.rows, ran.log].flatMap((bytes) => (bytes ? [bytes.buffer] : [])),
+    );
+  },
+};
+
+export type Reader = typeof reader;
+expose(reader);

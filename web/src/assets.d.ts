@@ -1,4 +1,0 @@
-declare module "*?packed" {
-  const url: string;
-  export default url;
-}
