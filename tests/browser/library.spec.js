@@ -2,7 +2,7 @@
 
 import { spawnSync } from "node:child_process";
 import { cpSync, readFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { serve } from "../../scripts/server.mjs";
 import { dist } from "../../scripts/site.mjs";
 import { test as base, expect, file, lines, python } from "./app.js";
@@ -24,11 +24,12 @@ const jsonLines = (...args) =>
 
 /** `inPage(work, paths, argument)` runs `work(files, argument)` in a page that has `unsnarl` and `failure`. */
 const test = base.extend({
-  inPage: async ({ page, site }, use) => {
+  inPage: async ({ page }, use) => {
     const errors = [];
     page.on("pageerror", (error) => errors.push(error.message));
-    await page.route("**/blank.html", (route) => route.fulfill({ contentType: "text/html", body: "" }));
-    await page.goto(`${site.url}blank.html`);
+    const blank = dirname(file("blank/index.html", ""));
+    const site = await serve((path) => ({ folder: path.startsWith("lib/") ? dist : blank, path }), 0, "/some/path/");
+    await page.goto(site.url);
     await page.evaluate(async () => {
       window.unsnarl = await import("./lib/index.js");
       window.failure = (promise) =>
@@ -45,6 +46,7 @@ const test = base.extend({
       );
       return files.evaluate(work, argument);
     });
+    await site.close();
     expect(errors).toEqual([]);
   },
 });
@@ -165,7 +167,7 @@ test("validate judges the file's text, as the command line does, and changes not
   );
   expect(wanted.problems.map(({ line }) => line).sort()).toEqual([2, 3, 4, 5]);
   expect(found).toEqual(wanted);
-  expect(rows).toEqual([{ id: 1, code: 1.5, n: null }]);
+  expect(rows).toEqual([{ id: 1, code: "1.50", n: null }]);
 });
 
 test("exports hold the table, and what they have to say becomes a notice", async ({ inPage }) => {

@@ -38,6 +38,8 @@ test("a step is not taken for unfit because SQL could not be fetched", async ({ 
   await app.fill({ Condition: "n > 1" });
   await expect(page.getByRole("complementary")).toContainText("SQL could not be loaded");
   await context.unroute(SQL_MODULE);
+  await app.fill({ Condition: "n > 2" });
+  await app.fill({ Condition: "n > 1" });
   await app.button("Apply").click();
   await app.expectTables({ t: "1", t_tags: "0" });
 });

@@ -28,7 +28,7 @@ test.beforeAll(() => {
   writeFileSync(join(project, "package.json"), '{ "name": "new-project", "private": true, "type": "module" }');
   const tarball = inProject("npm", "pack", root, "--ignore-scripts", "--silent").trim().split("\n").at(-1);
   const { version } = JSON.parse(readFileSync(join(root, "node_modules/vite/package.json"), "utf8"));
-  inProject("npm", "install", "--prefer-offline", "--no-audit", `./${tarball}`, `vite@${version}`);
+  inProject("npm", "install", "--prefer-offline", "--no-audit", "--loglevel=error", `./${tarball}`, `vite@${version}`);
   cpSync(EXAMPLE, join(project, "index.html"));
 });
 
@@ -52,7 +52,7 @@ async function expectExampleWorks(page, url) {
     .locator("form")
     .evaluate((form) => form.addEventListener("rows", ({ detail }) => Object.assign(window, { detail })));
   await page.locator("input").setInputFiles(file("members.csv", MEMBERS));
-  await page.getByRole("button").click();
+  await page.getByText("Check").click();
   await expect(page.locator("output")).toHaveText("Rows taken: 2. Lines that fail: 2.");
   await expect(page.locator("li")).toHaveText([/^Line 3: .*integer.* Found: x$/, /^Line 4: .*email.* Found: cy$/]);
   expect(await page.evaluate(() => window.detail)).toEqual([

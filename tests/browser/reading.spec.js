@@ -115,7 +115,7 @@ test("a workbook opens on its data, and JSON on its records", async ({ app }) =>
 
 test("the rare formats are fetched only when one is opened", async ({ app, page }) => {
   const fetched = [];
-  page.on("request", (request) => request.url().includes("formats_bg") && fetched.push(request.url()));
+  page.on("request", (request) => request.url().includes("lib/formats-") && fetched.push(request.url()));
   await app.open(file("plain.csv", "a,b\n1,2\n"));
   expect(fetched).toEqual([]);
   const packed = file("t.tar.xz", "");

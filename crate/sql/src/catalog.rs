@@ -9,8 +9,8 @@ use datafusion::prelude::{SessionConfig, SessionContext};
 use datafusion::sql::sqlparser::ast::Function;
 use datafusion_spark::function::{datetime, hash, math, string};
 
+use super::functions::macros;
 use super::functions::{aggregates, dates, json, numbers, random, text, type_names};
-use super::rewrite::macros;
 use super::{plan, typed};
 
 /// Nothing in it can reach past the tables that are registered: it has no file formats, no table

@@ -3,6 +3,7 @@
 pub mod aggregates;
 pub mod dates;
 pub mod json;
+pub mod macros;
 pub mod numbers;
 pub mod random;
 pub mod sliding;

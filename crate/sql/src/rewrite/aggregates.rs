@@ -10,7 +10,7 @@ use datafusion::sql::sqlparser::ast::{
 use unsnarl_table::Result;
 
 use super::calls::name_of;
-use crate::rewrite::macros::{self, AGGREGATES};
+use crate::functions::macros::{self, AGGREGATES};
 use crate::syntax::refusal::{refused, unsupported};
 use crate::syntax::template::{and, arguments, call, fill, parsed, set_arguments};
 use crate::{catalog, typed};

@@ -4,7 +4,7 @@ use datafusion::sql::sqlparser::ast::{Expr, Function, FunctionArg, FunctionArgEx
 use unsnarl_table::Result;
 
 use crate::catalog;
-use crate::rewrite::macros::{self, RENAMED, SCALARS};
+use crate::functions::macros::{self, RENAMED, SCALARS};
 use crate::syntax::calendar::Unit;
 use crate::syntax::refusal::{refused, unsupported};
 use crate::syntax::template::{arguments, call, filled, name, number, parsed, text, text_of};

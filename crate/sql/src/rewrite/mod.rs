@@ -2,7 +2,6 @@
 
 mod aggregates;
 mod calls;
-pub mod macros;
 mod operators;
 
 use std::ops::ControlFlow;

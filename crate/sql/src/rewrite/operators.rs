@@ -5,7 +5,7 @@ use datafusion::sql::sqlparser::ast::{
 };
 use unsnarl_table::Result;
 
-use crate::rewrite::macros;
+use crate::functions::macros;
 use crate::syntax::refusal::refused;
 use crate::syntax::template::{call, filled, number, parsed, text, text_of};
 use crate::typed;
