@@ -116,6 +116,7 @@ test("queries over many chunks give what the command line gives", async ({ inPag
     "PIVOT (SELECT note, id % 2 AS odd FROM t) ON odd USING count(*) ORDER BY note",
     "SELECT id, list(price) OVER (ORDER BY id ROWS 1 PRECEDING) AS own, {'a': town} AS s FROM t ORDER BY id DESC LIMIT 4",
     "SELECT id FROM t WHERE id < 0",
+    "SELECT sum(id) OVER (ORDER BY id ROWS 4294967296 PRECEDING) AS a, nth_value(id, 4294967297) OVER w AS b, lag(id, 4294967297) OVER w AS c, sum(id) OVER w AS d FROM t WHERE id < 4 WINDOW w AS (ORDER BY id ROWS 4294967296 PRECEDING) LIMIT 9223372036854775807",
     "SELECT 1.50::DECIMAL(9, 2) AS d, TIMESTAMPTZ '2024-01-02 03:04:05+02' AS at, NULL AS gap",
   ];
   const found = await inPage(
@@ -186,6 +187,16 @@ print([(row["n"], ascii(row["s"]), row["at"].month) for row in table.to_pylist()
   expect(notices.at(-1).message).toContain("starts like a formula");
 });
 
+test("a work can be taken apart, or wrapped in a proxy", async ({ inPage }) => {
+  const found = await inPage(async () => {
+    const work = new Proxy(await unsnarl.open(new Blob(["a,b\n1,x\n"])), {});
+    const { rows, apply } = work;
+    await apply({ step: "drop", table: "data", columns: ["b"] });
+    return [await rows("data"), await work.rows("data"), work.tables[0].columns.length];
+  });
+  expect(found).toEqual([[{ a: 1 }], [{ a: 1 }], 1]);
+});
+
 test("each failure has a code, and a refused step changes nothing", async ({ inPage }) => {
   const found = await inPage(async () => {
     const { open } = unsnarl;
@@ -201,6 +212,8 @@ test("each failure has a code, and a refused step changes nothing", async ({ inP
       open(text, { recipe: "{" }),
       open(text, { assets: "./nowhere" }),
       open(text, { signal: stopping.signal }),
+      open(text, { options: { skip: Number.NaN } }),
+      open(text, { signal: stopping }),
       work.rows("other"),
       work.rows("data", { start: -1 }),
       work.apply({ step: "trim", table: "data", columns: ["c"] }),
@@ -219,7 +232,7 @@ test("each failure has a code, and a refused step changes nothing", async ({ inP
   });
   expect(found).toEqual({
     codes:
-      "invalid unreadable invalid invalid strict invalid not_loaded AbortError invalid invalid step invalid sql invalid invalid closed closed",
+      "invalid unreadable invalid invalid strict invalid not_loaded AbortError invalid invalid invalid invalid step invalid sql invalid invalid closed closed",
     span: [7, 8],
     steps: [],
   });

@@ -56,8 +56,8 @@ async function expectExampleWorks(page, url) {
   await expect(page.locator("output")).toHaveText("Rows taken: 2. Lines that fail: 2.");
   await expect(page.locator("li")).toHaveText([/^Line 3: .*integer.* Found: x$/, /^Line 4: .*email.* Found: cy$/]);
   expect(await page.evaluate(() => window.detail)).toEqual([
-    { id: 1, email: "ann@example.org", joined: "2024-01-02" },
-    { id: 4, email: "di@example.org", joined: null },
+    { id: "1", email: "ann@example.org", joined: "2024-01-02" },
+    { id: "4", email: "di@example.org", joined: null },
   ]);
 }
 

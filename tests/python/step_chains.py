@@ -31,6 +31,7 @@ NUMBER_TEXTS = ["0", "-0.0", "1", "2", "1.005", "1.0049", "-1.005", "0.1", "2.5"
 NUMBER_TEXTS += ["9007199254740992", "9007199254740993", "9223372036854775807", "9223372036854775808"]
 BOUNDS = ["less", "at_most", "greater", "at_least", "between"]
 MOST_ROWS = 150
+WITH_WHERE = "convert compute trim case replace extract split split_list merge fill_nulls fill_down replace_values pluck roll_up group pivot".split()
 
 is_text, is_list = pa.types.is_string, pa.types.is_list
 
@@ -389,4 +390,5 @@ class Chain:
         """Tables that are linked are chosen more often."""
         tables = list(self.tables.tables.values())
         table = self.random.choices(tables, [1 + 2 * bool(own.key) + 2 * bool(own.parent) for own in tables])[0]
-        return {"step": kind, "table": table.name, **self.settings(kind, table)}
+        some_rows = {"where": [self.condition(table)]} if kind in WITH_WHERE and self.chance(0.35) else {}
+        return {"step": kind, "table": table.name, **self.settings(kind, table), **some_rows}

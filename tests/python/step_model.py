@@ -529,11 +529,44 @@ class Steps:
             raise Unfit
 
 
+def on_some_rows(tables, table, step):
+    """What a step with `where` makes of a table. It leaves a column's change of type to the plain tests."""
+    mask = meeting(tables, table, step["where"])
+    tables.words.append(f"On {sum(mask)} of {len(mask)} row")
+    chosen = where(table, mask)
+    if table.key and table.key in (step.get("into"), step.get("column")):
+        raise Unfit
+    if step["step"] in ("group", "pivot"):
+        getattr(Steps, step["step"])(tables, chosen, step)
+        return None
+    made = getattr(Steps, step["step"])(tables, chosen, step)
+    if made is None:
+        return None
+    keeps_type = (
+        step["step"] in ("fill_nulls", "fill_down", "replace_values")
+        or all(pa.types.is_string(table.types[name]) for name in step.get("columns", [step.get("column")]) if name)
+        and step["step"] in ("trim", "case", "replace")
+    )
+    targets = [own[0] for own in step["into"]] if isinstance(step.get("into"), list) else [step.get("into")]
+    if not keeps_type and any(name is None or name in table.types for name in targets):
+        raise Unfit
+    names = list(made.types)
+    for place, name in enumerate(table.types):
+        if name not in names:
+            names.insert(place, name)
+    new = iter(made.rows)
+    rows = [
+        {**dict.fromkeys(names), **row, **(next(new) if is_chosen else {})}
+        for row, is_chosen in zip(table.rows, mask, strict=True)
+    ]
+    return table.with_rows(rows).only(names)
+
+
 def after(tables, step):
     """The tables after a step. Those that are given stay as they are."""
     tables = Tables({name: replace(table) for name, table in tables.tables.items()})
     table = tables[step["table"]]
-    changed = getattr(Steps, step["step"])(tables, table, step)
+    changed = (on_some_rows if "where" in step else getattr(Steps, step["step"]))(tables, table, step)
     if changed is not None:
         tables.settle(table, changed)
     return tables

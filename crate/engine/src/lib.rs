@@ -42,5 +42,5 @@ pub use session::suggestions::stack_offer;
 pub use session::{Session, SourceInfo, SourceKey, TableInfo, TableRef, WorkspaceInfo};
 pub use source::SharedBytes;
 pub use sql::SqlContext;
-pub use steps::{Step, forms};
+pub use steps::{Step, forms, steps_with_where};
 pub use summary::Summary;

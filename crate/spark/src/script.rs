@@ -51,7 +51,7 @@ pub async fn script(session: &Session, recipe: &Recipe, keys: &[Option<SourceKey
             "step_{number}_{}",
             serde_json::to_value(step).unwrap_or_default()["step"].as_str().unwrap_or_default()
         );
-        let title = format!("Step {number}, {}", step.action.describe());
+        let title = format!("Step {number}, {}", step.describe());
         match Run::step(context, &workspace, step).await {
             Ok(run) => {
                 script.add(name, &title, steps::block(context, step, &workspace, &run.workspace, &run.focus).await)?;

@@ -6,7 +6,7 @@ import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { tellError } from "../state/activity";
 import { save } from "../state/download";
 import type { ChartData, Point } from "../types";
-import { optionsFor } from "./marks";
+import { optionsFor, widthOf } from "./marks";
 
 const SVG = "http://www.w3.org/2000/svg";
 
@@ -27,7 +27,7 @@ function draw(data: ChartData, width: number, height: number): ReturnType<typeof
   let [left, top] = [8, Number(svg.getAttribute("height"))];
   for (const own of new Set(keys)) {
     const name = own.toLocaleString("en-US");
-    const size = 30 + 6.6 * Math.min(name.length, 30);
+    const size = 30 + widthOf(name.slice(0, 30));
     [left, top] = left + size > width ? [8, top + 18] : [left, top];
     const text = svg.appendChild(document.createElementNS(SVG, "text"));
     const dot = text.appendChild(document.createElementNS(SVG, "tspan"));

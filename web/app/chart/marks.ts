@@ -10,6 +10,13 @@ function short(text: string): string {
   return text.length > LABEL_LETTERS ? `${text.slice(0, LABEL_LETTERS - 1)}…` : text;
 }
 
+/** In pixels, in the font that Plot uses. */
+export function widthOf(text: string): number {
+  const pen = new OffscreenCanvas(1, 1).getContext("2d");
+  if (pen) pen.font = "12px system-ui, sans-serif";
+  return pen?.measureText(text).width ?? 8 * text.length;
+}
+
 function number(value: number): string {
   return value.toLocaleString("en-US", {
     maximumFractionDigits: Math.abs(value) >= 1000 ? 0 : undefined,
@@ -29,7 +36,7 @@ export function optionsFor(data: ChartData, width: number, height: number): Plot
     ...new Set(points.flatMap((point) => of(point) ?? [])),
   ];
   const [labels, series] = [distinct((point) => point.label), distinct((point) => point.series)];
-  const room = (texts: string[]): number => 16 + 6.6 * Math.max(3, ...texts.map((text) => short(text).length));
+  const room = (texts: string[]): number => 16 + Math.max(20, ...texts.map((text) => widthOf(short(text))));
   const colour = series.length > 0 ? "series" : ACCENT;
   const place = (value: number | null): number | Date | null =>
     data.is_time && value !== null ? new Date(value) : value;
@@ -75,27 +82,26 @@ export function optionsFor(data: ChartData, width: number, height: number): Plot
   };
   switch (kind) {
     case "bar": {
-      const values =
-        series.length === 0
-          ? [
-              Plot.text(points, {
-                y: "label",
-                x: (point) => Math.max(0, point.y),
-                text: (point) => number(point.y),
-                dx: 4,
-                textAnchor: "start",
-              }),
-            ]
-          : [];
-      const marks = [Plot.barX(points, { y: "label", x: "y", fill: colour, ...tips }), Plot.ruleX([0]), ...values];
+      // Bars of one label stand side by side. Stacked, averages and the like would add up to nonsense.
+      const bars = labels.flatMap((label) => points.filter((point) => point.label === label));
+      const y = (_: Point, place: number): number => place;
+      const named = (place: number): string =>
+        bars[place]?.label === bars[place - 1]?.label ? "" : short(bars[place]?.label ?? "");
+      const values = Plot.text(bars, {
+        y,
+        x: (point) => Math.max(0, point.y),
+        text: (point) => number(point.y),
+        dx: 4,
+        textAnchor: "start",
+      });
       return {
         ...base,
-        height: 76 + labels.length * 24,
+        height: 76 + bars.length * (series.length > 0 ? 18 : 24),
         marginLeft: room(labels),
         marginRight: room(points.map((point) => number(point.y))),
         x: { ...up, ticks: width / 140, labelOffset: 38 },
-        y: { label: null, domain: labels, tickFormat: short, tickSize: 0 },
-        marks,
+        y: { type: "band", label: null, domain: [...bars.keys()], tickFormat: named, tickSize: 0 },
+        marks: [Plot.barX(bars, { y, x: "y", fill: colour, ...tips }), Plot.ruleX([0]), values],
       };
     }
     case "line":

@@ -1,7 +1,9 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { dismiss, messages } from "../state/activity";
 import { dialog } from "../state/ui";
 import { IconButton } from "./Icon";
+import { Note } from "./inputs";
 
 export function closeDialog(): void {
   dialog.value = undefined;
@@ -11,7 +13,7 @@ interface DialogProps {
   title: string;
   wide?: boolean;
   children: ComponentChildren;
-  /** The main button, which Enter presses. */
+  /** The main button, which Enter presses. If `run` gives `false`, the dialog comes back as it was, with the error. */
   action?: { label: string; disabled?: boolean; run(): unknown };
   extra?: ComponentChildren;
 }
@@ -27,11 +29,20 @@ export function Dialog({ title, wide, children, action, extra }: DialogProps): J
       if (opener instanceof HTMLElement) opener.focus();
     };
   }, []);
-  const onSubmit = (event: Event): void => {
+  const [error, setError] = useState("");
+  const onSubmit = async (event: Event): Promise<void> => {
     event.preventDefault();
     if (!action || action.disabled) return;
-    closeDialog();
-    action.run();
+    const [own, earlier] = [dialog.value, messages.value];
+    // It is only hidden, which keeps what was typed and leaves the work's progress within reach.
+    ref.current?.close();
+    const isRefused = (await action.run()) === false;
+    if (dialog.value !== own) return;
+    if (!isRefused) return closeDialog();
+    const errors = messages.value.filter((message) => message.tone === "error" && !earlier.includes(message));
+    for (const message of errors) dismiss(message);
+    setError(errors.map(({ text }) => text).join("\n"));
+    ref.current?.showModal();
   };
   return (
     <dialog ref={ref} class={wide ? "wide" : undefined} aria-label={title} onCancel={closeDialog}>
@@ -40,7 +51,10 @@ export function Dialog({ title, wide, children, action, extra }: DialogProps): J
           <h2>{title}</h2>
           <IconButton name="close" label="Close" onClick={closeDialog} />
         </div>
-        <div class="dialog-body">{children}</div>
+        <div class="dialog-body">
+          {children}
+          {error && <Note tone="error">{error}</Note>}
+        </div>
         {(action || extra) && (
           <div class="actions">
             {extra}

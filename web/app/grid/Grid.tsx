@@ -25,6 +25,10 @@ interface GridProps extends HeaderActions {
   label: string;
   source: Rows;
   jumpTo?: { row: number };
+  /** A column to bring on screen. */
+  reveal?: string;
+  /** Whether a changed cell also shows what it held. */
+  showsOld?: boolean;
   /** What to say when there are no rows. */
   empty?: ComponentChildren;
   /** Buttons for the row that the cursor is in. */
@@ -48,6 +52,8 @@ export function Grid({
   label,
   source,
   jumpTo,
+  reveal,
+  showsOld,
   empty,
   actions,
   shown,
@@ -67,9 +73,12 @@ export function Grid({
   const gutter = 22 + count(source.count).length * 7;
   const edges = useMemo(() => {
     const all = [gutter];
-    for (const column of columns) all.push((all.at(-1) ?? 0) + (widths.get(widthKey(label, column)) ?? 140));
+    for (const column of columns) {
+      const copies = showsOld && column.name === reveal ? 2 : 1;
+      all.push((all.at(-1) ?? 0) + copies * (widths.get(widthKey(label, column)) ?? 140));
+    }
     return all;
-  }, [label, columns, resized, gutter]);
+  }, [label, columns, resized, gutter, showsOld, reveal]);
   const edge = (column: number): number => edges[column] ?? 0;
   const past = edges.findIndex((left) => left >= scroll.left + scroll.width);
   const across: Span = [
@@ -104,6 +113,9 @@ export function Grid({
     lastTotal.current = total;
   });
 
+  /** The least move from `left` that has the column on screen. */
+  const scrollFor = (index: number, left: number): number =>
+    Math.min(edge(index) - gutter, Math.max(left, edge(index + 1) - scroll.width));
   const select = (wanted: Place, extend = false): void => {
     const place = {
       row: Math.max(0, Math.min(wanted.row, total - 1)),
@@ -111,17 +123,19 @@ export function Grid({
     };
     const element = scroll.ref.current;
     setSelection((now) => ({ from: extend ? now.from : place, to: place }));
-    if (element)
-      element.scrollLeft = Math.min(
-        edge(place.column) - gutter,
-        Math.max(element.scrollLeft, edge(place.column + 1) - scroll.width),
-      );
+    if (element) element.scrollLeft = scrollFor(place.column, element.scrollLeft);
     scroll.goTo(Math.min(place.row, Math.max(scroll.top, place.row - scroll.fit + 1)));
   };
   useLayoutEffect(() => {
     setSelection((now) => ({ from: { row: 0, column: now.to.column }, to: { row: 0, column: now.to.column } }));
     scroll.goTo(0);
   }, [source.name]);
+  const revealed = columns.findIndex(({ name }) => name === reveal);
+  // Widths settle as cells arrive, so this follows them.
+  useEffect(() => {
+    const element = scroll.ref.current;
+    if (element && revealed >= 0) element.scrollLeft = scrollFor(revealed, element.scrollLeft);
+  }, [revealed, edge(revealed + 1)]);
   const jumped = useRef<object>(undefined);
   useEffect(() => {
     if (!jumpTo || jumped.current === jumpTo || blocks.total !== lastTotal.current) return;
@@ -205,7 +219,7 @@ export function Grid({
   };
 
   const drawCell = (row: number, index: number): JSX.Element => {
-    const [own, { text, isChanged } = { text: undefined, isChanged: false }] = [
+    const [own, { text, isChanged, was } = { text: undefined, isChanged: false, was: undefined }] = [
       columns[index] as ColumnInfo,
       blocks.cell(row, index),
     ];
@@ -231,6 +245,7 @@ export function Grid({
         class={looks.filter(Boolean).join(" ")}
         style={pixels({ left: edge(index) - scroll.left, width: edge(index + 1) - edge(index) })}
       >
+        {showsOld && isChanged && was !== undefined && <del>{was === null ? "null" : textOf(own, was)}</del>}
         {text === null ? "null" : text && textOf(own, text)}
       </div>
     );

@@ -28,7 +28,7 @@ function asHtml(table: string[][], columns: Rows["columns"]): string {
 export async function copyCells(source: Rows, rows: Span, columns: Span): Promise<void> {
   const cells = (rows[1] - rows[0]) * (columns[1] - columns[0]);
   if (cells > MOST_CELLS)
-    return tell(
+    return void tell(
       `That is ${count(cells)} cells, and at most ${count(MOST_CELLS)} can be copied. Use Export instead.`,
       "warning",
     );

@@ -42,7 +42,13 @@ export function previewRows({ name, columns, rows }: Preview): Rows {
     async fetch(from, across) {
       // In a task of their own: with the grid's first layout, the cells would block the page noticeably.
       await new Promise((resolve) => setTimeout(resolve));
-      return { total: rows.length, rows: [...rows.keys()].slice(...from), cells: cells(from, across), changed: [] };
+      return {
+        total: rows.length,
+        rows: [...rows.keys()].slice(...from),
+        cells: cells(from, across),
+        changed: [],
+        was: [],
+      };
     },
   };
 }
@@ -54,6 +60,8 @@ export interface Cell {
   /** Its row in the table. */
   row: number;
   isChanged: boolean;
+  /** In a preview, what it held before, if the step replaced its column. */
+  was?: string | null;
 }
 
 export interface Blocks {
@@ -115,7 +123,7 @@ export function useBlocks(source: Rows, rows: Span, columns: Span): Blocks {
       const [text, own] = [page?.cells[across]?.[down], page?.rows[down]];
       return text === undefined || own === undefined
         ? undefined
-        : { text, row: own, isChanged: page?.changed[across]?.includes(down) ?? false };
+        : { text, row: own, isChanged: page?.changed[across]?.includes(down) ?? false, was: page?.was[across]?.[down] };
     },
   };
 }

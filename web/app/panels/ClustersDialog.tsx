@@ -20,25 +20,29 @@ const PAGE = 100;
 export function ClustersDialog({ table, column }: { table: TableInfo; column: string }): JSX.Element {
   const [method, setMethod] = useState<Method>("fingerprint");
   const [shown, setShown] = useState(PAGE);
-  /** What each ticked cluster is merged into, by its place. */
-  const [chosen, setChosen] = useState(new Map<number, string>());
+  /** Both go by a cluster's most usual spelling. */
+  const [ticked, setTicked] = useState(new Set<string>());
+  const [names, setNames] = useState(new Map<string, string>());
   const { value, error, isPending } = useAnswer(
     "clusters",
     { at: table.at, column, method },
     { label: "Finding clusters" },
   );
   const clusters = isPending ? [] : (value?.clusters ?? []);
-  const choose = (index: number, into: string | undefined): void => {
-    const next = new Map(chosen).set(index, into ?? "");
-    if (into === undefined) next.delete(index);
-    setChosen(next);
+  const usualOf = (cluster: [string, number][]): string => cluster[0]?.[0] ?? "";
+  const tick = (usual: string, isOn: boolean): void =>
+    setTicked(new Set(isOn ? [...ticked, usual] : [...ticked].filter((other) => other !== usual)));
+  const choose = (usual: string, into: string): void => {
+    setNames(new Map(names).set(usual, into));
+    tick(usual, true);
   };
-  const values = [...chosen].flatMap(([index, into]) =>
-    (clusters[index] ?? []).filter(([text]) => text !== into).map(([text]) => [text, into]),
-  );
+  const values = clusters
+    .filter((cluster) => ticked.has(usualOf(cluster)))
+    .flatMap((cluster) => cluster.map(([text]) => [text, names.get(usualOf(cluster)) ?? usualOf(cluster)]))
+    .filter(([text, into]) => text !== into);
   const changeMethod = (next: string | undefined): void => {
     setMethod(next as Method);
-    setChosen(new Map());
+    setTicked(new Set());
     setShown(PAGE);
   };
   const extra = (
@@ -52,15 +56,9 @@ export function ClustersDialog({ table, column }: { table: TableInfo; column: st
       <button
         type="button"
         disabled={clusters.length === 0}
-        onClick={() =>
-          setChosen(
-            new Map(
-              chosen.size > 0 ? [] : clusters.slice(0, shown).map((cluster, index) => [index, cluster[0]?.[0] ?? ""]),
-            ),
-          )
-        }
+        onClick={() => setTicked(new Set(ticked.size > 0 ? [] : clusters.slice(0, shown).map(usualOf)))}
       >
-        {chosen.size > 0 ? "Clear" : "Tick all shown"}
+        {ticked.size > 0 ? "Clear" : "Tick all shown"}
       </button>
     </>
   );
@@ -70,9 +68,9 @@ export function ClustersDialog({ table, column }: { table: TableInfo; column: st
       wide
       extra={extra}
       action={{
-        label: `Merge ${counted(chosen.size, "cluster")}`,
-        disabled: chosen.size === 0,
-        run: () => addStep({ step: "replace_values", table: table.name, column, values }),
+        label: `Merge ${counted(ticked.size, "cluster")}`,
+        disabled: ticked.size === 0,
+        run: () => addStep({ step: "replace_values", table: table.name, column, values }).then(Boolean),
       }}
     >
       <Field label="Method" hint={METHODS[method][1]}>
@@ -86,26 +84,22 @@ export function ClustersDialog({ table, column }: { table: TableInfo; column: st
       {error && <Note tone="error">{error}</Note>}
       {!isPending && value?.total === 0 && <Empty title="No clusters">Try another method.</Empty>}
       <ul class="clusters">
-        {clusters.slice(0, shown).map((cluster, index) => {
-          const usual = cluster[0]?.[0] ?? "";
+        {clusters.slice(0, shown).map((cluster) => {
+          const usual = usualOf(cluster);
           return (
             <li key={usual}>
               <div class="row">
                 {cluster.map(([text, rows]) => (
-                  <button key={text} type="button" title="Merge into this spelling" onClick={() => choose(index, text)}>
+                  <button key={text} type="button" title="Merge into this spelling" onClick={() => choose(usual, text)}>
                     <span class="exact">{text}</span> <small>{count(rows)}</small>
                   </button>
                 ))}
               </div>
-              <Check
-                label="Merge into"
-                value={chosen.has(index)}
-                onChange={(isOn) => choose(index, isOn ? usual : undefined)}
-              />
+              <Check label="Merge into" value={ticked.has(usual)} onChange={(isOn) => tick(usual, isOn)} />
               <input
                 aria-label={`New value for ${usual}`}
-                value={chosen.get(index) ?? usual}
-                onInput={(event) => choose(index, event.currentTarget.value)}
+                value={names.get(usual) ?? usual}
+                onInput={(event) => choose(usual, event.currentTarget.value)}
               />
             </li>
           );

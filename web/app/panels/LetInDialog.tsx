@@ -7,7 +7,7 @@ import { Check } from "../controls/inputs";
 import { count, counted } from "../format";
 import { tell } from "../state/activity";
 import { applyFix } from "../state/sources";
-import { info } from "../state/work";
+import { info, undo } from "../state/work";
 
 interface HeldOut {
   file: string;
@@ -26,18 +26,20 @@ export function LetInDialog({ file, line, raw, alike }: HeldOut): JSX.Element {
   // A file's tables follow one another, each with its count of lines.
   const report =
     own.find((_, place) => own.slice(0, place + 1).reduce((lines, each) => lines + each.lines, 0) >= line) ?? own[0];
-  const run = async (): Promise<void> => {
+  const run = async (): Promise<boolean> => {
     const before = info.value?.account.held_out ?? 0;
     const edits = [isForAll ? { raw, text } : { raw, text, line }];
     const part = report?.part ?? "";
-    await applyFix(index, part, reports.length > 1 ? { parts: { [part]: { edits } } } : { edits });
+    if (!(await applyFix(index, part, reports.length > 1 ? { parts: { [part]: { edits } } } : { edits }))) return false;
     const added = before - (info.value?.account.held_out ?? 0);
-    if (added > 0) tell(added === 1 ? "The row is in the table now." : `${count(added)} rows are in the table now.`);
-    else
-      tell(
-        `The row is still held out: it needs ${counted(report?.columns.length ?? 0, "field")}, with every quote closed.`,
-        "warning",
-      );
+    if (added > 0) {
+      tell(added === 1 ? "The row is in the table now." : `${count(added)} rows are in the table now.`);
+      return true;
+    }
+    await undo();
+    const fields = counted(report?.columns.length ?? 0, "field");
+    tell(`The row is still held out: it needs ${fields}, with every quote closed.`, "error");
+    return false;
   };
   return (
     <Dialog title={`Edit line ${line} and let it in`} wide action={{ label: "Let it in", disabled: text === raw, run }}>

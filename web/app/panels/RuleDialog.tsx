@@ -37,11 +37,12 @@ export function RuleDialog({
         : undefined;
     setRule({ ...defaults(formOf(kind), own), rule: kind, table });
   };
-  const save = async (): Promise<void> => {
-    await changeRecipe(({ rules = [] }) => ({
+  const save = async (): Promise<boolean> => {
+    const isSaved = await changeRecipe(({ rules = [] }) => ({
       rules: index === undefined ? [...rules, tidy] : rules.with(index, tidy),
     }));
-    tab.value = "checks";
+    if (isSaved) tab.value = "checks";
+    return isSaved;
   };
   const status = (
     <span class="muted grow" role="status">

@@ -1,4 +1,4 @@
-import type { JSX, TargetedKeyboardEvent } from "preact";
+import { Fragment, type JSX, type TargetedKeyboardEvent } from "preact";
 import { Icon, IconButton } from "../controls/Icon";
 import { Menu, MenuButton } from "../controls/Menu";
 import { count, percent } from "../format";
@@ -185,7 +185,7 @@ export function App(): JSX.Element {
       {isDragging.value && <div class="drop-cover">Drop to open</div>}
       <Toasts />
       <Menu />
-      {dialog.value}
+      <Fragment key={dialog.value}>{dialog.value}</Fragment>
     </>
   );
 }

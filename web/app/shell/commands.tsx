@@ -101,7 +101,7 @@ function isOffered({ offered }: Form, own: TableInfo, column?: ColumnInfo): bool
 export function stepItems(own: TableInfo, column?: ColumnInfo): Item[] {
   const begin = (step: string) => (): void => {
     [tab.value, drawer.value] = ["data", "steps"];
-    beginStep({ step, table: own.name }, column?.name);
+    beginStep({ step, table: own.name }, column?.name, view.value.filters);
   };
   return vocabulary.value.forms
     .filter(([, form]) => isOffered(form, own, column))
@@ -186,7 +186,7 @@ export function allItems(): Item[] {
 
 export function listenForKeys(): void {
   addEventListener("keydown", (event) => {
-    if (event.defaultPrevented || dialog.value) return;
+    if (event.defaultPrevented || document.querySelector("dialog[open]")) return;
     if (event.key === "Escape") [draft.value, drawer.value] = [undefined, undefined];
     const isChord = event.ctrlKey || event.metaKey;
     const chord = `Ctrl+${event.shiftKey ? "Shift+" : ""}${event.key?.toUpperCase()}`.replace("Ctrl+Y", "Ctrl+Shift+Z");

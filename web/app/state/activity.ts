@@ -63,10 +63,11 @@ export function dismiss(message: Message): void {
   messages.value = messages.value.filter((other) => other !== message);
 }
 
-export function tell(text: string, tone: Message["tone"] = "info", action?: Message["action"]): void {
+export function tell(text: string, tone: Message["tone"] = "info", action?: Message["action"]): Message {
   const message = { tone, text, action };
   messages.value = [...messages.value.filter((other) => other.text !== text), message];
   if (tone === "info") setTimeout(() => dismiss(message), action ? 12_000 : 4000);
+  return message;
 }
 
 export function tellError(error: unknown): void {

@@ -45,8 +45,26 @@ export function savedFor(names: string[]): Saved | undefined {
 }
 
 export function forget(entry: Saved): void {
+  const text = localStorage.getItem(entry.key) ?? "";
   localStorage.removeItem(entry.key);
   saved.value = readAll();
+  const run = (): void => {
+    if (!store(entry.key, text)) tell("There is no longer room for it in the browser's storage.", "error");
+    saved.value = readAll();
+  };
+  tell(`The work on ${entry.files[0]} was forgotten.`, "info", { label: "Undo", run });
+}
+
+/** Where there is no room, entries that hold nothing of the user's own give way, the oldest first. */
+function store(key: string, text: string): boolean {
+  try {
+    localStorage.setItem(key, text);
+    return true;
+  } catch {
+    const spare = readAll().findLast((other) => other.changes === 0 && other.key !== key);
+    if (spare) localStorage.removeItem(spare.key);
+    return spare !== undefined && store(key, text);
+  }
 }
 
 function countChanges({ steps, rules = [], queries = [], sources }: Recipe): number {
@@ -68,6 +86,12 @@ export function startNewEntry(): void {
   ownKey = PREFIX + uniqueName();
 }
 
+/** Removes an entry whose work this tab has taken over, once that is saved under the tab's own key. */
+export function supersede({ key }: Saved): void {
+  if (key !== ownKey && readOne(ownKey).length > 0) localStorage.removeItem(key);
+  saved.value = readAll();
+}
+
 function save(recipe: Recipe): void {
   const entry = {
     savedAt: Date.now(),
@@ -75,14 +99,13 @@ function save(recipe: Recipe): void {
     changes: countChanges(recipe),
     recipe: JSON.stringify(recipe),
   };
-  try {
-    localStorage.setItem(ownKey, JSON.stringify(entry));
+  if (store(ownKey, JSON.stringify(entry))) {
     const others = readAll().filter(({ key }) => key !== ownKey);
     const surplus = others.toSorted((a, b) => Number(b.changes > 0) - Number(a.changes > 0)).slice(KEPT);
     for (const { key } of [...surplus, ...others.filter((other) => other.recipe === entry.recipe)])
       localStorage.removeItem(key);
     hasWarned = false;
-  } catch {
+  } else {
     if (!hasWarned && entry.changes > 0)
       tell(
         "Your work cannot be autosaved, because the browser's storage is full or switched off. Use Recipe, then Save, to keep it.",

@@ -1,13 +1,14 @@
 import type { Name, Takes } from "../../lib/core/engine";
 import { tell, tellError, watch } from "./activity";
 import { ask, core } from "./core";
+import { info } from "./work";
 
 /** The browser gives no word of when it has finished saving. */
 const KEEP_MS = 10 * 60_000;
 
 export async function save(file: Blob, name: string, extension: string): Promise<void> {
   const link = document.createElement("a");
-  link.download = `${await ask("fileName", { name })}.${extension}`;
+  link.download = `${await ask("fileName", { at: info.value?.log.at ?? null, name })}.${extension}`;
   // A file with no type would get its extension from a guess at its contents.
   link.href = URL.createObjectURL(file.type ? file : file.slice(0, file.size, "application/octet-stream"));
   link.click();

@@ -1,13 +1,14 @@
 // Opening, replacing, stacking and closing files.
 
+import { effect } from "@preact/signals";
 import { pathOf } from "../../lib/core/load";
 import { messageOf } from "../../lib/errors";
 import { inTime } from "../../lib/host/deadline";
 import { NO_PLAN, type Opened, type Plan, place, waitingFor, withSources } from "../../lib/recipe/plan";
 import { counted } from "../format";
 import type { ReadOptions, RecipeSource } from "../types";
-import { tell } from "./activity";
-import { type Saved, savedFor, startNewEntry } from "./autosave";
+import { dismiss, tell } from "./activity";
+import { type Saved, savedFor, startNewEntry, supersede } from "./autosave";
 import { ask, core } from "./core";
 import { showTable, tab } from "./ui";
 import { change, info, work } from "./work";
@@ -35,6 +36,7 @@ export async function openFiles(chosen: File[], isRestoring = true): Promise<voi
   const recipe = chosen.find((_, index) => recipes[index]);
   if (recipe) return loadRecipe(recipe, files);
   let before: string[] = [];
+  let entry: Saved | undefined;
   let restored: Plan | undefined;
   const isOpen = await change("Opening", async (now) => {
     before = info.value?.tables.map((table) => table.name) ?? [];
@@ -43,19 +45,34 @@ export async function openFiles(chosen: File[], isRestoring = true): Promise<voi
     const open = now.opened.flatMap((own) => own.files);
     const fresh = files.filter((file) => !open.some((other) => isSame(file, other)));
     if (fresh.length === 0) return void (files.length > 0 && tell("That is open already."));
-    if (isRestoring && now.opened.length === 0)
-      restored = await restore(savedFor(files.map((file) => file.name)), files);
+    entry = isRestoring && now.opened.length === 0 ? savedFor(files.map((file) => file.name)) : undefined;
+    restored = await restore(entry, files);
     return restored ?? place(core.engine, now, fresh);
   });
   if (!isOpen) return;
   const added = info.value?.main_tables.find((name) => !before.includes(name));
   if (added) showTable(added);
   tab.value = "data";
-  if (restored)
-    tell("Your work on this file was restored.", "info", {
-      label: "Start afresh",
-      run: () => void change("Opening", () => withSources(NO_PLAN, files)),
-    });
+  if (!restored || !entry) return;
+  supersede(entry);
+  offerFreshStart(files);
+}
+
+/** The offer is about the work as it is now, so it goes with the next change. The saved work stays as it is. */
+function offerFreshStart(files: File[]): void {
+  const restored = work.value;
+  const afresh = (now: Plan): Plan | undefined => {
+    if (now !== restored) return undefined;
+    startNewEntry();
+    return withSources(NO_PLAN, files);
+  };
+  const run = (): void => void change("Opening", afresh);
+  const offer = tell("Your work on this file was restored.", "info", { label: "Start afresh", run });
+  const stop = effect(() => {
+    if (work.value === restored) return;
+    dismiss(offer);
+    stop();
+  });
 }
 
 /** Files from a folder, without the system's own files and without documents. */
@@ -104,11 +121,11 @@ export function hasParts(index: number): boolean {
 }
 
 /** Lays `fix` over the options of one part of a source. */
-export async function applyFix(index: number, part: string, fix: ReadOptions): Promise<void> {
+export async function applyFix(index: number, part: string, fix: ReadOptions): Promise<boolean> {
   const base = work.value.recipe.sources[index]?.options ?? {};
   const isWhole = !hasParts(index) || fix.parts !== undefined;
   const top = isWhole ? fix : { parts: { [part]: await ask("overlay", { base: base.parts?.[part] ?? {}, top: fix }) } };
-  await setOptions(index, await ask("overlay", { base, top }));
+  return setOptions(index, await ask("overlay", { base, top }));
 }
 
 /** Runs the same steps on other files. */
@@ -151,14 +168,18 @@ function without(now: Plan, indexes: number[]): Plan {
 }
 
 export function closeSource(index: number): Promise<boolean> {
-  return change("Closing", (now) => without(now, [index]));
+  return change("Closing", (now) => {
+    // Its steps leave the recipe, and stay in the saved work.
+    startNewEntry();
+    return without(now, [index]);
+  });
 }
 
 export function closeAll(): Promise<boolean> {
   return change("Closing", () => NO_PLAN);
 }
 
-export async function stack(indexes: number[], name: string): Promise<void> {
+export async function stack(indexes: number[], name: string): Promise<boolean> {
   const isStacked = await change("Stacking", (now) => {
     const files = indexes.flatMap((index) => now.opened[index]?.files ?? []);
     const { recipe, opened } = without(now, indexes);
@@ -173,6 +194,7 @@ export async function stack(indexes: number[], name: string): Promise<void> {
     };
   });
   if (isStacked) showTable(name);
+  return isStacked;
 }
 
 export function resume(entry: Saved): Promise<void> {

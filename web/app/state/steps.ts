@@ -2,7 +2,7 @@
 
 import { computed, effect, signal, untracked } from "@preact/signals";
 import { messageOf } from "../../lib/errors";
-import type { Form, Setting, Step, StepReport, WorkspaceInfo } from "../types";
+import type { Condition, Form, Setting, Step, StepReport, WorkspaceInfo } from "../types";
 import { watch } from "./activity";
 import { ask } from "./core";
 import { change, changeRecipe, info, keys, vocabulary, work } from "./work";
@@ -28,8 +28,24 @@ interface Trial {
 
 const trial = signal<Trial>({});
 
+const WHERE: Setting = {
+  key: "where",
+  label: "Only rows where",
+  control: "conditions",
+  optional: true,
+  hint: "",
+  when: null,
+};
+
+/** The setting by which a step works on only some rows. Some steps have one of their own. */
+export function keyOfConditions(step: string): string | undefined {
+  const own = vocabulary.value.forms.find(([id]) => id === step)?.[1].settings.find(({ key }) => key === "filters");
+  return own?.key ?? (vocabulary.value.where.includes(step) ? WHERE.key : undefined);
+}
+
 export function formOf(step: string): Form | undefined {
-  return vocabulary.value.forms.find(([id]) => id === step)?.[1];
+  const form = vocabulary.value.forms.find(([id]) => id === step)?.[1];
+  return form && keyOfConditions(step) === WHERE.key ? { ...form, settings: [...form.settings, WHERE] } : form;
 }
 
 export function isAsked(setting: Setting, values: Record<string, unknown>): boolean {
@@ -74,6 +90,8 @@ export interface Shown {
   info?: WorkspaceInfo;
   /** While a step is previewed: the workspace that it starts from, what it did, and the table that shows it. */
   before?: WorkspaceInfo;
+  /** As it was last run, which the draft may be ahead of. */
+  step?: Step;
   report?: StepReport;
   focus?: string;
   error?: string;
@@ -89,6 +107,7 @@ export const shown = computed<Shown>(() => {
   return {
     info: (isSound ? after : before) ?? info.value,
     before: before ?? info.value,
+    step: of?.step,
     report,
     focus,
     error: error ?? report?.error ?? undefined,
@@ -133,9 +152,15 @@ function nextIndex(): number {
   return Math.min(point.value ?? Number.POSITIVE_INFINITY, work.value.recipe.steps.length);
 }
 
-export function beginStep(step: Step, column?: string): void {
+/** A step that can work on only some rows starts with `filters` as its conditions. */
+export function beginStep(step: Step, column?: string, filters: Condition[] = []): void {
+  const key = keyOfConditions(step.step);
   trial.value = {};
-  draft.value = { step: { ...defaults(formOf(step.step), column), ...step }, index: nextIndex(), isNew: true };
+  draft.value = {
+    step: { ...defaults(formOf(step.step), column), ...(key ? { [key]: filters } : {}), ...step },
+    index: nextIndex(),
+    isNew: true,
+  };
 }
 
 export function editStep(index: number): void {

@@ -3,7 +3,7 @@
 import { batch, computed, signal } from "@preact/signals";
 import type { ComponentChild } from "preact";
 import type { Condition, TableInfo, View } from "../types";
-import { shown } from "./steps";
+import { draft, shown } from "./steps";
 
 export const TABS = {
   data: "Data",
@@ -22,6 +22,8 @@ export const drawer = signal<"tables" | "steps" | undefined>(undefined);
 export const facets = signal<{ table: string; columns: string[] } | undefined>(undefined);
 /** The column that the grid's cursor is in. */
 export const cursorColumn = signal<string | undefined>(undefined);
+/** Whether a preview shows only the rows that change, with their old values. */
+export const showsChanges = signal(false);
 /** A row for the grid to go to. */
 export const jump = signal<{ table: string; row: number } | undefined>(undefined);
 
@@ -40,6 +42,27 @@ export const view = computed<View>(() => {
   const isThere = (part: { column: string; up?: number }): boolean =>
     Boolean(part.up) || (table.value?.columns.some(({ name }) => name === part.column) ?? false);
   return { search, filters: filters.filter(isThere), sort: sort.filter(isThere) };
+});
+
+/** The table on screen as it was before the step that is previewed. */
+export const tableBefore = computed<TableInfo | undefined>(() => {
+  const { before, report } = shown.value;
+  return report && !report.error ? before?.tables.find(({ name }) => name === table.value?.name) : undefined;
+});
+
+/** Whether the step that is previewed gives a column other values, and leaves the rows in their places. */
+export const replacesValues = computed<boolean>(() => {
+  const old = new Map(tableBefore.value?.columns.map(({ name, id }) => [name, id]));
+  const hasNewValues = table.value?.columns.some(({ name, id }) => old.has(name) && old.get(name) !== id) ?? false;
+  return hasNewValues && (shown.value.report?.keeps_rows ?? false);
+});
+
+/** A preview shows the rows that the step works on, whatever the view's own filters are. */
+export const shownView = computed<View>(() => {
+  const { step } = shown.value;
+  if (!draft.value) return view.value;
+  const filters = tableBefore.value && step?.table === table.value?.name ? step?.where : undefined;
+  return { sort: view.value.sort, filters, changed: showsChanges.value && replacesValues.value };
 });
 
 export function setView(change: View): void {

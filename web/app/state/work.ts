@@ -17,7 +17,7 @@ export const keys = signal<(number | null)[]>([]);
 export const info = signal<WorkspaceInfo | undefined>(undefined);
 /** The top of a file that is still being read. */
 export const firstRows = signal<Preview | undefined>(undefined);
-export const vocabulary = signal<Requests["vocabulary"]["gives"]>({ forms: [], rules: [], words: {} });
+export const vocabulary = signal<Requests["vocabulary"]["gives"]>({ forms: [], where: [], rules: [], words: {} });
 export const past = signal<Plan[]>([]);
 export const future = signal<Plan[]>([]);
 

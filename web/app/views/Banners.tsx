@@ -5,16 +5,16 @@ import type { JSX } from "preact";
 import { familyOf } from "../controls/columns";
 import { Prompt } from "../controls/Dialog";
 import { IconButton } from "../controls/Icon";
-import { Note, named, Select } from "../controls/inputs";
+import { Check, Note, named, Select } from "../controls/inputs";
 import { count, counted, separatorName } from "../format";
 import { ReadingDialog } from "../panels/ReadingDialog";
 import { fileInput } from "../shell/intake";
 import { mapColumn, stack } from "../state/sources";
-import { draft, point, shown } from "../state/steps";
-import { dialog, tab } from "../state/ui";
+import { draft, keyOfConditions, point, shown } from "../state/steps";
+import { dialog, replacesValues, showsChanges, tab, view } from "../state/ui";
 import { useAnswer } from "../state/useAnswer";
 import { info, work } from "../state/work";
-import type { FileReport, Mismatch, TableInfo } from "../types";
+import type { FileReport, Mismatch, Step, TableInfo } from "../types";
 import { problemCount } from "./ProblemsView";
 
 function describe({ format, encoding, delimiter, widths, header, columns }: FileReport): string {
@@ -141,6 +141,27 @@ function Differences({ mismatch }: { mismatch: Mismatch }): JSX.Element {
   );
 }
 
+function PreviewNote({ step }: { step: Step }): JSX.Element {
+  const { search, filters = [] } = view.value;
+  const key = keyOfConditions(step.step);
+  const isLimited = key !== undefined && Boolean((step[key] as unknown[] | undefined)?.length);
+  const passedOver = [!isLimited && filters.length > 0 && "filter", search && "search"].filter(Boolean).join(" and ");
+  const rows = shown.value.before?.tables.find(({ name }) => name === step.table)?.rows ?? 0;
+  const show = (isOn: boolean): void => {
+    showsChanges.value = isOn;
+  };
+  return (
+    <Note tone={passedOver ? "warning" : undefined}>
+      <p class="grow">
+        <b>Preview.</b> Nothing is applied yet. The step works on{" "}
+        {isLimited ? "only the rows that meet its conditions" : `all ${counted(rows, "row")}`}
+        {passedOver && `, whatever your ${passedOver} showed`}.
+      </p>
+      {replacesValues.value && <Check label="Only changed rows" value={showsChanges.value} onChange={show} />}
+    </Note>
+  );
+}
+
 export function Banners(): JSX.Element {
   const { recipe, opened } = work.value;
   const waiting = recipe.sources.flatMap((source, index) => (opened[index]?.files.length ? [] : source.files));
@@ -148,14 +169,7 @@ export function Banners(): JSX.Element {
   const showLatest = (): void => {
     point.value = undefined;
   };
-  if (draft.value)
-    return (
-      <Note>
-        <p>
-          <b>Preview.</b> Changed cells are marked. Nothing is applied yet.
-        </p>
-      </Note>
-    );
+  if (draft.value) return <PreviewNote step={draft.value.step} />;
   return (
     <div class="banners">
       {point.value !== undefined && (

@@ -43,7 +43,7 @@ export function Result({ result, isStale, startsCharted, step, sorting, onRow, c
         label="Name of the table"
         initial={initial}
         action="Keep"
-        run={async (name) => (await addStep(step(name))) && showRows(name, [])}
+        run={async (name) => Boolean(await addStep(step(name))) && showRows(name, [])}
       />
     );
   };

@@ -14,7 +14,7 @@ import { WHOLE_CELL } from "../grid/copy";
 import { tellError } from "../state/activity";
 import { ask } from "../state/core";
 import { shown } from "../state/steps";
-import { showRows, showTable, table } from "../state/ui";
+import { showRows, showTable, table, view } from "../state/ui";
 import { useAnswer } from "../state/useAnswer";
 import type { Condition, Summary, TableInfo } from "../types";
 import { Result } from "./Result";
@@ -26,7 +26,9 @@ export function SummaryView(): JSX.Element {
   const tables = shown.value.info?.tables ?? [];
   const family = familyOf(tables, own);
   const written = summaries.value.get(own.name) ?? {};
-  const { groups = [], measures = [{ aggregate: "count" }], filters = [], sort = [], pivot, limit } = written;
+  const { groups = [], measures = [{ aggregate: "count" }], sort = [], pivot, limit } = written;
+  // It follows the table's filter until it is given conditions of its own.
+  const filters = written.filters ?? view.value.filters ?? [];
   const set = (change: Summary): void => {
     // A sort names a column of the result, which other groups or measures would not have.
     const isReshaped = "groups" in change || "measures" in change || "pivot" in change;
@@ -53,6 +55,8 @@ export function SummaryView(): JSX.Element {
       letters: WHOLE_CELL,
       before: null,
     });
+    // The filter that shows the group must not narrow the summary itself.
+    set({ filters });
     showRows(own.name, [
       ...(summary.filters ?? []),
       ...groups.map((field, index): Condition => ({ ...field, test: "is", values: page.cells[index] })),
@@ -80,7 +84,7 @@ export function SummaryView(): JSX.Element {
             onChange={(next) => set({ measures: next })}
           />
         </Field>
-        <Field label="Only rows where">
+        <Field label="Only rows where" hint={view.value.search ? "The table's search does not count here." : undefined}>
           <ConditionsInput label="Filter" value={filters} family={family} onChange={(next) => set({ filters: next })} />
         </Field>
         <Field label="Pivot into columns">

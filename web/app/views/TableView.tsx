@@ -15,7 +15,7 @@ import { fileInput } from "../shell/intake";
 import { tell, tellError } from "../state/activity";
 import { ask } from "../state/core";
 import { addStep, draft, shown } from "../state/steps";
-import { cursorColumn, dialog, jump, setView, showRows, table, view } from "../state/ui";
+import { cursorColumn, dialog, jump, setView, shownView, showRows, table, tableBefore, view } from "../state/ui";
 import { markFirstRows, work } from "../state/work";
 import type { Preview, TableInfo } from "../types";
 import { Banners, ReadingLine } from "./Banners";
@@ -117,11 +117,13 @@ function EditCell({
 }): JSX.Element {
   const [value, setValue] = useState(was);
   const apply = (): unknown =>
-    ask("line", { at: own.at, row }).then(
-      (line) =>
-        addStep({ step: "edit_cell", table: own.name, column, row: row + 1, ...(line ? { line } : {}), was, value }),
-      tellError,
-    );
+    ask("line", { at: own.at, row })
+      .then(
+        (line) =>
+          addStep({ step: "edit_cell", table: own.name, column, row: row + 1, ...(line ? { line } : {}), was, value }),
+        tellError,
+      )
+      .then(Boolean);
   return (
     <Dialog title={`Edit ${column}, row ${row + 1}`} action={{ label: "Apply", disabled: value === was, run: apply }}>
       {was?.includes("\n") ? (
@@ -140,7 +142,8 @@ function EditCell({
 }
 
 function Toolbar({ own }: { own: TableInfo }): JSX.Element {
-  const { search = "", filters = [], sort = [] } = view.value;
+  const { search = "", sort = [] } = view.value;
+  const filters = draft.value ? [] : (view.value.filters ?? []);
   const [typed, setTyped] = useState(search);
   useEffect(() => setTyped(search), [search, own.name]);
   useEffect(() => {
@@ -173,7 +176,7 @@ function Toolbar({ own }: { own: TableInfo }): JSX.Element {
           <IconButton name="close" label="Remove the sort" onClick={() => setView({ sort: [] })} />
         </span>
       )}
-      {filters.length + sort.length > 0 && (
+      {filters.length + sort.length > 0 && !draft.value && (
         <button type="button" class="quiet" title="Until then, this only changes what you see" onClick={keep}>
           Make this a step
         </button>
@@ -182,6 +185,7 @@ function Toolbar({ own }: { own: TableInfo }): JSX.Element {
         type="search"
         aria-label="Search the table"
         placeholder="Search"
+        disabled={draft.value !== undefined}
         value={typed}
         onInput={(event) => setTyped(event.currentTarget.value)}
       />
@@ -192,9 +196,9 @@ function Toolbar({ own }: { own: TableInfo }): JSX.Element {
 export function TableView(): JSX.Element | null {
   const own = table.value;
   if (!own) return null;
-  const { before, report } = shown.value;
-  const base = report && !report.error ? before?.tables.find(({ name }) => name === own.name) : undefined;
-  const { search, filters = [], sort } = view.value;
+  const base = tableBefore.value;
+  const { search, filters = [], sort, changed } = shownView.value;
+  const touched = base && own.columns.find(({ id }) => base.columns.every((old) => old.id !== id));
   const edit = ({ column, cell: { row } }: Cursor): void => {
     valueAt(own, row, column.name).then((was) => {
       dialog.value = <EditCell own={own} column={column.name} row={row} was={was} />;
@@ -217,7 +221,9 @@ export function TableView(): JSX.Element | null {
         ),
       };
   const empty =
-    search || filters.length > 0 ? (
+    draft.value && own.rows > 0 ? (
+      <Empty title={changed ? "The step changes no row" : "No row meets the conditions"} />
+    ) : search || filters.length > 0 ? (
       <Empty title="No row matches">
         <button type="button" onClick={() => setView({ search: "", filters: [] })}>
           Clear the search and filters
@@ -233,8 +239,10 @@ export function TableView(): JSX.Element | null {
       <Toolbar own={own} />
       <Grid
         label={own.name}
-        source={tableRows(own, view.value, base?.at)}
+        source={tableRows(own, shownView.value, base?.at)}
         jumpTo={jump.value?.table === own.name ? jump.value : undefined}
+        reveal={shown.value.report?.keeps_rows ? touched?.name : undefined}
+        showsOld={changed}
         empty={empty}
         sort={sort}
         onSort={(next) => setView({ sort: next })}

@@ -1,7 +1,7 @@
 // Callers may have no type checker, so what they give is checked before it reaches the core.
 
 import { messageOf, UnsnarlError } from "../errors";
-import type { Range } from "./types";
+import type { OpenOptions, Range } from "./types";
 
 export function invalid(message: string): never {
   throw new UnsnarlError("invalid", message);
@@ -23,10 +23,30 @@ export function spanOf({ start = 0, end = Number.POSITIVE_INFINITY }: Range, cou
   return [Math.min(start, count), Math.min(Math.max(start, end), count)];
 }
 
-/** Also a copy, which the caller can no longer change. */
+/** JSON would turn these into null or into nothing. */
+function refuseLosses(key: string, value: unknown): unknown {
+  const isLost =
+    (typeof value === "number" && !Number.isFinite(value)) ||
+    typeof value === "function" ||
+    typeof value === "symbol" ||
+    value instanceof Map ||
+    value instanceof Set ||
+    value instanceof RegExp;
+  if (isLost) throw new Error(`${key || "it"} is ${String(value)}`);
+  return value;
+}
+
+export function checkSettings(settings: OpenOptions): void {
+  checkKeys(settings, ["options", "recipe", "signal", "onProgress", "assets"]);
+  const { signal, onProgress, assets } = settings;
+  if (signal && typeof signal.throwIfAborted !== "function") invalid("signal must be an AbortSignal.");
+  if (onProgress && typeof onProgress !== "function") invalid("onProgress must be a function.");
+  if (assets !== undefined && !URL.canParse(assets, location.href)) invalid(`assets is not an address: ${assets}.`);
+}
+
 export function jsonOf(value: unknown, what: string): string {
   try {
-    return typeof value === "string" ? value : (JSON.stringify(value) ?? "null");
+    return typeof value === "string" ? value : (JSON.stringify(value, refuseLosses) ?? "null");
   } catch (error) {
     return invalid(`The ${what} is not plain JSON: ${messageOf(error)}.`);
   }

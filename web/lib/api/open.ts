@@ -4,7 +4,7 @@ import { UnsnarlError } from "../errors";
 import { unlessAborted } from "../host/deadline";
 import { missingFeature } from "../host/support";
 import { NO_PLAN, type Plan, place, waitingFor, withSources } from "../recipe/plan";
-import { checkKeys, copyOf, filesOf, invalid, jsonOf } from "./checks";
+import { checkSettings, copyOf, filesOf, invalid, jsonOf } from "./checks";
 import type { OpenOptions, ReadOptions, Work } from "./types.js";
 import { OpenWork } from "./work";
 
@@ -23,7 +23,7 @@ async function replaying(engine: Engine, text: string, files: File[], options: R
 export async function open(files: Blob | Iterable<Blob>, settings: OpenOptions = {}): Promise<Work> {
   const lacking = missingFeature();
   if (lacking) throw new UnsnarlError("unsupported", lacking);
-  checkKeys(settings, ["options", "recipe", "signal", "onProgress", "assets"]);
+  checkSettings(settings);
   const { recipe, signal, onProgress, assets } = settings;
   const [given, options] = [filesOf(files), copyOf(settings.options ?? {}, "options")];
   const text = recipe === undefined || recipe === null ? undefined : jsonOf(recipe, "recipe");

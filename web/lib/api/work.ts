@@ -91,7 +91,7 @@ export class OpenWork implements api.Work {
     const now = await settle(core, sources, plan, true, onShare);
     const work = new OpenWork(core, sources, now, options);
     work.#show(await review(core, now.plan.recipe, now, options));
-    return work;
+    return faceOf(work);
   }
 
   #show({ outcome, notices, recipe }: Review): void {
@@ -221,6 +221,32 @@ export class OpenWork implements api.Work {
   close(): void {
     this.#core.close();
   }
+}
+
+/** A plain object, which still works when it is taken apart, or wrapped in a framework's proxy. */
+function faceOf(work: api.Work): api.Work {
+  return {
+    get tables() {
+      return work.tables;
+    },
+    get account() {
+      return work.account;
+    },
+    get notices() {
+      return work.notices;
+    },
+    get recipe() {
+      return work.recipe;
+    },
+    rows: work.rows.bind(work),
+    batches: work.batches.bind(work),
+    problems: work.problems.bind(work),
+    apply: work.apply.bind(work),
+    sql: work.sql.bind(work),
+    validate: work.validate.bind(work),
+    export: work.export.bind(work),
+    close: work.close.bind(work),
+  };
 }
 
 function noticeOf(message: string): api.Notice {

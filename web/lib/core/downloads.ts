@@ -43,7 +43,9 @@ export class Downloads {
 
   address(file: keyof typeof FILES): string {
     const [{ assets }, { name, url }] = [this.options, FILES[file]];
-    return (assets === undefined ? url() : new URL(`${assets}`.replace(/\/?$/, "/") + name, location.href)).href;
+    if (assets !== undefined) return new URL(`${assets}`.replace(/\/?$/, "/") + name, location.href).href;
+    // Before version 8, Vite's development server moves the library and leaves its files behind.
+    return url().href.replace("/node_modules/.vite/deps/", "/node_modules/unsnarl/web/dist/lib/");
   }
 
   /** The module's packed bytes. They are fetched once, unless that fails. */
@@ -79,7 +81,7 @@ export class Downloads {
       this.options.onDownload?.(name, filled / bytes.length);
       const { value } = await inTime(reader.read(), "the server", SILENCE_MS);
       if (!value || filled + value.length > bytes.length)
-        throw new Error(`${address} is not the file that it should be`);
+        throw new Error(`${address} is not the file that it should be. The setting "assets" says where the files are`);
       bytes.set(value, filled);
       filled += value.length;
     }

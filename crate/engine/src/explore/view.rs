@@ -16,6 +16,8 @@ pub struct View {
     pub search: String,
     pub filters: Vec<Condition>,
     pub sort: Vec<Sort>,
+    /// In a preview: only the rows that the step changes.
+    pub changed: bool,
 }
 
 #[derive(Debug, Serialize, Tsify)]
@@ -29,6 +31,8 @@ pub struct Page {
     pub cells: Vec<Vec<Option<String>>>,
     /// In a preview, for each column, the places on the page that the step changed.
     pub changed: Vec<Vec<usize>>,
+    /// For each column that the step replaced, what its cells held. Empty for the others.
+    pub was: Vec<Vec<Option<String>>>,
 }
 
 impl View {
@@ -71,7 +75,7 @@ pub fn page(
         let mut shown = |row| Ok(values.text(row, &mut buffer)?.map(|text| shortened(text, letters)));
         cells.push((0..rows.len()).map(&mut shown).collect::<Result<_>>()?);
     }
-    Ok(Page { total, rows, cells, changed: Vec::new() })
+    Ok(Page { total, rows, cells, changed: Vec::new(), was: Vec::new() })
 }
 
 pub(crate) fn shortened(text: &str, letters: usize) -> String {

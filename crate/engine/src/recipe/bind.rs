@@ -216,7 +216,7 @@ impl Recipe {
                 }
                 _ => Action::Flatten(Flatten { column }),
             };
-            let step = Step { action, table: name, off: false, automatic: true };
+            let step = Step { action, table: name, conditions: Vec::new(), off: false, automatic: true };
             workspace = Run::step(context, &workspace, &step).await?.workspace;
             steps.push(step);
         }

@@ -24,7 +24,7 @@ impl Session {
         if *view == View::default() {
             return Ok(None);
         }
-        let key = (at, view.clone());
+        let key = (at, None, view.clone());
         if let Some(known) = self.state.lock().orders.get(&key) {
             return Ok(Some(known));
         }
@@ -33,7 +33,7 @@ impl Session {
         Ok(Some(order))
     }
 
-    /// With `before`, the cells that differ from that table's are marked.
+    /// With `before`, it is the [preview](Self::preview) of a step.
     pub async fn page(
         &self,
         at: TableRef,
@@ -43,35 +43,11 @@ impl Session {
         letters: usize,
         before: Option<TableRef>,
     ) -> Result<Page> {
-        let order = self.order(at, view).await?;
-        let (_, table) = self.table(at)?;
-        let mut page = view::page(&table, order.as_ref().map(|order| &order[..]), rows, columns.clone(), letters)?;
         if let Some(before) = before {
-            let (_, before) = self.table(before)?;
-            page.changed = table
-                .columns
-                .iter()
-                .take(columns.end)
-                .skip(columns.start)
-                .map(|column| changed(&before, &table, column, &page.rows))
-                .collect::<Result<_>>()?;
+            return self.preview([before, at], view, rows, columns, letters).await;
         }
-        Ok(page)
-    }
-
-    /// How many cells of the columns that both tables have differ, if they have the same rows.
-    pub async fn changed_cells(&self, before: TableRef, after: TableRef) -> Result<usize> {
-        let (before, after) = (self.table(before)?.1, self.table(after)?.1);
-        let mut count = 0;
-        for column in
-            after.columns.iter().filter(|column| before.column(&column.name).is_ok_and(|old| old.id() != column.id()))
-        {
-            for (chunk, ends) in unsnarl_table::starts(&after.lengths).windows(2).enumerate() {
-                unsnarl_table::pace::tick(chunk, after.lengths.len()).await;
-                count += changed(&before, &after, column, &(ends[0] as u32..ends[1] as u32).collect::<Vec<_>>())?.len();
-            }
-        }
-        Ok(count)
+        let order = self.order(at, view).await?;
+        view::page(&self.table(at)?.1, order.as_ref().map(|order| &order[..]), rows, columns, letters)
     }
 
     /// The first row that meets a condition.
@@ -120,28 +96,4 @@ impl Session {
         }
         Ok(None)
     }
-}
-
-fn changed(before: &Table, after: &Table, column: &Column, rows: &[u32]) -> Result<Vec<usize>> {
-    let same_rows = before.lengths == after.lengths
-        && before.origin.as_ref().map(|origin| origin.id()) == after.origin.as_ref().map(|origin| origin.id());
-    let Ok(old) = before.column(&column.name) else {
-        let is_renamed = before.columns.iter().any(|old| old.id() == column.id());
-        return Ok(if is_renamed { Vec::new() } else { (0..rows.len()).collect() });
-    };
-    if !same_rows || old.id() == column.id() {
-        return Ok(Vec::new());
-    }
-    let retyped = old.data_type() != column.data_type();
-    let (old, new) = (
-        unsnarl_table::cells::texts(&before.values_at(old, rows)?)?,
-        unsnarl_table::cells::texts(&after.values_at(column, rows)?)?,
-    );
-    Ok(old
-        .iter()
-        .zip(&new)
-        .enumerate()
-        .filter(|(_, (old, new))| old != new || (retyped && new.is_some()))
-        .map(|(place, _)| place)
-        .collect())
 }

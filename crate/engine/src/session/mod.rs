@@ -5,6 +5,7 @@
 
 mod grid;
 pub(crate) mod outcome;
+mod preview;
 mod questions;
 mod report;
 mod stage;
@@ -23,7 +24,7 @@ use unsnarl_table::{Context, Error, Id, Recent, Result, Table, Workspace};
 pub use stage::{SourceInfo, TableInfo, TableRef, WorkspaceInfo};
 
 use crate::explore::view::View;
-use crate::export::{Format, Out};
+use crate::export::{Format, Out, safe_stem};
 use crate::problems::{self, KindCount};
 use crate::recipe::{self, Recipe};
 use crate::rules::RuleReport;
@@ -52,8 +53,8 @@ struct State {
     reports: Recent<u64, RuleReport>,
     /// Summaries, query results and the like.
     results: Recent<u32, Arc<Table>>,
-    /// The rows of views, by table.
-    orders: Recent<(TableRef, View), Arc<Vec<u32>>>,
+    /// The rows of views, by table and by the one that it is a preview from.
+    orders: Recent<(TableRef, Option<TableRef>, View), Arc<Vec<u32>>>,
 }
 
 #[derive(Clone)]
@@ -175,8 +176,9 @@ impl Session {
                     .map_or(&report.table, |(_, name)| name)
                     .clone();
             }
-            let (notices, digest) = (source.notices.clone(), unsnarl_read::digest(&source.notices));
-            SourceInfo { is_open: true, files, notices, digest, failures: source.failures.clone() }
+            let names = names.iter().cloned().zip(source.tables.iter().map(|own| own.name.clone())).collect();
+            let (notices, failures) = (source.notices.clone(), source.failures.clone());
+            SourceInfo { is_open: true, files, notices, digest: Vec::new(), failures, names }
         };
         let sources = Arc::new(sources.iter().zip(&bound.names).map(info).collect());
         Ok(Stage {
@@ -211,7 +213,7 @@ impl Session {
             tables: stage.workspace.tables.iter().map(|table| TableInfo::new(id, table)).collect(),
             main_tables: stage.sources.iter().filter_map(|source| stage.main_table(source)).collect(),
             steps: stage.steps.iter().map(|report| (**report).clone()).collect(),
-            sources: stage.sources.to_vec(),
+            sources: stage.sources.iter().map(|source| stage.with_open_notices(source)).collect(),
             mismatches: stage.mismatches.to_vec(),
             account,
             log: TableInfo::new(id, &log),
@@ -257,6 +259,12 @@ impl Session {
     ) -> Result<(Workspace, Arc<Vec<SourceInfo>>)> {
         let Stage { workspace, sources, .. } = self.first_stage(recipe, keys).await?;
         Ok((workspace, sources))
+    }
+
+    /// A safe name for a file that is made of the table `name`, in the workspace that `at` is in.
+    pub fn file_stem(&self, at: Option<TableRef>, name: &str) -> String {
+        let stage = at.and_then(|at| self.table(at).ok());
+        safe_stem(&stage.map_or_else(|| name.into(), |(stage, _)| stage.file_name(name)))
     }
 
     /// Writes the rows of a view, and returns what the user should know about the file.

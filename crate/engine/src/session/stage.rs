@@ -34,6 +34,8 @@ pub struct StepReport {
     pub rows_in: usize,
     pub rows_out: usize,
     pub problems: usize,
+    /// Whether that table has the rows that it had, in their places.
+    pub keeps_rows: bool,
     #[serde(skip)]
     guesses: Vec<Guess>,
 }
@@ -43,7 +45,7 @@ impl Stage {
         let rows = |workspace: &Workspace, name: &str| workspace.table(name).map_or(0, |table| table.rows());
         let rows_in = rows(&self.workspace, &step.table);
         let mut report = StepReport {
-            text: step.action.describe(),
+            text: step.describe(),
             table: step.table.clone(),
             rows_in,
             rows_out: rows_in,
@@ -54,9 +56,11 @@ impl Stage {
             match Run::step(context, &self.workspace, step).await {
                 Ok(Run { mut workspace, notes, log, focus, guesses, .. }) => {
                     let log = log.finish();
+                    let tables = self.workspace.table(&focus).and_then(|before| Ok((before, workspace.table(&focus)?)));
                     report = StepReport {
                         notes,
                         guesses,
+                        keeps_rows: tables.is_ok_and(|(before, after)| after.has_rows_of(before)),
                         rows_out: rows(&workspace, &focus),
                         table: focus,
                         problems: log.rows(),
@@ -75,6 +79,30 @@ impl Stage {
 }
 
 impl Stage {
+    /// The source, without the notices for people that ask for a type which a step has since given.
+    pub fn with_open_notices(&self, source: &SourceInfo) -> SourceInfo {
+        let is_converted = |notice: &Notice| {
+            let file = source.files.iter().find(|file| file.input == notice.input && file.part == notice.part)?;
+            let read = file.columns.iter().find(|column| Some(&column.name) == notice.column.as_ref())?;
+            let now = self.workspace.table(&file.table).ok()?.column(&read.name).ok()?;
+            Some(type_name(now.data_type()) != read.type_name)
+        };
+        let is_open = |notice: &&Notice| !(notice.cause.only_asks_for_a_type() && is_converted(notice) == Some(true));
+        let open: Vec<Notice> = source.notices.iter().filter(is_open).cloned().collect();
+        SourceInfo { digest: unsnarl_read::digest(&open), ..source.clone() }
+    }
+
+    /// What to call the file of a table. One that has its name from the file that a recipe was made with is
+    /// called after the file that it comes from now.
+    pub fn file_name(&self, table: &str) -> String {
+        let names = self.sources.iter().flat_map(|source| &source.names);
+        let renamed = names.filter_map(|(saved, own)| {
+            let rest = table.strip_prefix(saved).filter(|rest| rest.is_empty() || rest.starts_with('_'))?;
+            Some((rest.len(), format!("{own}{rest}")))
+        });
+        renamed.min().map_or_else(|| table.into(), |(_, name)| name)
+    }
+
     /// The table that holds a source's data: not a workbook's cover sheet, nor the wrapper round a JSON file's records.
     pub fn main_table(&self, source: &SourceInfo) -> Option<String> {
         /// A later table is preferred only if it has so many times the cells.
@@ -115,6 +143,9 @@ pub struct SourceInfo {
     /// The same for people: those of one kind are one.
     pub digest: Vec<Notice>,
     pub failures: Vec<Failure>,
+    /// Each table's name in the recipe, and the name that its file would give it.
+    #[serde(skip)]
+    pub(crate) names: Vec<(String, String)>,
 }
 
 #[derive(Clone, Debug, Serialize, Tsify)]

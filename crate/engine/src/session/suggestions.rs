@@ -55,23 +55,36 @@ pub async fn steps(context: &Context, workspace: &Workspace, table: &Table) -> R
         let which = if spaced.len() > 2 { format!("{} columns", spaced.len()) } else { spaced.join(" and ") };
         found.push((format!("Trim the spaces in {which}"), json!({ "step": "trim", "columns": spaced })));
     }
-    let first = steps::dedupe::compared(table, false).into_iter().next();
-    if let Some(first) = first.filter(|_| table.parent.is_none())
-        && table.rows().saturating_mul(table.columns.len()) <= REPEATS_UP_TO_CELLS
-        && !rises(first).await?
-    {
-        let repeats =
-            table.rows().saturating_sub(steps::dedupe::whole_rows(context, workspace, table, false).await?.len());
-        found
-            .extend((repeats > 0 && table.columns.len() > 1).then(|| {
-                (format!("Remove {}", rows(repeats).replace(' ', " repeated ")), json!({ "step": "dedupe" }))
-            }));
-    }
+    let repeats = likely_repeats(context, workspace, table).await?;
+    found.extend(
+        (repeats > 0)
+            .then(|| (format!("Remove {}", rows(repeats).replace(' ', " repeated ")), json!({ "step": "dedupe" }))),
+    );
     let suggestion = |(label, mut step): (String, Value)| {
         step["table"] = table.name.as_str().into();
         Suggestion { label, step }
     };
     Ok(found.into_iter().map(suggestion).collect())
+}
+
+/// How many rows repeat another by mistake. Equal rows are often separate events, such as two votes of one member on
+/// one day. They count only where some column tells nearly all other rows apart, as an id does, and most rows are no repeats.
+async fn likely_repeats(context: &Context, workspace: &Workspace, table: &Table) -> Result<usize> {
+    let columns = steps::dedupe::compared(table, false);
+    let is_large = table.rows().saturating_mul(table.columns.len()) > REPEATS_UP_TO_CELLS;
+    if table.parent.is_some() || table.columns.len() < 2 || is_large || columns.is_empty() || rises(columns[0]).await? {
+        return Ok(0);
+    }
+    let different = steps::dedupe::whole_rows(context, workspace, table, false).await?.len();
+    if different == table.rows() || different * 2 < table.rows() {
+        return Ok(0);
+    }
+    for column in columns {
+        if groups::distinct(context, table, column).await?.groups.len() * 20 >= different * 19 {
+            return Ok(table.rows() - different);
+        }
+    }
+    Ok(0)
 }
 
 /// Whether a column holds integers that only go up, as ids do. That shows them distinct with no hashing.

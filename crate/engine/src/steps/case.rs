@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use unsnarl_table::{Result, Table};
 
 use super::texts;
-use super::{Run, Verb};
+use super::{Run, Verb, Where};
 use crate::wording::form::{COLUMN, Control, Form, NEW_COLUMN, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -32,6 +32,7 @@ impl Verb for Case {
             NEW_COLUMN,
         ],
     };
+    const WHERE: Where = Where::Changes;
 
     fn describe(&self) -> String {
         format!("Make {} {} case", self.column, format!("{:?}", self.to).to_lowercase())

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use unsnarl_table::{Result, Table};
 
-use super::{Run, Verb};
+use super::{Run, Verb, Where};
 use crate::sql;
 use crate::wording::form::{Control, Form, Offered, Setting};
 
@@ -32,6 +32,7 @@ impl Verb for Compute {
                 .hint("The same seed gives the same random() values"),
         ],
     };
+    const WHERE: Where = Where::Changes;
 
     fn describe(&self) -> String {
         format!("{} = {}", self.into, self.expression)

@@ -5,7 +5,7 @@ use unsnarl_read::{ColumnOptions, ColumnType, Mark};
 use unsnarl_table::{Result, Table};
 
 use super::typing;
-use super::{Run, Verb};
+use super::{Run, Verb, Where};
 use crate::wording::form::{COLUMN, Control, Form, NEW_COLUMN, Offered, Setting};
 
 pub(super) const DATE_FORMAT: Setting = Setting::new("date_format", "Date format", Control::Text)
@@ -58,6 +58,7 @@ impl Verb for Convert {
             NEW_COLUMN,
         ],
     };
+    const WHERE: Where = Where::Changes;
 
     fn describe(&self) -> String {
         format!("Convert {} to {}", self.column, format!("{:?}", self.to).to_lowercase())

@@ -5,7 +5,7 @@ use unsnarl_table::condition::{has_value, regex};
 use unsnarl_table::{Result, Table};
 
 use super::texts;
-use super::{Run, Verb};
+use super::{Run, Verb, Where};
 use crate::wording::form::{COLUMN, Control, Form, NEW_COLUMN, Offered, Setting};
 use crate::wording::phrases::rows;
 
@@ -30,6 +30,7 @@ impl Verb for Extract {
             NEW_COLUMN,
         ],
     };
+    const WHERE: Where = Where::Changes;
 
     fn describe(&self) -> String {
         format!("Extract {} from {}", self.pattern, self.column)

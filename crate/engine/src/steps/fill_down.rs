@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use unsnarl_table::condition::has_value;
 use unsnarl_table::{NO_ROW, Result, Table};
 
-use super::{Run, Verb};
+use super::{Run, Verb, Where};
 use crate::wording::form::{COLUMNS, Form, Offered};
 use crate::wording::phrases::listed;
 
@@ -22,6 +22,7 @@ impl Verb for FillDown {
         offered: Offered::AnyColumn,
         settings: &[COLUMNS],
     };
+    const WHERE: Where = Where::Changes;
 
     fn describe(&self) -> String {
         format!("Fill down {}", listed(&self.columns))

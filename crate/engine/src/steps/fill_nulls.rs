@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use unsnarl_table::{Result, Table};
 
 use super::replace_values::replaced;
-use super::{Run, Verb};
+use super::{Run, Verb, Where};
 use crate::wording::form::{COLUMN, Control, Form, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,6 +22,7 @@ impl Verb for FillNulls {
         offered: Offered::AnyColumn,
         settings: &[COLUMN, Setting::new("value", "With", Control::Text)],
     };
+    const WHERE: Where = Where::Changes;
 
     fn describe(&self) -> String {
         format!("Fill nulls in {} with {}", self.column, self.value)

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use unsnarl_table::field::Field;
 use unsnarl_table::{Result, Table};
 
-use super::{Run, Verb};
+use super::{Run, Verb, Where};
 use crate::summary::Summary;
 use crate::wording::form::{Control, Form, NEW_TABLE, Offered, Setting};
 use crate::wording::phrases::listed;
@@ -43,6 +43,7 @@ impl Verb for Group {
             NEW_TABLE,
         ],
     };
+    const WHERE: Where = Where::RollsUp;
 
     fn describe(&self) -> String {
         match &self.summary.groups[..] {

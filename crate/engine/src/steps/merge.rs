@@ -7,7 +7,7 @@ use std::sync::Arc;
 use unsnarl_table::pace::tick;
 use unsnarl_table::{Column, Result, Table, cells, pack};
 
-use super::{Run, Verb};
+use super::{Run, Verb, Where};
 use crate::wording::form::{COLUMNS, Control, Form, Offered, Setting};
 use crate::wording::phrases::listed;
 
@@ -32,6 +32,7 @@ impl Verb for Merge {
             Setting::new("into", "New column", Control::Text),
         ],
     };
+    const WHERE: Where = Where::Changes;
 
     fn describe(&self) -> String {
         format!("Merge {} into {}", listed(&self.columns), self.into)

@@ -5,6 +5,7 @@ mod guesses;
 mod losses;
 mod new_values;
 mod run;
+mod some_rows;
 mod table_names;
 mod texts;
 pub mod typing;
@@ -51,14 +52,17 @@ pub mod unpivot;
 
 use serde::{Deserialize, Serialize};
 use tsify::Tsify;
+use unsnarl_table::condition::Condition;
 use unsnarl_table::{Result, Table};
 
 pub use run::Run;
 
 use crate::wording::form::Form;
+use some_rows::Where;
 
 pub(crate) trait Verb {
     const FORM: Form;
+    const WHERE: Where = Where::Refused;
     /// One line for the list of steps.
     fn describe(&self) -> String;
     /// Takes a copy of the step's table, and returns it changed.
@@ -74,13 +78,23 @@ macro_rules! steps {
         }
 
         impl Action {
-            pub fn describe(&self) -> String {
+            fn describe(&self) -> String {
                 match self { $(Self::$verb(verb) => verb.describe(),)* }
+            }
+
+            fn meaning_of_where(&self) -> Where {
+                match self { $(Self::$verb(_) => <$module::$verb as Verb>::WHERE,)* }
             }
 
             async fn apply(&self, table: Table, run: &mut Run<'_>) -> Result<Table> {
                 match self { $(Self::$verb(verb) => Box::pin(verb.apply(table, run)).await,)* }
             }
+        }
+
+        /// The names of the steps that can work on only some rows.
+        pub fn steps_with_where() -> Vec<&'static str> {
+            let all = [$(($id, <$module::$verb as Verb>::WHERE),)*];
+            all.into_iter().filter(|(_, meaning)| *meaning != Where::Refused).map(|(id, _)| id).collect()
         }
 
         /// Every step's name and form, in the order of the menus.
@@ -133,14 +147,28 @@ steps! {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Tsify)]
-#[tsify(type = "{ step: string; table: string; off?: boolean; automatic?: boolean } & Record<string, unknown>")]
+#[tsify(
+    type = "{ step: string; table: string; where?: Condition[]; off?: boolean; automatic?: boolean } & Record<string, unknown>"
+)]
 pub struct Step {
     #[serde(flatten)]
     pub action: Action,
     pub table: String,
+    /// It works on only the rows that meet all of these.
+    #[serde(rename = "where", default, skip_serializing_if = "Vec::is_empty")]
+    pub conditions: Vec<Condition>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub off: bool,
     /// It was added when the file was opened, and is made anew if the file is read another way.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub automatic: bool,
+}
+
+impl Step {
+    /// One line for the list of steps.
+    pub fn describe(&self) -> String {
+        let conditions: Vec<String> = self.conditions.iter().map(Condition::describe).collect();
+        let only = if conditions.is_empty() { "" } else { ", where " };
+        format!("{}{only}{}", self.action.describe(), conditions.join(" and "))
+    }
 }

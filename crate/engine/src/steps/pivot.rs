@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use unsnarl_table::field::Field;
 use unsnarl_table::{Result, Table};
 
-use super::{Run, Verb};
+use super::{Run, Verb, Where};
 use crate::summary::{Measure, Summary};
 use crate::wording::form::{Control, Form, NEW_TABLE, Offered, Setting};
 
@@ -32,6 +32,7 @@ impl Verb for Pivot {
             NEW_TABLE,
         ],
     };
+    const WHERE: Where = Where::RollsUp;
 
     fn describe(&self) -> String {
         format!("Pivot {} into columns", self.pivot.label())

@@ -8,7 +8,7 @@ use unsnarl_table::{Result, Table};
 use super::explode::{items, sizes};
 use super::flatten::fields;
 use super::gather::{Gather, lists_of};
-use super::{Run, Verb};
+use super::{Run, Verb, Where};
 use crate::wording::form::{COLUMN, Control, Form, NEW_COLUMN, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -50,6 +50,7 @@ impl Verb for Pluck {
             NEW_COLUMN,
         ],
     };
+    const WHERE: Where = Where::Changes;
 
     fn describe(&self) -> String {
         let condition = self

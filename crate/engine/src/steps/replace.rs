@@ -6,7 +6,7 @@ use unsnarl_table::condition::regex;
 use unsnarl_table::{Error, Result, Table};
 
 use super::texts;
-use super::{Run, Verb};
+use super::{Run, Verb, Where};
 use crate::wording::form::{COLUMN, Control, Form, NEW_COLUMN, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -40,6 +40,7 @@ impl Verb for Replace {
             NEW_COLUMN,
         ],
     };
+    const WHERE: Where = Where::Changes;
 
     fn describe(&self) -> String {
         format!("Replace {:?} with {:?} in {}", self.find, self.with, self.column)

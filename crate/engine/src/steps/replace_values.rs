@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use unsnarl_table::{Column, Result, Table, cells, comparable, groups, literal};
 
 use super::new_values::fitted;
-use super::{Run, Verb};
+use super::{Run, Verb, Where};
 use crate::wording::form::{COLUMN, Control, Form, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -24,6 +24,7 @@ impl Verb for ReplaceValues {
         offered: Offered::AnyColumn,
         settings: &[COLUMN, Setting::new("values", "Values", Control::Replacements)],
     };
+    const WHERE: Where = Where::Changes;
 
     fn describe(&self) -> String {
         match &self.values[..] {

@@ -5,7 +5,7 @@ use unsnarl_table::field::{Field, parent_rows};
 use unsnarl_table::{Column, Error, Groups, Result, Table};
 
 use super::gather::{Gather, lists_of, records_of};
-use super::{Run, Verb};
+use super::{Run, Verb, Where};
 use crate::summary::{Aggregate, Measure};
 use crate::wording::form::{Control, Form, Offered, Setting};
 
@@ -51,6 +51,7 @@ impl Verb for RollUp {
             Setting::new("into", "New column of the parent", Control::Text),
         ],
     };
+    const WHERE: Where = Where::RollsUp;
 
     fn describe(&self) -> String {
         format!("Roll up {} as {}", self.column.as_deref().unwrap_or("rows"), self.into)

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use unsnarl_read::Guess;
 use unsnarl_table::{Error, History, Result, Table, Workspace};
 
-use super::Step;
+use super::{Step, some_rows};
 use crate::links::Linker;
 use crate::problems::Log;
 use crate::sql::SqlContext;
@@ -31,9 +31,12 @@ impl<'a> Run<'a> {
         let notes =
             moved.iter().map(|(old, new)| format!("The child table {old} is now {new}, to free its name.")).collect();
         let before = workspace.table(&step.table)?.clone();
-        let (title, focus) = (step.action.describe(), before.name.clone());
+        let (title, focus) = (step.describe(), before.name.clone());
         let mut run = Self { context, workspace, notes, log: Log::default(), title, focus, guesses: Vec::new() };
-        let after = step.action.apply(Table::clone(&before), &mut run).await?;
+        let after = match &step.conditions[..] {
+            [] => step.action.apply(Table::clone(&before), &mut run).await?,
+            conditions => some_rows::apply(&step.action, conditions, &before, &mut run).await?,
+        };
         // A step that renames or removes its table has seen to the workspace itself.
         let is_untouched = run.workspace.table(&before.name).is_ok_and(|table| Arc::ptr_eq(table, &before));
         if is_untouched && after.column_ids() != before.column_ids() {

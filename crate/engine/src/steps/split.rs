@@ -6,7 +6,7 @@ use unsnarl_table::condition::texts_where;
 use unsnarl_table::{Column, Context, Error, Result, Table};
 
 use super::convert::{DATE_FORMAT, DECIMAL_MARK};
-use super::{Run, Verb};
+use super::{Run, Verb, Where};
 use super::{texts, typing};
 use crate::wording::form::{COLUMN, Control, Form, Offered, Setting};
 use crate::wording::phrases::{listed, rows};
@@ -45,6 +45,7 @@ impl Verb for Split {
             Setting::new("keep", "Keep the original column", Control::Flag),
         ],
     };
+    const WHERE: Where = Where::Changes;
 
     fn describe(&self) -> String {
         format!(

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use unsnarl_table::{Result, Table};
 
 use super::texts;
-use super::{Run, Verb};
+use super::{Run, Verb, Where};
 use crate::wording::form::{COLUMN, Control, Form, NEW_COLUMN, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -32,6 +32,7 @@ impl Verb for SplitList {
             NEW_COLUMN,
         ],
     };
+    const WHERE: Where = Where::Changes;
 
     fn describe(&self) -> String {
         format!("Split {} into a list", self.column)

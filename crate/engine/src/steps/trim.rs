@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use unsnarl_table::{Result, Table};
 
 use super::texts;
-use super::{Run, Verb};
+use super::{Run, Verb, Where};
 use crate::wording::form::{COLUMNS, Control, Form, Offered, Setting};
 use crate::wording::phrases::listed;
 
@@ -24,6 +24,7 @@ impl Verb for Trim {
         offered: Offered::ColumnOf(&["text"]),
         settings: &[COLUMNS, Setting::new("collapse", "Also make runs of spaces one", Control::Flag)],
     };
+    const WHERE: Where = Where::Changes;
 
     fn describe(&self) -> String {
         format!("Trim {}", listed(&self.columns))

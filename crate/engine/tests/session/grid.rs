@@ -1,6 +1,6 @@
 use serde_json::json;
 
-use crate::opened::{open, wait};
+use crate::opened::{from, open, wait};
 
 const PEOPLE: &str = "name,age\nAnn,31\nbo,\nCy,7\nAnnika,130\n";
 
@@ -28,6 +28,18 @@ fn a_preview_marks_the_cells_that_change() {
     let page = wait(opened.session.page(after, &Default::default(), 0..9, 0..2, 99, Some(opened.table.at))).unwrap();
     assert_eq!(page.changed, [vec![1], vec![]]);
     assert_eq!(wait(opened.session.changed_cells(opened.table.at, after)).unwrap(), 1);
+}
+
+#[test]
+fn a_preview_is_filtered_by_the_old_values_and_can_show_only_what_changes() {
+    let opened = open(PEOPLE);
+    let step = json!({ "step": "replace", "table": "t", "column": "name", "find": "Ann", "with": "Jo" });
+    let after = opened.with_steps(json!([step])).tables[0].at;
+    let page = |view| wait(opened.session.page(after, &from(view), 0..9, 0..2, 99, Some(opened.table.at))).unwrap();
+    assert_eq!(page(json!({ "filters": [{ "column": "name", "test": "is", "values": ["Ann", "bo"] }] })).rows, [0, 1]);
+    let changed = page(json!({ "changed": true, "sort": [{ "column": "age", "descending": true }] }));
+    assert_eq!(changed.cells[0], [Some("Joika".into()), Some("Jo".into())]);
+    assert_eq!(changed.was, [vec![Some("Annika".into()), Some("Ann".into())], vec![]]);
 }
 
 #[test]

@@ -30,6 +30,27 @@ fn suggestions_come_from_the_data_and_each_runs() {
 }
 
 #[test]
+fn equal_rows_with_nothing_like_an_id_are_not_taken_for_repeats() {
+    let vote = |n: usize| format!("day {},member {}\n", n % 7, n % 11);
+    for count in [80, 800] {
+        let opened = open(&format!("day,name\n{}", (0..count).map(vote).collect::<String>()));
+        assert!(wait(opened.session.suggest_steps(opened.table.at)).unwrap().is_empty());
+    }
+}
+
+#[test]
+fn a_notice_goes_once_its_column_is_converted() {
+    let opened = open("day,paid\n01/02/2024,Y\n03/04/2024,N\n");
+    let columns = |steps| {
+        let digest = opened.with_steps(steps).sources.remove(0).digest;
+        digest.into_iter().filter_map(|notice| notice.column).collect::<Vec<_>>()
+    };
+    assert_eq!(columns(json!([{ "step": "trim", "table": "t", "columns": ["day"] }])), ["day", "paid"]);
+    let convert = json!({ "step": "convert", "table": "t", "column": "day", "to": "date", "date_format": "dmy" });
+    assert_eq!(columns(json!([convert])), ["paid"]);
+}
+
+#[test]
 fn suggested_rules_pass_on_their_own_file_and_survive_a_table_schema() {
     let row =
         |id: u32| format!("{id},AB-{:04},{},2024-01-{:02}\n", id * 7, ["red", "blue"][id as usize % 2], id % 28 + 1);

@@ -161,6 +161,24 @@ pub enum Offer {
 }
 
 impl Cause {
+    /// Whether all it says is that a column might be of another type.
+    pub fn only_asks_for_a_type(&self) -> bool {
+        use Cause::*;
+        matches!(
+            self,
+            FewInTheWay { .. }
+                | StatedText { .. }
+                | HeldBackByName { .. }
+                | DigitsKept
+                | MarkUnknown
+                | MayBeLists
+                | MayBeMinutes
+                | OrderUnknown
+                | OrderMixed
+                | Offer { .. }
+        )
+    }
+
     pub(crate) fn is_about_the_end(&self) -> bool {
         matches!(self, Self::TotalsRow { .. } | Self::MayBeFooter { .. })
     }

@@ -24,6 +24,11 @@ pub async fn block(
     after: &Workspace,
     focus: &str,
 ) -> Result<Block> {
+    if !step.conditions.is_empty() {
+        return not_on_spark(
+            "it works on only some rows. Use a new column with CASE WHEN, or filter a copy of the table.",
+        );
+    }
     let mut before = before.clone();
     let moved = step.clear_name(&mut before)?;
     let mut block = own_block(context, step, &before, after, focus).await?;

@@ -8,6 +8,7 @@ use std::ops::ControlFlow;
 use datafusion::sql::sqlparser::ast::*;
 use unsnarl_table::{Error, Result};
 
+use crate::syntax::counts;
 use crate::syntax::refusal::{refused, unsupported};
 
 /// How deep an expression may be. A chain like `a OR b OR c` is as deep as it is long.
@@ -52,6 +53,9 @@ pub fn check_depth(statement: &mut Statement) -> Result<()> {
 }
 
 pub fn check(statement: &mut Statement) -> Result<()> {
+    if let Statement::Query(query) = statement {
+        counts::lower_limit(query);
+    }
     finish(VisitMut::visit(statement, &mut Clauses))
 }
 
@@ -156,6 +160,11 @@ impl VisitorMut for Clauses {
     }
 
     fn pre_visit_select(&mut self, select: &mut Select) -> Flow {
+        for NamedWindowDefinition(_, window) in &mut select.named_window {
+            if let NamedWindowExpr::WindowSpec(window) = window {
+                counts::lower_frame(window);
+            }
+        }
         let Select {
             select_token: _,
             optimizer_hints: _,
@@ -268,7 +277,10 @@ impl VisitorMut for Clauses {
                 *op = BinaryOperator::Arrow;
                 return ControlFlow::Continue(());
             }
-            Expr::Function(function) => return check_call(function),
+            Expr::Function(function) => {
+                counts::lower_call(function);
+                return check_call(function);
+            }
             Expr::Trim { trim_characters: Some(more), .. } if more.len() > 1 => "TRIM with more than two arguments",
             Expr::Interval(own) if own.last_field.is_some() || own.leading_precision.is_some() => {
                 "An interval with TO or a precision"

@@ -2,6 +2,7 @@
 
 pub mod calendar;
 pub mod clauses;
+mod counts;
 pub mod date_patterns;
 pub mod dialect;
 pub mod forms;

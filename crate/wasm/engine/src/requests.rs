@@ -56,9 +56,9 @@ macro_rules! requests {
 
 requests! {
     |session, out|
-    vocabulary() -> "{ forms: [string, Form][]; rules: [string, Form][]; words: Record<string, string> }" {
+    vocabulary() -> "{ forms: [string, Form][]; where: string[]; rules: [string, Form][]; words: Record<string, string> }" {
         let words: BTreeMap<_, _> = unsnarl_engine::wording().collect();
-        serde_json::json!({ "forms": unsnarl_engine::forms(), "rules": unsnarl_engine::rule_forms(), "words": words })
+        serde_json::json!({ "forms": unsnarl_engine::forms(), "where": unsnarl_engine::steps_with_where(), "rules": unsnarl_engine::rule_forms(), "words": words })
     }
     functions() -> "string[]" { session.function_names().await? }
     release(load: Row, ids: Numbers) -> "null" { session.release(load, &ids) }
@@ -107,7 +107,7 @@ requests! {
     schemaOptions(schema: Text) -> "ReadOptions" { TableSchema::parse(&schema)?.reading_options() }
     validate(recipe: Recipe, keys: Keys, schema: MaybeText) -> "Validation" { library::validate(session, &recipe, &keys, schema.as_deref()).await? }
 
-    fileName(name: Text) -> "string" { unsnarl_engine::safe_stem(&name) }
+    fileName(at: MaybeTable, name: Text) -> "string" { session.file_stem(at, &name) }
     export(at: TableRef, view: View, format: Format) -> "string[]" { session.export(at, &view, format, out).await? }
     exportSchema(at: TableRef, rules: Rules) -> "string[]" {
         let (text, notes) = session.export_schema(at, &rules)?;
