@@ -26,7 +26,7 @@ export const MAIN = {
  * Built with the others, it would give them every feature that DataFusion turns on.
  * @type {Group}
  */
-export const SQL = { title: "SQL", modules: ["sql"], profile: "release", crates: ["sql", "wasm/sql"], minutes: 15 };
+export const SQL = { title: "SQL", modules: ["sql"], profile: "release", crates: ["sql", "wasm/sql"], minutes: 10 };
 
 const BINDGEN = ["--locked", "--quiet", "--profile", "tool", "-p", "unsnarl-bindgen"];
 
