@@ -38,7 +38,10 @@ def test_a_column_that_a_split_would_remove_stays_for_the_other_rows():
 
 def test_children_follow_ids_that_change_in_some_rows():
     source = write("t.csv", 'kind,tags\nus,"[1, 2]"\nuk,[3]\n')
-    steps = [{"step": "explode", "column": "tags"}, {"step": "compute", "into": "_id", "expression": "_id + 10", "where": US}]
+    steps = [
+        {"step": "explode", "column": "tags"},
+        {"step": "compute", "into": "_id", "expression": "_id + 10", "where": US},
+    ]
     found = tables(source, "--recipe", recipe([source], [{"table": "t", **step} for step in steps]))
     assert [row["_id"] for row in found["t"]] == [11, 2]
     assert [(row["_parent"], row["value"]) for row in found["t_tags"]] == [(11, 1), (11, 2), (2, 3)]
