@@ -30,6 +30,10 @@ impl Groups {
         self.firsts.len()
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.firsts.is_empty()
+    }
+
     /// Starts a group at the row that is about to be pushed.
     #[inline]
     pub(crate) fn open(&mut self) -> u32 {
