@@ -7,6 +7,7 @@ from command import recipe, write
 TEXTS = 'id,s\n1," ann  LEE "\n2,\n3,"Rye, Kent"\n'
 NUMBERS = "k,n\na,2\nb,\na,2\n,5\n"
 RECORDS = "id,crew\n1,\"[{'job': 'dir', 'name': 'Ann'}, {'job': 'cut', 'name': 'Bo'}]\"\n2,[]\n3,\n"
+DAYS = "id,day\n1,2024-03-09\n2,\n3,2021-01-01\n"
 OTHER = "k,label\na,first\nc,third\n"
 
 
@@ -240,6 +241,56 @@ CASES = {
         step("enforce", rule={"rule": "lookup", "table": "t", "other": "u", "on": [["k", "k"]]}, into="bad"),
         "k,n\na,2\na,2\n,5\n",
         bad="k,n\nb,\n",
+    ),
+    **{
+        f"date_part {part}": case(
+            DAYS, step("date_part", column="day", part=part), f"id,day\n1,{first}\n2,\n3,{last}\n"
+        )
+        for part, first, last in [
+            ("year", 2024, 2021),
+            ("month_name", "March", "January"),
+            ("weekday", "Saturday", "Friday"),
+            ("week", 10, 53),
+            ("week_year", 2024, 2020),
+        ]
+    },
+    "format_date": case(
+        DAYS, step("format_date", column="day", format="%-d %B %Y"), "id,day\n1,9 March 2024\n2,\n3,1 January 2021\n"
+    ),
+    "round": case("id,x\n1,2.675\n2,\n3,-0.5\n", step("round", column="x", places=2), "id,x\n1,2.68\n2,\n3,-0.5\n"),
+    "calculate": case(
+        "a,b\n1,0\n,2\n3,2\n",
+        step("calculate", column="a", operation="divide", into="c", **{"with": "b"}),
+        "a,c,b\n1,,0\n,,2\n3,1.5,2\n",
+        ["Division by zero gave null in 1 row."],
+    ),
+    "conditional": case(
+        NUMBERS,
+        step("conditional", cases=[{"conditions": [N_IS_2], "value": "two"}], otherwise_column="k", into="c"),
+        "k,n,c\na,2,two\nb,,b\na,2,two\n,5,\n",
+    ),
+    "bins": case(
+        NUMBERS, step("bins", column="n", edges=["2", "5"]), "k,n\na,2 to under 5\nb,\na,2 to under 5\n,5 and up\n"
+    ),
+    "turn_round": case(TEXTS, step("turn_round", column="s"), "id,s\n1, ann  LEE \n2,\n3,Kent Rye\n"),
+    "tidy_names": case(
+        "Order ID,unitPrice (%),order_id\n1,2,3\n",
+        step("tidy_names"),
+        "order_id_2,unit_price_percent,order_id\n1,2,3\n",
+    ),
+    "transpose": case("k,a,b\nx,1,2\ny,3,\n", step("transpose", names_from="k"), "k,x,y\na,1,3\nb,2,\n"),
+    "header_row": case(NUMBERS, step("header_row", row=2), "b,n\na,2\n,5\n", ["1 row above it went too."]),
+    "sample": case(NUMBERS, step("sample", rows=2, which="last"), "k,n\na,2\n,5\n"),
+    "explode text": case(
+        "id,s\n1,a| b\n2,\n3,c\n",
+        step("explode", column="s", separator="|"),
+        "_id,id\n1,1\n2,2\n3,3\n",
+        t_s="_parent,_index,value\n1,0,a\n1,1,b\n3,0,c\n",
+    ),
+    "join some columns": case(
+        DAYS,
+        step("join", other="t", how="left", on=[["id", "id"]], columns=[{"column": "day", "bucket": "year"}]),
+        "id,day,day_year\n1,2024-03-09,2024\n2,,\n3,2021-01-01,2021\n",
     ),
     "copy_table": case(NUMBERS, step("copy_table", into="c"), NUMBERS, c=NUMBERS),
     "rename_table": case(NUMBERS, step("rename_table", to="r"), r=NUMBERS),

@@ -14,7 +14,7 @@ from step_tables import Unfit, present
 from step_values import shown
 
 STAMPS = ["2024-01-01", "2024-01-01T12:00:00", "2024-01-02T23:59:59.999999", "1969-12-31T23:00:00.5", "9999-12-31"]
-TEXTS = ["a", "A", "b", " a  b ", "", "é,ß", "x-1,y", "10", "9", "NA", 'say "b"', "日本", "a\nb"]
+TEXTS = ["a", "A", "b", " a  b ", "", "é,ß", "x-1,y", "10", "9", "NA", "Lee, Ann", 'say "b"', "日本", "a\nb"]
 POOLS = {
     pa.int64(): [0, 1, 1, 2, 2, 3, -1, 2**53 + 1, 2**63 - 1, -(2**63)],
     pa.float64(): [0.0, -0.0, 1.0, 2.0, 0.1, 1.005, -2.5, 1e21, 2.0**53, math.nan, -math.nan, math.inf, -math.inf],
@@ -32,6 +32,8 @@ NUMBER_TEXTS += ["9007199254740992", "9007199254740993", "9223372036854775807", 
 BOUNDS = ["less", "at_most", "greater", "at_least", "between"]
 MOST_ROWS = 150
 WITH_WHERE = "convert compute trim case replace extract split split_list merge fill_nulls fill_down replace_values pluck roll_up group pivot".split()
+WITH_WHERE += "date_part format_date round calculate bins turn_round".split()
+DATE_PARTS = "year quarter month month_name week week_year day weekday day_of_year".split()
 
 is_text, is_list = pa.types.is_string, pa.types.is_list
 
@@ -187,6 +189,17 @@ class Chain:
             texts = [self.pick(["a", "1", "0", "B"])] * ("null" not in test)
         return {**named, "test": test, "values": texts}
 
+    def some_condition(self, table):
+        """It may be on a table below."""
+        children = self.tables.children(table.name)
+        if not children or self.chance(0.6):
+            return self.condition(table)
+        child = self.pick(children)
+        condition = self.condition(child)
+        if condition["up"]:
+            raise Unfit
+        return {**condition, "child": child.name}
+
     def measure(self, table):
         aggregate = self.pick(["count", "distinct", "sum", "average", "median", "min", "max"])
         if aggregate == "count" and self.chance():
@@ -293,7 +306,7 @@ class Chain:
             case "merge":
                 return {"columns": self.some(names, 1, 3), "separator": self.pick(["", "-"]), "into": self.name()}
             case "filter":
-                conditions = [self.condition(table) for _ in range(self.pick([1, 1, 2]))]
+                conditions = [self.some_condition(table) for _ in range(self.pick([1, 1, 2]))]
                 return {"conditions": conditions, "any": self.chance(), "remove": self.chance()}
             case "filter_sql":
                 return {"expression": f'"{self.pick(names)}" IS NOT NULL'}
@@ -317,6 +330,8 @@ class Chain:
                 column, row = self.data(table), self.pick(range(len(table.rows)))
                 value = self.pick([None, self.new_text(table.types[column])])
                 return {"column": column, "row": row + 1, "was": shown(table.rows[row][column]), "value": value}
+            case "explode" if self.chance(0.2):
+                return {"column": self.data(table, is_text), "separator": ",", "in_place": self.chance(0.25)}
             case "explode":
                 return {"column": self.data(table, is_list), "in_place": self.chance(0.25)}
             case "flatten":
@@ -378,6 +393,43 @@ class Chain:
                 return {"query": query, **into}
             case "enforce":
                 return {"rule": self.rule(table), **self.maybe(0.7, into=self.name())}
+            case "date_part":
+                column = self.data(table, is_moment)
+                hours = ["hour", "minute", "second"] * pa.types.is_timestamp(table.types[column])
+                return {"column": column, "part": self.pick(DATE_PARTS + hours), **into}
+            case "format_date":
+                pattern = self.pick(["%-d %B", "%a %d.%m.%y", "%j, %H:%M:%S", "%I %p %b"])
+                return {"column": self.data(table, is_moment), "format": pattern, **into}
+            case "round":
+                way = self.pick(["nearest", "nearest", "down", "up"])
+                return {"column": self.data(table, is_number), "places": self.pick([-1, 0, 1, 2]), "way": way, **into}
+            case "calculate":
+                operand = self.maybe(0.5, number=self.pick(["2", "0", "-0.5"])) or {"with": self.data(table, is_number)}
+                operation = self.pick(["add", "subtract", "multiply", "divide"])
+                return {"column": self.data(table, is_number), "operation": operation, **operand, **into}
+            case "bins":
+                column = self.data(table, lambda own: is_number(own) or is_moment(own))
+                edges = ["-1", "0", "1.005", "2"] if is_number(table.types[column]) else ["1970-01-01", "2024-01-02"]
+                return {"column": column, "edges": sorted(self.some(edges, 1, 3), key=edges.index), **into}
+            case "conditional":
+                gives = [{"value": "x"}, {"value": "y"}, {}, {"column": self.data(table, is_text)}]
+                cases = [{"conditions": [self.some_condition(table)], **own} for own in self.some(gives)]
+                return {"cases": cases, "otherwise": "z", "into": self.name()}
+            case "turn_round":
+                return {"column": self.data(table, is_text), **into}
+            case "tidy_names":
+                return {"style": "snake"}
+            case "sample":
+                return {
+                    "rows": self.pick([0, 1, 3, 99]),
+                    "which": self.pick(["first", "last", "random"]),
+                    "seed": 7,
+                    **into,
+                }
+            case "header_row":
+                return {"row": self.pick(range(len(table.rows))) + 1, "keep_above": self.chance(), "keep_types": True}
+            case "transpose":
+                return {"into": self.name()}
             case "copy_table":
                 return {"into": self.name()}
             case "rename_table":

@@ -1,5 +1,6 @@
 """What each step does, on lists of dicts. Each function takes the tables, the step's table and the step's settings."""
 
+import itertools
 import json
 import math
 import re
@@ -9,6 +10,7 @@ from datetime import date, datetime, time
 from decimal import Decimal, localcontext
 
 import pyarrow as pa
+from step_everyday import calculated, date_part, rounded, sampled
 from step_tables import Table, Tables, Unfit, free, present, shifted, shifts_of, stack
 from step_values import About, Kept, exact, order, shown
 
@@ -78,9 +80,26 @@ def passes(value, test, texts):
     return signs[0] in allowed and (test != "between" or signs[1] <= 0)
 
 
+def through_child(tables, table, condition):
+    """A row passes if any of its children does. It passes a denial if none of them is what is denied."""
+    child = tables[condition["child"]]
+    denied = {"is_not": "is", "lacks": "contains", "is_null": "not_null"}.get(condition["test"])
+    test, texts = denied or condition["test"], condition["values"]
+
+    def has(own):
+        values = [row[condition["column"]] for row in child.rows if row[child.link] == own]
+        is_gap_wanted = test == "is" and None in texts and not present(values)
+        return is_gap_wanted or any(passes(value, test, texts) for value in present(values))
+
+    return [has(own) != bool(denied) for own in table.column(table.key)]
+
+
 def meeting(tables, table, conditions, joint=all):
     tests = [
-        [passes(value, own["test"], own["values"]) for value in values_of(tables, table, own)] for own in conditions
+        through_child(tables, table, own)
+        if "child" in own
+        else [passes(value, own["test"], own["values"]) for value in values_of(tables, table, own)]
+        for own in conditions
     ]
     return [joint(test[row] for test in tests) for row in range(len(table.rows))]
 
@@ -364,7 +383,9 @@ class Steps:
 
     def explode(tables, table, step):
         column = step["column"]
-        keys = fields_of(table.types[column].value_type)
+        keys = None if "separator" in step else fields_of(table.types[column].value_type)
+        if "separator" in step:
+            table = each_text(table, step, lambda text: cut(text, step["separator"]))
         if step["in_place"]:
             long = table.with_rows({**row, column: item} for row in table.rows for item in row[column] or [None])
             return flattened(long, column, keys) if keys else long
@@ -510,6 +531,86 @@ class Steps:
         if "into" in step:
             move_out(table, replace(where(table, failing), name=step["into"], parent=None, link=None, came_along=False))
         return where(table, [not own for own in failing])
+
+    def date_part(tables, table, step):
+        return each_text(table, step, lambda value: date_part(value, step["part"]))
+
+    def format_date(tables, table, step):
+        return each_text(table, step, lambda value: value.strftime(step["format"]))
+
+    def round(tables, table, step):
+        return each_text(table, step, lambda value: rounded(value, step["places"], step["way"]))
+
+    def calculate(tables, table, step):
+        number = step.get("number")
+        others = (
+            [(Decimal if "." in number else int)(number)] * len(table.rows) if number else table.column(step["with"])
+        )
+        pairs = zip(table.column(step["column"]), others, strict=True)
+        return table.beside(step["column"], step.get("into"), [calculated(a, step["operation"], b) for a, b in pairs])
+
+    def bins(tables, table, step):
+        edges = step["edges"]
+        names = [f"under {edges[0]}", *map(" to under ".join, itertools.pairwise(edges)), f"{edges[-1]} and up"]
+
+        def name(value):
+            return None if shown(value) == "NaN" else names[sum(passes(value, "at_least", [edge]) for edge in edges)]
+
+        return each_text(table, step, name)
+
+    def conditional(tables, table, step):
+        masks = [meeting(tables, table, case["conditions"]) for case in step["cases"]]
+
+        def value(place, row):
+            cases = [case for case, mask in zip(step["cases"], masks, strict=True) if mask[place]]
+            case = cases[0] if cases else {"value": step["otherwise"]}
+            return row[case["column"]] if "column" in case else case.get("value")
+
+        return table.put(step["into"], itertools.starmap(value, enumerate(table.rows)))
+
+    def turn_round(tables, table, step):
+        def turned(text):
+            parts = cut(text, ",")
+            return " ".join(reversed(parts)) if len(parts) == 2 and all(parts) else text
+
+        return each_text(table, step, turned)
+
+    def tidy_names(tables, table, step):
+        links = (table.key, table.link, table.parent and table.index)
+        names = {name: "_".join(re.findall(r"[^\W_]+", name)) for name in table.types if name not in links}
+        if len({*names.values()}) < len(names) or not all(re.fullmatch("[a-z0-9_]+", name) for name in names):
+            raise Unfit
+        for old, new in names.items():
+            table = table.renamed(old, new)
+        return table
+
+    def sample(tables, table, step):
+        total, wanted = len(table.rows), step["rows"]
+        masks = {
+            "first": [row < wanted for row in range(total)],
+            "last": [row >= total - wanted for row in range(total)],
+        }
+        mask = masks.get(step["which"], sampled(total, wanted, step["seed"]))
+        tables.result(table, where(table, mask), step.get("into"))
+
+    def header_row(tables, table, step):
+        header, links = step["row"] - 1, (table.key, table.link, table.parent and table.index)
+        names = {old: old if old in links else shown(new) or old for old, new in table.rows[header].items()}
+        is_plain = all(re.fullmatch(r"[\w.:-]+", name) for name in names.values())
+        if not is_plain or len({name.lower() for name in names.values()}) < len(names):
+            raise Unfit
+        for old, new in names.items():
+            table = table.renamed(old, new)
+        return where(table, [row > header or (row < header and step["keep_above"]) for row in range(len(table.rows))])
+
+    def transpose(tables, table, step):
+        if any(map(pa.types.is_nested, table.types.values())):
+            raise Unfit
+        rows = [
+            {"name": name, **{f"row_{row}": Kept(value) for row, value in enumerate(table.column(name), 1)}}
+            for name in table.types
+        ]
+        tables.result(table, Table(table.name, dict.fromkeys(rows[0]), rows), step["into"])
 
     def copy_table(tables, table, step):
         tables.result(table, table, step["into"])

@@ -17,7 +17,15 @@ from step_cases import CASES
 from test_checks import RULE_SOURCE, RULES
 
 
-@pytest.mark.parametrize("name", sorted(CASES.keys() - {"edit_cell"}))
+REFUSED = "format_date round calculate conditional bins turn_round transpose header_row sample".split()
+
+
+@pytest.mark.parametrize("name", REFUSED)
+def test_a_step_with_no_form_on_spark_is_refused_by_name(name):
+    assert f"the step {name} has" in run("script", *CASES[name].arguments(), "--to", "pyspark", status=1).err
+
+
+@pytest.mark.parametrize("name", sorted(CASES.keys() - {"edit_cell", "join some columns", *REFUSED}))
 def test_step(name):
     args = CASES[name].arguments()
     export(*args)

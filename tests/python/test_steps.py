@@ -14,7 +14,7 @@ def test_step(name):
         assert note in run("inspect", *case.arguments()).out
 
 
-@pytest.mark.parametrize("name", sorted(CASES.keys() - {"edit_cell", "pivot"}))
+@pytest.mark.parametrize("name", sorted(CASES.keys() - {"edit_cell", "pivot", "transpose", "header_row"}))
 def test_step_keeps_its_columns_with_no_rows(name):
     case = CASES[name]
     found = written("csv", *case.arguments([step("filter_sql", table=table, expression="false") for table in "tu"]))
@@ -26,6 +26,8 @@ def test_step_keeps_its_columns_with_no_rows(name):
 def test_steps_that_depend_on_the_values_with_no_rows():
     empty = [step("filter_sql", expression="false")]
     assert written("csv", *CASES["pivot"].arguments(empty))["t"] == "n\n"
+    assert written("csv", *CASES["transpose"].arguments(empty))["t"] == "k\na\nb\n"
+    assert "there is no row 2" in run("inspect", *CASES["header_row"].arguments(empty), status=1).err
     assert "the table has no row 2" in run("inspect", *CASES["edit_cell"].arguments(empty), status=1).err
 
 

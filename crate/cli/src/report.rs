@@ -61,19 +61,22 @@ pub async fn summary(session: &Session, info: &WorkspaceInfo, examples: usize) -
         let kinds: Vec<String> = info
             .kinds
             .iter()
-            .filter(|kind| kind.is_problem)
-            .map(|kind| format!("{} × {}", grouped(kind.count.into()), kind.words.to_lowercase()))
+            .filter(|kind| kind.open > 0)
+            .map(|kind| format!("{} × {}", grouped(kind.open.into()), kind.words.to_lowercase()))
             .collect();
         lines.push(format!("{}: {}.", counted(count, "problem"), kinds.join(", ")));
         lines.extend(
             session
-                .problems(info.log.at, 0..examples)
+                .open_problems(info.log.at, 0..examples)
                 .await?
                 .iter()
                 .map(|own| format!("    {}", printable(&own.to_string()))),
         );
         lines.extend((count > examples as u64).then(|| "    --problems FILE writes them all.".into()));
     }
+    let closed: u64 =
+        info.kinds.iter().filter(|kind| kind.is_problem).map(|kind| u64::from(kind.count - kind.open)).sum();
+    lines.extend((closed > 0).then(|| format!("Fixed or accepted in the recipe: {}.", counted(closed, "problem"))));
     lines.push(format!("{}.", account(&info.account)));
     Ok(lines)
 }

@@ -31,6 +31,8 @@ mod session;
 
 pub use explore::chart::ChartSpec;
 pub use explore::clusters::Method;
+pub use explore::fault::Fault;
+pub use explore::profile::Facet;
 pub use explore::view::{Page, View};
 pub use export::{Format, safe_stem};
 pub use problems::KindCount;

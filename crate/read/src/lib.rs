@@ -43,12 +43,12 @@ mod memcmp;
 pub use account::log::{Account, Action, Entry, Kind, entries};
 pub use account::{Cause, Fix, Notice, digest};
 pub use input::bytes::{Bytes, Sink};
-pub use input::options::{ColumnOptions, ColumnType, Edit, Escape, Mark, ReadOptions};
+pub use input::options::{ColumnOptions, ColumnType, Edit, Escape, Mark, ReadOptions, Remedy};
 pub use input::saved::{Detected, SavedTable};
 pub use input::{Failure, ReadError, limits, names};
 pub use load::{
-    Chunk, ChunkRef, ColumnReport, Done, FileReport, Input, Load, Loaded, LoadedPart, LoadedTable, ParquetPart,
-    Preview, Progress, Task, is_rare, preview, read_all, wire,
+    Chunk, ChunkRef, ColumnReport, Done, Excerpt, Excerpting, FileReport, Input, Load, Loaded, LoadedPart, LoadedTable,
+    ParquetPart, Preview, Progress, Task, is_rare, preview, read_all, wire,
 };
 pub use open::pack::{is_document, is_side_file};
 pub use types::{Converted, Guess, UTC, convert, type_name};

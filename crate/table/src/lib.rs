@@ -26,7 +26,7 @@ pub use arrays::layout::{Texts, comparable, is_moment, normalize, pack, unpack};
 pub use arrays::{cells, digits};
 pub use dialects::{java, sql};
 pub use error::{Error, Result, not_on_spark, suggestion};
-pub use kernels::{condition, field, groups, literal, matching, order};
+pub use kernels::{condition, field, groups, literal, matching, order, relatives};
 pub use limits::{pace, room};
 pub use storage::context::{Context, line_of};
 pub use storage::numbering::{Distinct, Groups};

@@ -1,4 +1,7 @@
 pub mod chart;
 pub mod clusters;
+pub mod fault;
 pub mod profile;
+pub mod relatives;
+pub mod total;
 pub mod view;

@@ -82,7 +82,7 @@ pub(crate) async fn bind(recipe: &Recipe, sources: &[Option<Arc<Source>>]) -> Re
             bound.names[index].push(table.name.clone());
             bound.workspace.tables.push(Arc::new(table));
         }
-        bound.workspace.logs.push(source.log.clone());
+        bound.workspace.logs.push(crate::problems::accepting(&source.log, &saved.accepted));
     }
     Ok(bound)
 }
@@ -212,11 +212,12 @@ impl Recipe {
             let action = match nested.data_type() {
                 DataType::List(_) => {
                     pending.push(free.claim(&format!("{name}_{column}")));
-                    Action::Explode(Explode { column, into: pending.last().cloned(), in_place: false })
+                    Action::Explode(Explode { column, separator: None, into: pending.last().cloned(), in_place: false })
                 }
                 _ => Action::Flatten(Flatten { column }),
             };
-            let step = Step { action, table: name, conditions: Vec::new(), off: false, automatic: true };
+            let step =
+                Step { action, table: name, conditions: Vec::new(), off: false, automatic: true, accepted: Vec::new() };
             workspace = Run::step(context, &workspace, &step).await?.workspace;
             steps.push(step);
         }

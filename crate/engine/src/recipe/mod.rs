@@ -50,6 +50,9 @@ pub struct RecipeSource {
     pub options: ReadOptions,
     #[serde(default = "Vec::new")]
     pub tables: Vec<Expected>,
+    /// The kinds of problem that its reading may find without their counting as open.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub accepted: Vec<String>,
 }
 
 /// A table as it was when the recipe was made. The steps know it by this name and these columns.

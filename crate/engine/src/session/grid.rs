@@ -10,6 +10,8 @@ use unsnarl_table::field::integers;
 use unsnarl_table::{Column, Error, Result, Table, line_of};
 
 use super::{Session, TableRef};
+use crate::explore::relatives::{Reach, Tie};
+use crate::explore::total::{self, Total};
 use crate::explore::view::{self, Page, View};
 use crate::export::objects;
 
@@ -33,21 +35,63 @@ impl Session {
         Ok(Some(order))
     }
 
-    /// With `before`, it is the [preview](Self::preview) of a step.
+    /// The table's relatives count on from its own columns. With `before`, it is the [preview](Self::preview) of a step.
     pub async fn page(
         &self,
         at: TableRef,
         view: &View,
         rows: Range<usize>,
-        columns: Range<usize>,
+        columns: &[usize],
         letters: usize,
         before: Option<TableRef>,
     ) -> Result<Page> {
-        if let Some(before) = before {
-            return self.preview([before, at], view, rows, columns, letters).await;
+        let (stage, table) = self.table(at)?;
+        let mut page = match before {
+            Some(before) => self.preview([before, at], view, rows, columns, letters).await?,
+            None => view::page(
+                &table,
+                self.order(at, view).await?.as_ref().map(|order| &order[..]),
+                rows,
+                columns,
+                letters,
+            )?,
+        };
+        let relatives = stage.relatives(&table);
+        for (cells, &place) in page.cells.iter_mut().zip(columns) {
+            let Some(relative) = place.checked_sub(table.columns.len()).and_then(|place| relatives.get(place)) else {
+                continue;
+            };
+            let tie = Tie::new(&stage.workspace, &table, relative)?;
+            let texts = tie.cells(&*self.reach(tie.theirs).await?, &page.rows)?;
+            *cells = texts.into_iter().map(|text| text.map(|text| view::shortened(&text, letters))).collect();
         }
-        let order = self.order(at, view).await?;
-        view::page(&self.table(at)?.1, order.as_ref().map(|order| &order[..]), rows, columns, letters)
+        Ok(page)
+    }
+
+    async fn reach(&self, ids: &Column) -> Result<Arc<Reach>> {
+        if let Some(known) = self.state.lock().reaches.get(&ids.id()) {
+            return Ok(known);
+        }
+        let reach = Arc::new(Reach::of(ids).await?);
+        self.state.lock().reaches.insert(ids.id(), reach.clone(), 1);
+        Ok(reach)
+    }
+
+    /// Of the numbers in some rows of a view.
+    pub async fn total(
+        &self,
+        at: TableRef,
+        view: &View,
+        rows: Range<usize>,
+        columns: &[usize],
+    ) -> Result<Option<Total>> {
+        let (_, table) = self.table(at)?;
+        let rows: Vec<u32> = match self.order(at, view).await? {
+            Some(order) => order.iter().take(rows.end).skip(rows.start).copied().collect(),
+            None => (rows.start as u32..rows.end.min(table.rows()) as u32).collect(),
+        };
+        total::of(&table, &columns.iter().filter_map(|&place| table.columns.get(place)).collect::<Vec<_>>(), &rows)
+            .await
     }
 
     /// The first row that meets a condition.

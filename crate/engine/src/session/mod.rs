@@ -3,9 +3,11 @@
 //! The recipe itself stays with the caller. Given a recipe, a session returns its tables, and
 //! runs only the steps after the longest beginning that it has seen before.
 
+mod closing;
 mod grid;
 pub(crate) mod outcome;
 mod preview;
+mod proposals;
 mod questions;
 mod report;
 mod stage;
@@ -23,6 +25,7 @@ use unsnarl_table::{Context, Error, Id, Recent, Result, Table, Workspace};
 
 pub use stage::{SourceInfo, TableInfo, TableRef, WorkspaceInfo};
 
+use crate::explore::relatives::Reach;
 use crate::explore::view::View;
 use crate::export::{Format, Out, safe_stem};
 use crate::problems::{self, KindCount};
@@ -55,6 +58,8 @@ struct State {
     results: Recent<u32, Arc<Table>>,
     /// The rows of views, by table and by the one that it is a preview from.
     orders: Recent<(TableRef, Option<TableRef>, View), Arc<Vec<u32>>>,
+    /// By the id of a key or link.
+    reaches: Recent<u64, Arc<Reach>>,
 }
 
 #[derive(Clone)]
@@ -79,6 +84,7 @@ impl Session {
             reports: Recent::new(1000),
             results: Recent::new(16),
             orders: Recent::new(4),
+            reaches: Recent::new(200),
         };
         Self { context: SqlContext::new(context, sql), state: Mutex::new(state) }
     }
@@ -210,13 +216,14 @@ impl Session {
         let mut account = Account::default();
         stage.sources.iter().flat_map(|source| &source.files).for_each(|file| account.add(&file.account));
         let info = WorkspaceInfo {
-            tables: stage.workspace.tables.iter().map(|table| TableInfo::new(id, table)).collect(),
+            tables: stage.workspace.tables.iter().map(|table| TableInfo::new(&stage, table)).collect(),
             main_tables: stage.sources.iter().filter_map(|source| stage.main_table(source)).collect(),
             steps: stage.steps.iter().map(|report| (**report).clone()).collect(),
             sources: stage.sources.iter().map(|source| stage.with_open_notices(source)).collect(),
             mismatches: stage.mismatches.to_vec(),
             account,
-            log: TableInfo::new(id, &log),
+            log: TableInfo::new(&stage, &log),
+            open: problems::open_ones(&log),
             kinds: kinds.clone(),
         };
         let (mut state, shown) = (self.state.lock(), Shown { stage, log, kinds });
@@ -242,7 +249,7 @@ impl Session {
 
     /// Holds a result, for a while, and says where.
     fn hold(&self, stage: &Stage, table: Table) -> TableInfo {
-        let info = TableInfo::new(stage.id.0, &table);
+        let info = TableInfo::new(stage, &table);
         self.state.lock().results.insert(table.id.0, Arc::new(table), 1);
         info
     }

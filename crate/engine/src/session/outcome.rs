@@ -87,6 +87,9 @@ pub struct Problem {
     raw: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     step: Option<String>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[tsify(optional)]
+    accepted: bool,
     message: String,
 }
 
@@ -224,8 +227,9 @@ impl WorkspaceInfo {
         read.chain(others.map(|message| NoticeFacts { message, file: None, column: None, fixes: Vec::new() })).collect()
     }
 
+    /// Those that were neither fixed nor accepted.
     pub fn problem_count(&self) -> u64 {
-        self.kinds.iter().filter(|kind| kind.is_problem).map(|kind| u64::from(kind.count)).sum()
+        self.kinds.iter().map(|kind| u64::from(kind.open)).sum()
     }
 
     /// What is wrong with options that name a part or column that no file has.
@@ -272,17 +276,28 @@ impl Session {
     /// Some of the rows of a table of problems, passing over the lines that were only set aside.
     pub async fn problems(&self, log: TableRef, rows: Range<usize>) -> Result<Vec<Problem>> {
         let set_aside = Kind::ALL.iter().filter(|kind| !kind.is_problem()).map(|kind| Some(kind.id().into())).collect();
-        let view = View { filters: vec![Condition::new("kind", Test::IsNot, set_aside)], ..View::default() };
-        let mut page = self.page(log, &view, rows, 0..usize::MAX, usize::MAX, None).await?;
+        self.problems_where(log, vec![Condition::new("kind", Test::IsNot, set_aside)], rows).await
+    }
+
+    /// The same, of those that were neither fixed nor accepted.
+    pub async fn open_problems(&self, log: TableRef, rows: Range<usize>) -> Result<Vec<Problem>> {
+        self.problems_where(log, crate::problems::open_ones(&self.table(log)?.1), rows).await
+    }
+
+    async fn problems_where(&self, log: TableRef, filters: Vec<Condition>, rows: Range<usize>) -> Result<Vec<Problem>> {
+        let view = View { filters, ..View::default() };
+        let columns: Vec<usize> = (0..self.table(log)?.1.columns.len()).collect();
+        let mut page = self.page(log, &view, rows, &columns, usize::MAX, None).await?;
         let known: BTreeMap<&str, &str> = wording().collect::<Vec<_>>().into_iter().rev().collect();
         let words = |id: &str| known.get(id).map_or(id, |words| words).to_owned();
         let problem = |row: usize| {
-            let [file, line, column, kind, action, raw, step] =
-                std::array::from_fn(|column| page.cells[column][row].take());
+            let [file, line, column, kind, action, raw, step, accepted] =
+                std::array::from_fn(|column| page.cells.get_mut(column).and_then(|cells| cells[row].take()));
             let (kind, action) = (kind.unwrap_or_default(), action.unwrap_or_default());
             let context = step.as_ref().map(|step| format!(" ({step})")).unwrap_or_default();
             let message = format!("{}{context}. {}.", words(&kind), words(&action));
-            Problem { file, line: line.and_then(|line| line.parse().ok()), column, kind, action, raw, step, message }
+            let (line, accepted) = (line.and_then(|line| line.parse().ok()), accepted.is_some());
+            Problem { file, line, column, kind, action, raw, step, accepted, message }
         };
         Ok((0..page.rows.len()).map(problem).collect())
     }

@@ -77,15 +77,17 @@ impl Session {
         tables: [TableRef; 2],
         view: &View,
         rows: Range<usize>,
-        columns: Range<usize>,
+        columns: &[usize],
         letters: usize,
     ) -> Result<Page> {
         let order = self.preview_order(tables, view).await?;
         let (before, after) = (self.table(tables[0])?.1, self.table(tables[1])?.1);
-        let mut page = view::page(&after, order.as_ref().map(|order| &order[..]), rows, columns.clone(), letters)?;
-        for column in after.columns.iter().take(columns.end).skip(columns.start) {
-            page.changed.push(changed(&before, &after, column, &page.rows)?);
-            let old = replaced(&before, &after, column).map(|old| cells::strings(&before.values_at(old, &page.rows)?));
+        let mut page = view::page(&after, order.as_ref().map(|order| &order[..]), rows, columns, letters)?;
+        for column in columns.iter().map(|&place| after.columns.get(place)) {
+            page.changed.push(column.map_or(Ok(Vec::new()), |column| changed(&before, &after, column, &page.rows))?);
+            let old = column
+                .and_then(|column| replaced(&before, &after, column))
+                .map(|old| cells::strings(&before.values_at(old, &page.rows)?));
             let short = |text: Option<String>| text.map(|text| view::shortened(&text, letters));
             page.was.push(old.transpose()?.into_iter().flatten().map(short).collect());
         }

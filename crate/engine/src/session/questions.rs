@@ -1,6 +1,7 @@
 //! Questions about the tables that a session holds. None of them changes anything.
 
 use serde::Serialize;
+use serde_json::Value;
 use tsify::Tsify;
 use unsnarl_table::sql::Question;
 use unsnarl_table::{Result, Workspace};
@@ -8,7 +9,8 @@ use unsnarl_table::{Result, Workspace};
 use super::{Session, TableInfo, TableRef};
 use crate::explore::chart::{self, ChartData, ChartSpec};
 use crate::explore::clusters::{self, Clusters, Method};
-use crate::explore::profile::{self, Profile, Sketch};
+use crate::explore::fault::{Fault, MarkedLine};
+use crate::explore::profile::{self, Facet, Profile, Sketch};
 use crate::explore::view::View;
 use crate::problems::Log;
 use crate::rules::table_schema::{self, TableSchema};
@@ -55,16 +57,28 @@ impl Session {
         profile::sketch(&self.context, &table, table.column(column)?).await
     }
 
-    pub async fn profile(
-        &self,
-        at: TableRef,
-        column: &str,
-        view: &View,
-        search: &str,
-        limit: usize,
-    ) -> Result<Profile> {
+    pub async fn profile(&self, at: TableRef, facet: &Facet, view: &View) -> Result<Profile> {
         let (stage, table) = self.table(at)?;
-        profile::profile(&self.context, &stage.workspace, &table, table.column(column)?, view, search, limit).await
+        profile::profile(&self.context, &stage.workspace, &table, facet, view).await
+    }
+
+    /// Good guesses for the settings that a step, perhaps only begun, does not have yet.
+    pub async fn propose(&self, at: TableRef, step: &Value) -> Result<Value> {
+        super::proposals::settings(&self.context, &self.table(at)?.0.workspace, step).await
+    }
+
+    /// `lines` start at the line `first` of the problem's file.
+    pub fn mark_fault(&self, at: TableRef, fault: &Fault, first: u64, lines: &[String]) -> Result<Vec<MarkedLine>> {
+        let (stage, _) = self.table(at)?;
+        let reports: Vec<_> =
+            stage.sources.iter().flat_map(|source| &source.files).filter(|own| own.file == fault.file).collect();
+        // A file's tables follow one another, each with its count of lines.
+        let mut end = 0;
+        let report = reports.iter().find(|own| {
+            end += own.lines;
+            end >= fault.line
+        });
+        Ok(report.or(reports.first()).map(|report| fault.marked(report, first, lines)).unwrap_or_default())
     }
 
     pub async fn clusters(&self, at: TableRef, column: &str, method: Method) -> Result<Clusters> {

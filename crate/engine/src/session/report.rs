@@ -42,7 +42,7 @@ impl Html {
     }
 
     fn log(&mut self, log: &Table, order: Option<&[u32]>) -> Result<()> {
-        let page = view::page(log, order, 0..LISTED, 0..6, 300)?;
+        let page = view::page(log, order, 0..LISTED, &[0, 1, 2, 3, 4, 5], 300)?;
         let row = |row: usize| {
             let [file, line, column, _, action, raw] =
                 std::array::from_fn(|column| page.cells[column][row].clone().unwrap_or_default());
@@ -100,7 +100,9 @@ impl Session {
             .flat_map(|source| &source.digest)
             .for_each(|notice| html.element("p", &format!("{}: {}", notice.file, notice.message)));
         for kind in info.kinds.iter().filter(|kind| kind.is_problem) {
-            html.element("h3", &format!("{}: {}", kind.words, grouped(kind.count as usize)));
+            let open =
+                if kind.open < kind.count { format!(" ({} open)", grouped(kind.open as usize)) } else { String::new() };
+            html.element("h3", &format!("{}: {}{open}", kind.words, grouped(kind.count as usize)));
             let filters = vec![unsnarl_table::condition::Condition::new(
                 "kind",
                 unsnarl_table::condition::Test::Is,
@@ -137,7 +139,8 @@ impl Session {
             html.element("h3", &format!("{}: {}", table.name, rows(table.rows())));
             let mut columns = Vec::new();
             for column in table.columns.iter().take(PROFILED_COLUMNS) {
-                let own = profile::profile(context, workspace, table, column, &View::default(), "", 5).await?;
+                let facet = profile::Facet { column: column.name.clone(), limit: 5, ..Default::default() };
+                let own = profile::profile(context, workspace, table, &facet, &View::default()).await?;
                 let figures =
                     own.figures.iter().map(|(label, figure)| format!("{label}: {}", view::shortened(figure, 40)));
                 let top = own.top.iter().map(|(value, count)| {

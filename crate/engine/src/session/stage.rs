@@ -6,9 +6,11 @@ use arrow::datatypes::DataType;
 use serde::Serialize;
 use tsify::Tsify;
 use unsnarl_read::{Account, Failure, FileReport, Guess, Notice, type_name};
+use unsnarl_table::condition::Condition;
 use unsnarl_table::{Id, Link, Result, Table, Workspace};
 
-use crate::problems::KindCount;
+use crate::explore::relatives::{self, Relative};
+use crate::problems::{self, KindCount};
 use crate::recipe::{Mismatch, Recipe};
 use crate::sql::SqlContext;
 use crate::steps::{Run, Step};
@@ -38,6 +40,9 @@ pub struct StepReport {
     pub keeps_rows: bool,
     #[serde(skip)]
     guesses: Vec<Guess>,
+    /// Those of its problems.
+    #[serde(skip)]
+    pub(super) kinds: Vec<String>,
 }
 
 impl Stage {
@@ -64,9 +69,12 @@ impl Stage {
                         rows_out: rows(&workspace, &focus),
                         table: focus,
                         problems: log.rows(),
+                        kinds: problems::count_kinds(context, &log).await?.into_iter().map(|own| own.kind).collect(),
                         ..report
                     };
-                    workspace.logs.extend((log.rows() > 0).then(|| Arc::new(log)));
+                    workspace
+                        .logs
+                        .extend((log.rows() > 0).then(|| problems::accepting(&Arc::new(log), &step.accepted)));
                     next.workspace = workspace;
                 }
                 Err(error) if error.may_pass() => return Err(error),
@@ -79,6 +87,12 @@ impl Stage {
 }
 
 impl Stage {
+    /// A result has none, even if it is named like a table.
+    pub fn relatives(&self, table: &Table) -> Vec<Relative> {
+        let is_own = self.workspace.tables.iter().any(|own| own.id.0 == table.id.0);
+        if is_own { relatives::of(&self.workspace, table) } else { Vec::new() }
+    }
+
     /// The source, without the notices for people that ask for a type which a step has since given.
     pub fn with_open_notices(&self, source: &SourceInfo) -> SourceInfo {
         let is_converted = |notice: &Notice| {
@@ -161,6 +175,8 @@ pub struct WorkspaceInfo {
     /// Problems and set-aside lines.
     pub log: TableInfo,
     pub kinds: Vec<KindCount>,
+    /// What the rows of `log` meet that are open problems.
+    pub open: Vec<Condition>,
 }
 
 impl WorkspaceInfo {
@@ -188,6 +204,7 @@ pub struct TableInfo {
     pub columns: Vec<ColumnInfo>,
     pub key: Option<String>,
     pub parent: Option<Link>,
+    pub relatives: Vec<Relative>,
 }
 
 #[derive(Clone, Debug, Serialize, Tsify)]
@@ -202,7 +219,7 @@ pub struct ColumnInfo {
 }
 
 impl TableInfo {
-    pub(crate) fn new(stage: u32, table: &Table) -> Self {
+    pub(crate) fn new(stage: &Stage, table: &Table) -> Self {
         fn fields(data_type: &DataType) -> Vec<String> {
             match data_type {
                 DataType::List(items) => fields(items.data_type()),
@@ -217,7 +234,8 @@ impl TableInfo {
             fields: fields(column.data_type()),
         });
         Self {
-            at: TableRef { stage, table: table.id.0 },
+            at: TableRef { stage: stage.id.0, table: table.id.0 },
+            relatives: stage.relatives(table),
             name: table.name.clone(),
             rows: table.rows(),
             columns: columns.collect(),

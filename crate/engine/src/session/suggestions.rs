@@ -8,6 +8,7 @@ use tsify::Tsify;
 use unsnarl_table::field::integers;
 use unsnarl_table::{Column, Context, Result, Table, Workspace, groups};
 
+use super::proposals::{keys, separators, some_values};
 use crate::recipe::Recipe;
 use crate::steps;
 use crate::wording::phrases::rows;
@@ -21,6 +22,8 @@ pub struct Suggestion {
     /// It may lack a setting that only the user can give.
     #[tsify(type = "Step")]
     pub step: Value,
+    /// There is more to choose, so its form opens first.
+    pub opens_form: bool,
 }
 
 pub async fn steps(context: &Context, workspace: &Workspace, table: &Table) -> Result<Vec<Suggestion>> {
@@ -45,7 +48,8 @@ pub async fn steps(context: &Context, workspace: &Workspace, table: &Table) -> R
         if column.is_text()
             && let Ok(distinct) = groups::distinct(context, table, column).await
         {
-            found.extend(for_text(table, name, &distinct));
+            let values = some_values(table, column, 4000)?;
+            found.extend(for_lists(table, name, &values).or_else(|| for_text(table, name, &distinct)));
             let has_spaces =
                 distinct.values.as_string::<i32>().iter().flatten().any(|text| text.trim().len() < text.len());
             spaced.extend(has_spaces.then(|| name.clone()));
@@ -60,9 +64,10 @@ pub async fn steps(context: &Context, workspace: &Workspace, table: &Table) -> R
         (repeats > 0)
             .then(|| (format!("Remove {}", rows(repeats).replace(' ', " repeated ")), json!({ "step": "dedupe" }))),
     );
+    found.extend(for_join(workspace, table)?);
     let suggestion = |(label, mut step): (String, Value)| {
         step["table"] = table.name.as_str().into();
-        Suggestion { label, step }
+        Suggestion { opens_form: label.ends_with('…'), label, step }
     };
     Ok(found.into_iter().map(suggestion).collect())
 }
@@ -100,6 +105,30 @@ async fn rises(column: &Column) -> Result<bool> {
         })
         .await?;
     Ok(rises)
+}
+
+fn for_join(workspace: &Workspace, table: &Table) -> Result<Option<(String, Value)>> {
+    let found = if table.parent.is_none() { keys::best(workspace, table, None)? } else { None };
+    let Some(keys::Keys { other, on, .. }) = found.filter(|found| found.is_sure) else { return Ok(None) };
+    // Tables that share more than the key are to be stacked, or were joined already.
+    let shared = workspace.table(&other)?.data_columns().filter(|column| table.position(&column.name).is_ok()).count();
+    let step = json!({ "step": "join", "other": other, "on": [on] });
+    Ok((shared <= 1).then(|| (format!("Join with {other} on {}…", on.0), step)))
+}
+
+/// For several values in one cell: a list, or a name with its parts the other way round.
+fn for_lists(table: &Table, name: &str, values: &[String]) -> Option<(String, Value)> {
+    if let Some(separator) = separators::of_lists(values) {
+        return Some((
+            format!("Explode {name} at {separator}"),
+            json!({ "step": "explode", "column": name, "separator": separator }),
+        ));
+    }
+    let meaning = table.parent.as_ref().filter(|_| name == "value").map_or(name, |link| &link.list).to_lowercase();
+    let is_people = ["author", "person", "people", "full name", "full_name"].iter().any(|word| meaning.contains(word));
+    let can_turn = values.iter().any(|value| steps::turn_round::turned(value, ",").is_some());
+    (is_people && can_turn)
+        .then(|| (format!("Turn “Last, First” round in {name}"), json!({ "step": "turn_round", "column": name })))
 }
 
 fn for_text(table: &Table, name: &str, distinct: &unsnarl_table::Distinct) -> Option<(String, Value)> {

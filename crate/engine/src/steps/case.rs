@@ -60,7 +60,7 @@ pub enum Letters {
     Title,
 }
 
-fn capitalised(word: &str) -> String {
+pub(super) fn capitalised(word: &str) -> String {
     let (first, rest) = word.split_at(word.ceil_char_boundary(1));
     first.to_uppercase() + &rest.to_lowercase()
 }

@@ -29,7 +29,8 @@ impl Verb for Compute {
             ),
             Setting::new("seed", "Random seed", Control::Seed)
                 .optional()
-                .hint("The same seed gives the same random() values"),
+                .hint("The same seed gives the same random() values")
+                .when("expression", &[".*(rand|uuid|sample).*"]),
         ],
     };
     const WHERE: Where = Where::Changes;

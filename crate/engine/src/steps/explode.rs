@@ -9,13 +9,16 @@ use serde::{Deserialize, Serialize};
 use unsnarl_read::names::Names;
 use unsnarl_table::{Column, Id, Link, NO_ROW, Piece, Result, Table};
 
-use super::{Run, Verb, flatten};
-use crate::wording::form::{COLUMN, Control, Form, Offered, Setting};
+use super::{Run, Verb, flatten, split_list};
+use crate::wording::form::{BLANK, COLUMN, COLUMN_TYPE, Control, Form, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Explode {
     pub column: String,
+    /// For a column of text, which is first cut into lists at this.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub separator: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub into: Option<String>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -27,14 +30,16 @@ impl Verb for Explode {
         section: "Nested",
         title: "Explode",
         help: "Gives each item of a list a row, in a linked child table or in this one.",
-        offered: Offered::ColumnOf(&["list"]),
+        offered: Offered::ColumnOf(&["list", "text"]),
         settings: &[
             COLUMN,
+            Setting::new("separator", "Separator", Control::Text).when(COLUMN_TYPE, &["text"]),
             Setting::new("in_place", "In this table", Control::Flag)
                 .hint("Repeats each row once for each of its items"),
             Setting::new("into", "Child table", Control::Text)
                 .optional()
-                .hint("Leave empty to name it after the column"),
+                .hint("Leave empty to name it after the column")
+                .when("in_place", BLANK),
         ],
     };
 
@@ -44,12 +49,16 @@ impl Verb for Explode {
 
     async fn apply(&self, mut table: Table, run: &mut Run<'_>) -> Result<Table> {
         let index = table.position(&self.column)?;
-        let lists = table.columns[index].clone();
+        let lists = match &self.separator {
+            Some(separator) => split_list::lists(run.context, &table.columns[index], Some(separator)).await?,
+            None => table.columns[index].clone(),
+        };
         let (items, lengths) = items(&lists).await?;
         if self.in_place {
             return in_place(table, index, &items, &lengths, run).await;
         }
         let key = table.key.clone().unwrap_or_else(|| table.free_names().claim("_id"));
+        let place = index + usize::from(table.key.is_none());
         table.columns.remove(index);
         if table.key.replace(key.clone()).is_none() {
             table.columns.insert(0, Column::sequence(&key, 1, &table.lengths));
@@ -61,6 +70,7 @@ impl Verb for Explode {
             column: names.claim("_parent"),
             index: names.claim("_index"),
             list: lists.name.clone(),
+            place,
             serial: Id::default().0,
         };
         let places = lists.derive(&link.index, DataType::Int64, |lists| {

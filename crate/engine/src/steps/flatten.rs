@@ -45,7 +45,7 @@ pub(super) fn flattened(mut table: Table, index: usize) -> Result<Table> {
 }
 
 /// A column for each field, if `records` is of structs. None of them copies anything.
-pub(super) fn fields(records: &Column, prefix: &str) -> Option<Vec<Column>> {
+pub(crate) fn fields(records: &Column, prefix: &str) -> Option<Vec<Column>> {
     let DataType::Struct(fields) = records.data_type() else { return None };
     let names = names::column_names(&fields.iter().map(|field| field.name()).collect::<Vec<_>>());
     let column = |(index, (field, name)): (usize, (&arrow::datatypes::FieldRef, String))| {

@@ -3,8 +3,9 @@
 use arrow::buffer::BooleanBuffer;
 use serde::{Deserialize, Serialize};
 use unsnarl_read::names::Names;
+use unsnarl_table::field::{Field, bucketed};
 use unsnarl_table::matching::Matches;
-use unsnarl_table::{Column, NO_ROW, Result, Table, append};
+use unsnarl_table::{Column, Error, NO_ROW, Result, Table, append};
 
 use super::{Run, Verb};
 use crate::wording::form::{Control, Form, NEW_TABLE, Offered, Setting};
@@ -17,6 +18,9 @@ pub struct Join {
     pub how: How,
     /// Pairs of one of our columns and one of theirs.
     pub on: Vec<(String, String)>,
+    /// Those of theirs to add. With none, all but their keys are.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub columns: Vec<Field>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub into: Option<String>,
 }
@@ -41,6 +45,10 @@ impl Verb for Join {
                     ("anti", "our rows with no match (anti)"),
                 ]),
             ),
+            Setting::new("columns", "Their columns to add", Control::OtherFields)
+                .optional()
+                .hint("All, if none is ticked")
+                .when("how", &["left", "inner", "full"]),
             NEW_TABLE,
         ],
     };
@@ -89,7 +97,7 @@ impl Verb for Join {
             table.take(run.context, &left).await?
         };
         for (name, column) in self.added(&table, &other)? {
-            joined.columns.push(other.take_column(run.context, column, &right, &joined.lengths).await?.named(&name));
+            joined.columns.push(other.take_column(run.context, &column, &right, &joined.lengths).await?.named(&name));
         }
         // A row that only they have brings its own key.
         for (our, their) in self.on.iter().filter(|_| self.how == How::Full) {
@@ -121,16 +129,25 @@ pub enum How {
 }
 
 impl Join {
-    /// The other table's columns but for its keys, each with its name in the result.
-    pub fn added<'a>(&self, table: &Table, other: &'a Table) -> Result<Vec<(String, &'a Column)>> {
+    /// The other table's columns that the result gets, each with its name there.
+    pub fn added(&self, table: &Table, other: &Table) -> Result<Vec<(String, Column)>> {
         let keys: Vec<usize> = self.on.iter().map(|(_, their)| other.position(their)).collect::<Result<_>>()?;
         let is_added =
             |(index, column): &(usize, &Column)| !keys.contains(index) && other.key.as_ref() != Some(&column.name);
+        let chosen = |field: &Field| match field.bucket {
+            _ if field.up > 0 => Err(Error::setting("Columns", format!("they must be those of {}", other.name))),
+            Some(bucket) => Ok(bucketed(other.column(&field.column)?, bucket)?.named(&field.label())),
+            None => other.column(&field.column).cloned(),
+        };
+        let columns: Vec<Column> = match &self.columns[..] {
+            [] => other.columns.iter().enumerate().filter(is_added).map(|(_, column)| column.clone()).collect(),
+            fields => fields.iter().map(chosen).collect::<Result<_>>()?,
+        };
         let mut names = Names::new(table.names());
-        let named = |(_, column): (usize, &'a Column)| match table.position(&column.name) {
+        let named = |column: Column| match table.position(&column.name) {
             Ok(_) => (names.claim(&format!("{}_{}", other.name, column.name)), column),
             Err(_) => (names.claim(&column.name), column),
         };
-        Ok(other.columns.iter().enumerate().filter(is_added).map(named).collect())
+        Ok(columns.into_iter().map(named).collect())
     }
 }

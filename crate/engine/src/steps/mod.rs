@@ -11,10 +11,14 @@ mod texts;
 pub mod typing;
 
 pub mod append;
+pub mod bins;
+pub mod calculate;
 pub mod case;
 pub mod compute;
+pub mod conditional;
 pub mod convert;
 pub mod copy_table;
+pub mod date_part;
 pub mod dedupe;
 pub mod drop_columns;
 pub mod drop_nulls;
@@ -28,7 +32,9 @@ pub mod fill_nulls;
 pub mod filter;
 pub mod filter_sql;
 pub mod flatten;
+pub mod format_date;
 pub mod group;
+pub mod header_row;
 pub mod join;
 pub mod keep;
 pub mod merge;
@@ -41,13 +47,18 @@ pub mod rename_table;
 pub mod replace;
 pub mod replace_values;
 pub mod roll_up;
+pub mod round;
 pub mod row_id;
+pub mod sample;
 pub mod sort;
 pub mod split;
 pub mod split_items;
 pub mod split_list;
 pub mod sql;
+pub mod tidy_names;
+pub mod transpose;
 pub mod trim;
+pub mod turn_round;
 pub mod unpivot;
 
 use serde::{Deserialize, Serialize};
@@ -111,6 +122,7 @@ steps! {
     drop_columns::DropColumns "drop",
     keep::Keep "keep",
     compute::Compute "compute",
+    conditional::Conditional "conditional",
     row_id::RowId "row_id",
     trim::Trim "trim",
     case::Case "case",
@@ -118,12 +130,19 @@ steps! {
     extract::Extract "extract",
     split::Split "split",
     split_list::SplitList "split_list",
+    turn_round::TurnRound "turn_round",
     merge::Merge "merge",
+    calculate::Calculate "calculate",
+    round::Round "round",
+    bins::Bins "bins",
+    date_part::DatePart "date_part",
+    format_date::FormatDate "format_date",
     filter::Filter "filter",
     filter_sql::FilterSql "filter_sql",
     sort::Sort "sort",
     dedupe::Dedupe "dedupe",
     drop_nulls::DropNulls "drop_nulls",
+    sample::Sample "sample",
     fill_nulls::FillNulls "fill_nulls",
     fill_down::FillDown "fill_down",
     replace_values::ReplaceValues "replace_values",
@@ -139,6 +158,9 @@ steps! {
     group::Group "group",
     pivot::Pivot "pivot",
     unpivot::Unpivot "unpivot",
+    transpose::Transpose "transpose",
+    header_row::HeaderRow "header_row",
+    tidy_names::TidyNames "tidy_names",
     sql::Sql "sql",
     enforce::Enforce "enforce",
     copy_table::CopyTable "copy_table",
@@ -148,7 +170,7 @@ steps! {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Tsify)]
 #[tsify(
-    type = "{ step: string; table: string; where?: Condition[]; off?: boolean; automatic?: boolean } & Record<string, unknown>"
+    type = "{ step: string; table: string; where?: Condition[]; off?: boolean; automatic?: boolean; accepted?: string[] } & Record<string, unknown>"
 )]
 pub struct Step {
     #[serde(flatten)]
@@ -162,6 +184,9 @@ pub struct Step {
     /// It was added when the file was opened, and is made anew if the file is read another way.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub automatic: bool,
+    /// The kinds of problem that it may find without their counting as open.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub accepted: Vec<String>,
 }
 
 impl Step {

@@ -9,7 +9,7 @@ use super::explode::{items, sizes};
 use super::flatten::fields;
 use super::gather::{Gather, lists_of};
 use super::{Run, Verb, Where};
-use crate::wording::form::{COLUMN, Control, Form, NEW_COLUMN, Offered, Setting};
+use crate::wording::form::{COLUMN, Control, FILLED, Form, NEW_COLUMN, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -37,7 +37,7 @@ impl Verb for Pluck {
             COLUMN,
             Setting::new("field", "Field", Control::RecordField),
             Setting::new("where_field", "Only where field", Control::RecordField).optional(),
-            Setting::new("equals", "Equals", Control::Text).optional(),
+            Setting::new("equals", "Equals", Control::Text).optional().when("where_field", FILLED),
             Setting::new(
                 "gather",
                 "As",

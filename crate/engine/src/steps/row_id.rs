@@ -5,7 +5,7 @@ use unsnarl_table::field::integers;
 use unsnarl_table::{Column, Error, Result, Table};
 
 use super::{Run, Verb};
-use crate::wording::form::{Control, Form, Offered, Setting};
+use crate::wording::form::{Control, FILLED, Form, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -30,7 +30,7 @@ impl Verb for RowId {
             Setting::new("into", "Name", Control::Text),
             Setting::new("start", "Start at", Control::Number).optional().hint("1 if left empty"),
             Setting::new("other", "Or go on from table", Control::Table).optional().hint("Such as last month's"),
-            Setting::new("other_column", "Its id column", Control::OtherColumn).optional(),
+            Setting::new("other_column", "Its id column", Control::OtherColumn).optional().when("other", FILLED),
         ],
     };
 

@@ -8,7 +8,7 @@ use unsnarl_table::{Column, Context, Error, Result, Table};
 use super::convert::{DATE_FORMAT, DECIMAL_MARK};
 use super::{Run, Verb, Where};
 use super::{texts, typing};
-use crate::wording::form::{COLUMN, Control, Form, Offered, Setting};
+use crate::wording::form::{COLUMN, Control, Form, NUMBERS, Offered, Setting};
 use crate::wording::phrases::{listed, rows};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -38,8 +38,8 @@ impl Verb for Split {
             COLUMN,
             Setting::new("separator", "Separator", Control::Text).optional().hint("Leave empty to split at spaces"),
             Setting::new("into", "New columns", Control::TypedNames),
-            DATE_FORMAT,
-            DECIMAL_MARK,
+            DATE_FORMAT.when("into", &["date", "timestamp"]),
+            DECIMAL_MARK.when("into", NUMBERS),
             Setting::new("from_end", "Cut from the end", Control::Flag)
                 .hint("What is left over stays in the first part"),
             Setting::new("keep", "Keep the original column", Control::Flag),

@@ -13,7 +13,7 @@ use super::explode::{items, repeated, sizes};
 use super::gather::records_of;
 use super::split::Split;
 use super::{Run, Verb};
-use crate::wording::form::{COLUMN, Control, Form, Offered, Setting};
+use crate::wording::form::{COLUMN, Control, Form, NUMBERS, Offered, Setting};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -38,8 +38,8 @@ impl Verb for SplitItems {
             COLUMN,
             Setting::new("separator", "Separator", Control::Text).optional().hint("Leave empty to split at spaces"),
             Setting::new("into", "Fields", Control::TypedNames),
-            DATE_FORMAT,
-            DECIMAL_MARK,
+            DATE_FORMAT.when("into", &["date", "timestamp"]),
+            DECIMAL_MARK.when("into", NUMBERS),
         ],
     };
 

@@ -1,10 +1,10 @@
 //! Splits text into a list.
 
-use arrow::array::{AsArray, ListBuilder, StringBuilder};
+use arrow::array::{ArrayRef, AsArray, ListBuilder, StringBuilder};
 use arrow::datatypes::DataType;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
-use unsnarl_table::{Result, Table};
+use unsnarl_table::{Column, Context, Result, Table};
 
 use super::texts;
 use super::{Run, Verb, Where};
@@ -40,20 +40,20 @@ impl Verb for SplitList {
 
     async fn apply(&self, mut table: Table, run: &mut Run<'_>) -> Result<Table> {
         let index = table.position(&self.column)?;
-        let lists = texts::required(&table.columns[index])?.map(
-            run.context,
-            DataType::new_list(DataType::Utf8, true),
-            |values| {
-                let mut lists = ListBuilder::new(StringBuilder::new());
-                for text in values.as_string::<i32>() {
-                    lists.append_option(text.map(|text| {
-                        texts::parts(text, self.separator.as_deref(), usize::MAX, false).into_iter().map(Some)
-                    }));
-                }
-                Ok(Arc::new(lists.finish()))
-            },
-        );
-        table.put(index, lists.await?, &self.into)?;
+        let lists = lists(run.context, &table.columns[index], self.separator.as_deref()).await?;
+        table.put(index, lists, &self.into)?;
         Ok(table)
     }
+}
+
+pub(super) async fn lists(context: &Context, column: &Column, separator: Option<&str>) -> Result<Column> {
+    let each = |values: &ArrayRef| {
+        let mut lists = ListBuilder::new(StringBuilder::new());
+        for text in values.as_string::<i32>() {
+            lists
+                .append_option(text.map(|text| texts::parts(text, separator, usize::MAX, false).into_iter().map(Some)));
+        }
+        Ok(Arc::new(lists.finish()) as ArrayRef)
+    };
+    texts::required(column)?.map(context, DataType::new_list(DataType::Utf8, true), each).await
 }

@@ -30,7 +30,9 @@ impl Step {
             Action::Join(step) => step.into.as_ref(),
             Action::Pivot(step) => step.into.as_ref(),
             Action::RenameTable(step) => Some(&step.to),
+            Action::Sample(step) => step.into.as_ref(),
             Action::Sql(step) => step.into.as_ref(),
+            Action::Transpose(step) => step.into.as_ref(),
             Action::Unpivot(step) => step.into.as_ref(),
             _ => None,
         }

@@ -121,3 +121,26 @@ pub(super) async fn convert(
     run.notes.extend(losses.notes(&column.name));
     Ok(Column::new(&column.name, converted.data_type(), pieces))
 }
+
+/// A column of text in the type that the reader would give it, if every value fits that. Else it stays text.
+pub(super) async fn detected(run: &mut Run<'_>, column: &Column) -> Result<Column> {
+    let texts = || column.pieces().iter().map(|piece| cells::texts(&piece.array()?));
+    let converted = unsnarl_read::convert(&column.name, texts(), &ColumnOptions::default())?;
+    if converted.data_type() == DataType::Utf8 || converted.data_type().is_nested() {
+        return Ok(column.clone());
+    }
+    let (mut pieces, mut losses) = (Vec::new(), Losses::default());
+    for (chunk, texts) in texts().enumerate() {
+        tick(chunk, column.pieces().len()).await;
+        let texts = texts?;
+        let (values, _) = converted.apply(&texts);
+        let is_lost = |row: usize| values.is_null(row) && texts.is_valid(row) && !texts.value(row).trim().is_empty();
+        if (0..texts.len()).any(is_lost) {
+            return Ok(column.clone());
+        }
+        losses.of_texts(&texts, &values);
+        pieces.push(run.context.store.keep(values)?);
+    }
+    run.notes.extend(converted.notice.iter().chain(&converted.guess.note).cloned().chain(losses.notes(&column.name)));
+    Ok(Column::new(&column.name, converted.data_type(), pieces))
+}

@@ -34,7 +34,7 @@ pub struct Setting {
     pub control: Control,
     pub optional: bool,
     pub hint: &'static str,
-    /// Shown only while another setting has one of these values.
+    /// Shown only while another setting, or any item of it, wholly matches one of these regular expressions.
     #[tsify(type = "[string, string[]] | null")]
     pub when: Option<(&'static str, &'static [&'static str])>,
 }
@@ -57,12 +57,16 @@ pub enum Control {
     Flag,
     /// Values, each with its label. The first is the default.
     Choice(#[tsify(type = "[string, string][]")] &'static [(&'static str, &'static str)]),
+    /// Text, with examples to pick from: each a value and its label.
+    Examples(#[tsify(type = "[string, string][]")] &'static [(&'static str, &'static str)]),
     Expression,
     Query,
     Table,
     Tables,
     /// A column of the table in the setting `other`.
     OtherColumn,
+    /// Some columns of that table, of which a date may be cut to its year.
+    OtherFields,
     /// Pairs of a column of this table and one of the table in the setting `other`.
     ColumnPairs,
     /// Pairs of an old value and a new one.
@@ -70,6 +74,8 @@ pub enum Control {
     /// Names, each with a type.
     TypedNames,
     Conditions,
+    /// Conditions, each set with the value that it gives.
+    Cases,
     Sorts,
     Field,
     Fields,
@@ -93,6 +99,12 @@ impl Setting {
         Self { when: Some((key, values)), ..self }
     }
 }
+
+/// Stands in `when` for the type of the step's column.
+pub const COLUMN_TYPE: &str = "column type";
+pub const BLANK: &[&str] = &[""];
+pub const FILLED: &[&str] = &[".+"];
+pub const NUMBERS: &[&str] = &["integer", "float", "decimal"];
 
 pub const COLUMN: Setting = Setting::new("column", "Column", Control::Column);
 pub const COLUMNS: Setting = Setting::new("columns", "Columns", Control::Columns);

@@ -25,7 +25,7 @@ fn a_preview_marks_the_cells_that_change() {
     let opened = open(PEOPLE);
     let after =
         opened.with_steps(json!([{ "step": "case", "table": "t", "column": "name", "to": "title" }])).tables[0].at;
-    let page = wait(opened.session.page(after, &Default::default(), 0..9, 0..2, 99, Some(opened.table.at))).unwrap();
+    let page = wait(opened.session.page(after, &Default::default(), 0..9, &[0, 1], 99, Some(opened.table.at))).unwrap();
     assert_eq!(page.changed, [vec![1], vec![]]);
     assert_eq!(wait(opened.session.changed_cells(opened.table.at, after)).unwrap(), 1);
 }
@@ -35,7 +35,7 @@ fn a_preview_is_filtered_by_the_old_values_and_can_show_only_what_changes() {
     let opened = open(PEOPLE);
     let step = json!({ "step": "replace", "table": "t", "column": "name", "find": "Ann", "with": "Jo" });
     let after = opened.with_steps(json!([step])).tables[0].at;
-    let page = |view| wait(opened.session.page(after, &from(view), 0..9, 0..2, 99, Some(opened.table.at))).unwrap();
+    let page = |view| wait(opened.session.page(after, &from(view), 0..9, &[0, 1], 99, Some(opened.table.at))).unwrap();
     assert_eq!(page(json!({ "filters": [{ "column": "name", "test": "is", "values": ["Ann", "bo"] }] })).rows, [0, 1]);
     let changed = page(json!({ "changed": true, "sort": [{ "column": "age", "descending": true }] }));
     assert_eq!(changed.cells[0], [Some("Joika".into()), Some("Jo".into())]);

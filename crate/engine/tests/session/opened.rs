@@ -72,8 +72,15 @@ impl Opened {
 
     /// Each row of a view, with `|` between its cells.
     pub fn rows(&self, table: &TableInfo, view: Value) -> Vec<String> {
-        let page =
-            wait(self.session.page(table.at, &from(view), 0..table.rows, 0..table.columns.len(), 1000, None)).unwrap();
+        let page = wait(self.session.page(
+            table.at,
+            &from(view),
+            0..table.rows,
+            &(0..table.columns.len()).collect::<Vec<_>>(),
+            1000,
+            None,
+        ))
+        .unwrap();
         let row = |row: usize| {
             page.cells.iter().map(|column| column[row].as_deref().unwrap_or("null")).collect::<Vec<_>>().join("|")
         };

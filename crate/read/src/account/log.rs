@@ -78,6 +78,8 @@ worded! {
         Reread "reread" "Kept, read with its own separator or escapes",
         QuoteKept "quote_kept" "Kept, with the quote as text",
         Edited "edited" "Let in as edited",
+        LetIn "let_in" "Let in, cut at its separators",
+        QuoteDropped "quote_dropped" "Kept, without the lone quote",
         ReadAsWestern "read_as_windows_1252" "Kept, with the bytes read as windows-1252",
         Replaced "replaced" "Kept, with \u{fffd} in place of the bytes",
         Nulled "set_to_null" "Set to null",

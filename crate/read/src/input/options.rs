@@ -62,6 +62,10 @@ pub struct ReadOptions {
     pub columns: BTreeMap<String, ColumnOptions>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub edits: Vec<Edit>,
+    /// What to do with every record that has a kind of problem, by the kind's name.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    #[tsify(type = "Record<string, Remedy>")]
+    pub remedies: BTreeMap<String, Remedy>,
     /// Files that share this name and their columns become one table.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stack: Option<String>,
@@ -102,6 +106,7 @@ impl ReadOptions {
             strict: top.strict || base.strict,
             columns: base.columns.into_iter().chain(top.columns).collect(),
             edits: base.edits.into_iter().chain(top.edits).collect(),
+            remedies: base.remedies.into_iter().chain(top.remedies).collect(),
             stack: top.stack.or(base.stack),
             parts,
             saved: if top.saved.is_empty() { base.saved } else { top.saved },
@@ -181,7 +186,18 @@ pub enum Mark {
     Comma,
 }
 
-/// Lets in a held-out record. Its text must match, so that an edit can never land on a different
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, Tsify)]
+#[serde(rename_all = "snake_case")]
+pub enum Remedy {
+    /// A held-out record is cut at its separators. Missing fields are null, and extra ones stay in the last.
+    LetIn,
+    /// A repaired record is kept out of the table.
+    HoldOut,
+    /// A repaired record loses the quotes that pair with no other in their cell.
+    DropQuotes,
+}
+
+/// Rewrites a held-out or repaired record. Its text must match, so that an edit can never land on a different
 /// record of another file.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Tsify)]
 #[serde(deny_unknown_fields)]

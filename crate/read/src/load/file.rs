@@ -249,7 +249,7 @@ impl File {
                 self.chains.push(chain(*plan, self.blob.size, self.next_line()));
                 State::Reading
             }
-            (_, Outcome::Stored(..) | Outcome::Chunk(_)) => State::Failed(wrong_kind()),
+            (_, Outcome::Stored(..) | Outcome::Chunk(_) | Outcome::Lines(_)) => State::Failed(wrong_kind()),
         };
         Vec::new()
     }

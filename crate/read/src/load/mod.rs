@@ -1,5 +1,6 @@
 mod chain;
 mod chunk;
+mod excerpt;
 mod file;
 mod local;
 mod notices;
@@ -10,7 +11,8 @@ mod task;
 pub mod wire;
 
 pub use chunk::Chunk;
+pub use excerpt::Excerpt;
 pub use local::{Preview, is_rare, preview, read_all};
 pub use report::{ChunkRef, ColumnReport, FileReport, Loaded, LoadedPart, LoadedTable, ParquetPart};
-pub use schedule::{Input, Load, Progress};
+pub use schedule::{Excerpting, Input, Load, Progress};
 pub use task::{Done, Task};

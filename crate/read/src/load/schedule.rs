@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use tsify::Tsify;
 
 use super::chain::Chain;
+use super::excerpt::Excerpt;
 use super::file::{File, State};
 use super::report::{self, Loaded};
 use super::tables::{self, Group};
@@ -55,6 +56,43 @@ pub struct Load {
     groups: Option<Vec<Group>>,
     retypes: VecDeque<(usize, Purpose, Work)>,
     rows: u64,
+}
+
+/// Takes a file as far as its text, by the tasks of a [`Load`], and gives some lines of that.
+pub struct Excerpting {
+    load: Load,
+    wanted: Excerpt,
+    pub lines: Vec<String>,
+}
+
+impl Excerpting {
+    pub fn new(input: Input, wanted: Excerpt) -> Self {
+        Self { load: Load::new(&[input], None), wanted, lines: Vec::new() }
+    }
+
+    /// One at a time: each must be answered before the next is asked for.
+    pub fn next_task(&mut self) -> Option<Task> {
+        let Load { files, unsettled, .. } = &mut self.load;
+        let leads_there = |path: &str| {
+            self.wanted.file.strip_prefix(path).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+        };
+        unsettled.retain(|&index| leads_there(&files[index].path));
+        let task = unsettled.first().copied().and_then(|_| self.load.next_task())?;
+        match &task.work {
+            Work::Store(_) => None,
+            Work::Sniff { source, .. } => {
+                Some(Task { work: Work::Excerpt { start: source.start, lines: self.wanted.lines.clone() }, ..task })
+            }
+            _ => Some(task),
+        }
+    }
+
+    pub fn accept(&mut self, done: Done) {
+        match done.result {
+            Ok(Outcome::Lines(lines)) => (self.lines, self.load.unsettled) = (lines, BTreeSet::new()),
+            _ => drop(self.load.accept(done)),
+        }
+    }
 }
 
 /// How much of a table's body a peek reads.

@@ -48,6 +48,10 @@ pub(crate) enum Work {
         name: Option<String>,
         options: Box<ReadOptions>,
     },
+    Excerpt {
+        start: u64,
+        lines: Range<u64>,
+    },
     /// With `first_line`, a record is known to start where the range does.
     Chunk {
         plan: Arc<Plan>,
@@ -71,6 +75,7 @@ pub(crate) enum Outcome {
     Stored(Stored, u64),
     Plan(Box<Plan>),
     Chunk(Box<Summary>),
+    Lines(Vec<String>),
 }
 
 impl Task {
@@ -146,6 +151,7 @@ impl Task {
                     Outcome::Plan(Box::new(sniff::sniff(bytes, source, (**options).clone())?))
                 }
             },
+            Work::Excerpt { start, lines } => Outcome::Lines(super::excerpt::read(bytes, *start, lines)?),
             Work::Chunk { plan, range, first_line, typing } => {
                 let (chunk, summary) = chunk::read(bytes, plan, range.clone(), *first_line, typing)?;
                 *made = Some(chunk);

@@ -1,6 +1,7 @@
 //! A range owns the records that start in it, and reads on past its end to finish the last. Nothing
 //! here knows of types.
 
+mod overrule;
 pub mod repair;
 mod stored;
 mod text;

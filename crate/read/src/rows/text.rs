@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use super::overrule::overruled;
 use super::{Records, SLACK, Verdict, kind_outside, repair};
-use crate::account::log::{Action, Kind, spelled};
+use crate::account::log::{Action, Kind};
 use crate::input::bytes::{self, Bytes};
 use crate::input::cell::{Cell, Field, is_blank};
 use crate::input::{ReadError, limits};
@@ -190,7 +191,7 @@ impl Reader<'_> {
     fn apply(&mut self, verdict: Verdict, raw: &[u8], line: u32) -> bool {
         let plan = self.plan;
         let mut records = 1;
-        match verdict {
+        match overruled(verdict, plan, raw, self.first_line.map(|first| first + u64::from(line))) {
             Verdict::TableEnds => {
                 self.out.table_ends = true;
                 return false;
@@ -209,29 +210,15 @@ impl Reader<'_> {
                 self.check_bytes(raw, line, false);
             }
             Verdict::HeldOut(kind) => {
-                let written = spelled(raw);
-                let own_line = self.first_line.map(|first| first + u64::from(line));
-                let edits = plan.options.edits.iter();
-                let edit =
-                    edits.rev().find(|edit| edit.raw == written && (edit.line.is_none() || edit.line == own_line));
-                let edited = edit.and_then(|edit| {
-                    let text = edit.text.trim_end_matches(['\r', '\n']).as_bytes();
-                    let (fields, span) = Scanner::new(text, &plan.dialect).fields(0)?;
-                    (span.end == text.len() && plan.takes(fields.len())).then_some(fields)
-                });
-                let action = if edited.is_some() { Action::Edited } else { Action::HeldOut };
-                self.out.log.problem(line, None, kind, action, raw);
+                self.out.log.problem(line, None, kind, Action::HeldOut, raw);
                 self.check_bytes(raw, line, false);
-                if let Some(fields) = edited {
-                    self.push_row(&fields, line);
-                }
             }
             Verdict::Row { fields, problem } => {
                 if let Some((kind, action)) = problem {
                     self.out.log.problem(line, None, kind, action, raw);
                 }
                 self.out.inner_breaks += u64::from(if problem.is_none() { line_ends(raw) } else { 0 });
-                self.check_bytes(raw, line, true);
+                self.check_bytes(raw, line, !matches!(problem, Some((_, Action::Edited))));
                 self.push_row(&fields, line);
             }
         }

@@ -107,6 +107,12 @@ impl Scope<'_> {
             tests.push(format!("({} == {})", col(&our_key), col(&their_key)));
         }
         let only_filters = matches!(step.how, How::Semi | How::Anti);
+        if let Some(field) = step.columns.iter().find(|field| field.bucket.is_some()) {
+            return unsnarl_table::not_on_spark(format!(
+                "it takes a part of {}. Use Part of a date for that.",
+                field.column
+            ));
+        }
         taken.extend(
             step.added(table, other)?
                 .iter()

@@ -1,4 +1,5 @@
 mod conditions;
+mod everyday;
 mod linked;
 mod links;
 mod parsers;

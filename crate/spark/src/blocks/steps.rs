@@ -12,6 +12,7 @@ use unsnarl_table::not_on_spark;
 use unsnarl_table::{Column, Result, Table, Workspace, literal};
 
 use super::conditions::is_one_of;
+use super::everyday::refused;
 use super::linked::{as_common, gathered};
 use super::summaries::Scope;
 use super::{links, parsers, rules, sql};
@@ -145,6 +146,17 @@ impl Scope<'_> {
                 self.then(format!("withColumnRenamed({}, {})", text(&column(&step.column)?.name), text(step.to.trim())))
             }
             Action::DropColumns(_) | Action::Keep(_) => self.keep(result),
+            Action::DatePart(step) => self.date_part(step)?,
+            Action::TidyNames(_) => self.rename_all(result),
+            Action::FormatDate(_) => return refused("format_date", "Use a new column with date_format."),
+            Action::Round(_) => return refused("round", "Use a new column with round, floor or ceil."),
+            Action::Calculate(_) => return refused("calculate", "Use a new column with an expression."),
+            Action::Conditional(_) => return refused("conditional", "Use a new column with CASE WHEN."),
+            Action::Bins(_) => return refused("bins", "Use a new column with CASE WHEN."),
+            Action::TurnRound(_) => return refused("turn_round", "Use Find and replace with a pattern."),
+            Action::Sample(_) => return refused("sample", "Switch it off, so that the job sees every row."),
+            Action::Transpose(_) => return refused("transpose", "Its columns depend on the data."),
+            Action::HeaderRow(_) => return refused("header_row", "Set the header in the reading options."),
             Action::Convert(step) => {
                 let (own, options) = (column(&step.column)?, step.options());
                 let target = result.column(step.into.as_deref().map_or(&own.name, str::trim))?;
@@ -354,6 +366,9 @@ impl Scope<'_> {
             }
             Action::Explode(step) => {
                 let (index, lists) = (table.position(&step.column)?, column(&step.column)?);
+                if let Some(separator) = &step.separator {
+                    self.set(&lists.name, format!("parts({}, {})", col(&lists.name), text(separator)));
+                }
                 let is_records = matches!(lists.data_type(), DataType::List(items) if matches!(items.data_type(), DataType::Struct(_)));
                 if step.in_place {
                     self.block.line(format!("frame = explode(frame, {}, outer=True)", text(&lists.name)));

@@ -60,6 +60,11 @@ impl Scope<'_> {
     pub async fn conditions(&mut self, conditions: &[Condition], any: bool) -> Result<String> {
         let mut tests = Vec::new();
         for own in conditions {
+            if let Some(child) = &own.child {
+                return unsnarl_table::not_on_spark(format!(
+                    "a condition looks into the child table {child}. Roll it up first."
+                ));
+            }
             tests.push(condition(own, &self.field(&own.field()).await?)?);
         }
         Ok(if tests.is_empty() { "F.lit(True)".into() } else { tests.join(if any { " | " } else { " & " }) })

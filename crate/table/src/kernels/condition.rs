@@ -14,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::kernels::field::{Bucket, Field, bucketed};
 use crate::kernels::groups::order_keys;
 use crate::kernels::literal::{self, Place};
+use crate::kernels::relatives::Below;
 use crate::storage::context::Context;
 use crate::table::workspace::Workspace;
 use crate::table::{Column, Table};
@@ -54,6 +55,9 @@ pub struct Condition {
     pub column: String,
     #[serde(default, skip_serializing_if = "crate::kernels::field::is_zero")]
     pub up: u8,
+    /// A table below this one, which has the column. A row passes if any of its rows there does.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub child: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub bucket: Option<Bucket>,
     pub test: Test,
@@ -153,7 +157,7 @@ async fn among(column: &Column, texts: Vec<&str>, null_passes: bool) -> Result<B
 
 impl Condition {
     pub fn new(column: &str, test: Test, values: Vec<Option<String>>) -> Self {
-        Self { column: column.into(), up: 0, bucket: None, test, values }
+        Self { column: column.into(), up: 0, child: None, bucket: None, test, values }
     }
 
     pub fn field(&self) -> Field {
@@ -171,6 +175,7 @@ impl Condition {
         (self.test.is_bound()
             && self.values.iter().flatten().all(is_number)
             && self.up == 0
+            && self.child.is_none()
             && table.column(&self.column).is_ok_and(Column::is_text))
         .then(|| format!("{} is text, so 9 comes after 50. To compare numbers, convert it first.", self.column))
     }
@@ -199,6 +204,34 @@ impl Condition {
         texts_where(column, lacks, |text| pattern.is_match(text) != lacks).await
     }
 
+    /// A test that denies, such as `is_not`, passes where no child has the value. Null stands for no value in any child.
+    async fn mask_through(&self, below: &Below<'_>, column: &Column) -> Result<BooleanBuffer> {
+        let any = async |test: Test| {
+            let values = self.values.iter().filter(|value| value.is_some()).cloned().collect();
+            Ok::<_, Error>(below.owners_of(&Self { test, values, ..self.clone() }.mask(column).await?))
+        };
+        Ok(match self.test {
+            Test::Is | Test::IsNot => {
+                let mut found = any(Test::Is).await?;
+                if self.values.contains(&None) {
+                    found = &found | &!&any(Test::NotNull).await?;
+                }
+                if self.test == Test::Is { found } else { !&found }
+            }
+            Test::Lacks => !&any(Test::Contains).await?,
+            Test::IsNull => !&any(Test::NotNull).await?,
+            test => any(test).await?,
+        })
+    }
+
+    async fn rows(&self, context: &Context, workspace: &Workspace, table: &Table) -> Result<BooleanBuffer> {
+        let Some(child) = &self.child else {
+            return self.mask(&self.field().resolve(context, workspace, table).await?).await;
+        };
+        let below = Below::new(workspace, table, child).await?;
+        self.mask_through(&below, &self.field().resolve(context, workspace, below.table).await?).await
+    }
+
     async fn is_one_of(&self, column: &Column) -> Result<BooleanBuffer> {
         let (days, others): (Vec<&str>, _) =
             self.values.iter().flatten().map(String::as_str).partition(|text| is_whole_day(column, text));
@@ -212,6 +245,7 @@ impl Condition {
     pub fn describe(&self) -> String {
         let shown = self.values.iter().take(3).map(|value| value.as_deref().unwrap_or("null")).collect::<Vec<_>>();
         let more = if self.values.len() > 3 { format!(" or {} more", self.values.len() - 3) } else { String::new() };
+        let subject = self.child.as_ref().map_or(self.column.clone(), |child| format!("{} of {child}", self.column));
         let (words, joint) = match self.test {
             Test::Is => ("is", ", "),
             Test::IsNot => ("is not", ", "),
@@ -225,10 +259,10 @@ impl Condition {
             Test::StartsWith => ("starts with", ""),
             Test::EndsWith => ("ends with", ""),
             Test::Matches => ("matches", ""),
-            Test::IsNull => return format!("{} is null", self.column),
-            Test::NotNull => return format!("{} is not null", self.column),
+            Test::IsNull => return format!("{subject} is null"),
+            Test::NotNull => return format!("{subject} is not null"),
         };
-        format!("{} {words} {}{more}", self.column, shown.join(joint))
+        format!("{subject} {words} {}{more}", shown.join(joint))
     }
 }
 
@@ -241,7 +275,7 @@ pub async fn all(
 ) -> Result<BooleanBuffer> {
     let mut mask = BooleanBuffer::new_set(table.rows());
     for condition in conditions {
-        mask = &mask & &condition.mask(&condition.field().resolve(context, workspace, table).await?).await?;
+        mask = &mask & &condition.rows(context, workspace, table).await?;
     }
     Ok(mask)
 }

@@ -4,3 +4,4 @@ pub mod groups;
 pub mod literal;
 pub mod matching;
 pub mod order;
+pub mod relatives;

@@ -43,6 +43,9 @@ pub struct Link {
     /// The parent's column that the child was made from.
     #[serde(skip)]
     pub list: String,
+    /// How many of the parent's columns stood before that one.
+    #[serde(skip)]
+    pub place: usize,
     /// Stays with the child however it is changed or renamed.
     #[serde(skip)]
     pub serial: u32,
@@ -119,6 +122,16 @@ impl Table {
 
     pub fn column(&self, name: &str) -> Result<&Column> {
         Ok(&self.columns[self.position(name)?])
+    }
+
+    /// Whether a column only ties the table to its parent or children.
+    pub fn is_link(&self, name: &str) -> bool {
+        self.key.as_deref() == Some(name)
+            || self.parent.as_ref().is_some_and(|link| link.column == name || link.index == name)
+    }
+
+    pub fn data_columns(&self) -> impl Iterator<Item = &Column> {
+        self.columns.iter().filter(|column| !self.is_link(&column.name))
     }
 
     /// The same for two tables only if they share all their columns.

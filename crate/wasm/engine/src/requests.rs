@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::io::Write;
 
 use serde::Deserialize;
-use unsnarl_engine::{ChartSpec, Format, Method, Recipe, Rule, Session, Summary, TableRef, TableSchema, View};
+use unsnarl_engine::{
+    ChartSpec, Facet, Fault, Format, Method, Recipe, Rule, Session, Summary, TableRef, TableSchema, View,
+};
 use unsnarl_read::ReadOptions;
 use unsnarl_table::Error;
 use unsnarl_table::condition::Condition;
@@ -26,6 +28,7 @@ type Text = String;
 type MaybeText = Option<String>;
 type Flag = bool;
 type Rules = Vec<Rule>;
+type Begun = serde_json::Value;
 
 macro_rules! requests {
     (|$session:ident, $out:ident| $($name:ident($($field:ident: $kind:ident),*) -> $answer:literal $body:block)*) => {
@@ -45,7 +48,7 @@ macro_rules! requests {
         const REQUESTS: &str = concat!(
             "type Keys = (number | null)[]; type Numbers = number[]; type Indexes = number[]; type Strings = string[];\n",
             "type Span = [number, number]; type MaybeTable = TableRef | null; type Count = number; type Row = number; type Text = string;\n",
-            "type MaybeText = string | null; type Flag = boolean; type Rules = Rule[];\n",
+            "type MaybeText = string | null; type Flag = boolean; type Rules = Rule[]; type Begun = Step;\n",
             "export type Finished = [Failure[], boolean];\n",
             "export interface Requests {\n",
             $("  ", stringify!($name), ": { takes: { ", $(stringify!($field), ": ", stringify!($kind), "; ",)* "}; gives: ", $answer, " };\n",)*
@@ -78,9 +81,10 @@ requests! {
     run(recipe: Recipe, keys: Keys, pin: Flag) -> "WorkspaceInfo" { session.run(&recipe, &keys, pin).await? }
     stackOffer(recipe: Recipe) -> "StackOffer | null" { unsnarl_engine::stack_offer(&recipe) }
 
-    page(at: TableRef, view: View, rows: Span, columns: Span, letters: Count, before: MaybeTable) -> "Page" {
-        session.page(at, &view, rows.0..rows.1, columns.0..columns.1, letters, before).await?
+    page(at: TableRef, view: View, rows: Span, columns: Indexes, letters: Count, before: MaybeTable) -> "Page" {
+        session.page(at, &view, rows.0..rows.1, &columns, letters, before).await?
     }
+    total(at: TableRef, view: View, rows: Span, columns: Indexes) -> "Total | null" { session.total(at, &view, rows.0..rows.1, &columns).await? }
     find(at: TableRef, condition: Condition) -> "number | null" { session.find(at, &condition).await? }
     line(at: TableRef, row: Row) -> "number | null" { session.line(at, row)? }
     locate(log: TableRef, row: Row) -> "[string, number] | null" { session.locate(log, row).await? }
@@ -90,9 +94,10 @@ requests! {
     explain(at: TableRef, sql: Text) -> "string" { session.explain(at, &sql).await? }
     chart(at: TableRef, spec: ChartSpec) -> "ChartData" { session.chart(at, &spec).await? }
     sketch(at: TableRef, column: Text) -> "Sketch" { session.sketch(at, &column).await? }
-    profile(at: TableRef, column: Text, view: View, search: Text, limit: Count) -> "Profile" {
-        session.profile(at, &column, &view, &search, limit).await?
-    }
+    profile(at: TableRef, facet: Facet, view: View) -> "Profile" { session.profile(at, &facet, &view).await? }
+    propose(at: TableRef, step: Begun) -> "Record<string, unknown>" { session.propose(at, &step).await? }
+    waysToClose(recipe: Recipe, keys: Keys, kind: MaybeText) -> "Way[]" { session.ways_to_close(&recipe, &keys, kind.as_deref()).await? }
+    markFault(at: TableRef, fault: Fault, first: Row, lines: Strings) -> "MarkedLine[]" { session.mark_fault(at, &fault, first.into(), &lines)? }
     clusters(at: TableRef, column: Text, method: Method) -> "Clusters" { session.clusters(at, &column, method).await? }
     suggestSteps(at: TableRef) -> "Suggestion[]" { session.suggest_steps(at).await? }
     suggestRules(at: TableRef) -> "Rule[]" { session.suggest_rules(at).await? }

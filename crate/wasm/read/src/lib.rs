@@ -52,6 +52,42 @@ pub fn crashed_task(task: &str) -> Result<String, JsError> {
     Ok(serde_json::to_string(&serde_json::from_str::<Task>(task)?.failed(ReadError::Crashed))?)
 }
 
+fn assignment(task: Option<Task>) -> Result<JsValue, JsError> {
+    let Some(task) = task else { return Ok(JsValue::NULL) };
+    let prefetch = task.prefetch().map(|range| [range.start, range.end]);
+    to_js(
+        &serde_json::json!({ "id": task.id, "reads": task.reads, "writes": task.writes, "prefetch": prefetch, "isRare": task.is_rare(), "task": serde_json::to_string(&task)? }),
+    )
+}
+
+#[wasm_bindgen]
+pub struct Excerpting(unsnarl_read::Excerpting);
+
+#[wasm_bindgen]
+impl Excerpting {
+    #[wasm_bindgen(constructor)]
+    pub fn new(
+        #[wasm_bindgen(unchecked_param_type = "Input")] input: JsValue,
+        #[wasm_bindgen(unchecked_param_type = "Excerpt")] wanted: JsValue,
+    ) -> Result<Excerpting, JsError> {
+        let (input, wanted) = (serde_wasm_bindgen::from_value(input)?, serde_wasm_bindgen::from_value(wanted)?);
+        Ok(Self(unsnarl_read::Excerpting::new(input, wanted)))
+    }
+
+    /// Takes the result of the last task, if there was one, and gives the next.
+    #[wasm_bindgen(unchecked_return_type = "Assignment | null")]
+    pub fn advance(&mut self, done: Option<String>) -> Result<JsValue, JsError> {
+        if let Some(done) = done {
+            self.0.accept(serde_json::from_str(&done)?);
+        }
+        assignment(self.0.next_task())
+    }
+
+    pub fn finish(self) -> Vec<String> {
+        self.0.lines
+    }
+}
+
 #[wasm_bindgen]
 pub struct Load(unsnarl_read::Load);
 
@@ -65,11 +101,7 @@ impl Load {
 
     #[wasm_bindgen(unchecked_return_type = "Assignment | null")]
     pub fn assign(&mut self) -> Result<JsValue, JsError> {
-        let Some(task) = self.0.next_task() else { return Ok(JsValue::NULL) };
-        let prefetch = task.prefetch().map(|range| [range.start, range.end]);
-        to_js(
-            &serde_json::json!({ "id": task.id, "reads": task.reads, "writes": task.writes, "prefetch": prefetch, "isRare": task.is_rare(), "task": serde_json::to_string(&task)? }),
-        )
+        assignment(self.0.next_task())
     }
 
     /// Returns the ids of chunks that are of no use.

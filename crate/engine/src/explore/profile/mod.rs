@@ -2,6 +2,7 @@
 
 pub(crate) mod bins;
 pub(crate) mod patterns;
+mod scope;
 
 use arrow::array::{Array, ArrayRef, AsArray, UInt32Array};
 use arrow::buffer::BooleanBuffer;
@@ -18,6 +19,8 @@ use unsnarl_table::{Column, Context, Error, Result, Table, Workspace, is_moment}
 use crate::explore::view::View;
 use bins::Scale;
 use patterns::Pattern;
+pub use scope::Facet;
+use scope::Scope;
 
 /// What a column's header shows.
 #[derive(Debug, Serialize, Tsify)]
@@ -26,6 +29,8 @@ pub struct Sketch {
     pub bars: Vec<u32>,
     /// The bars are the counts of the commonest values, not a histogram.
     pub is_ranked: bool,
+    /// No value occurs twice, so ranked bars would say nothing.
+    pub all_differ: bool,
 }
 
 #[derive(Debug, Serialize, Tsify)]
@@ -76,9 +81,9 @@ pub(crate) fn numbers(values: &ArrayRef) -> Result<Vec<f64>> {
 pub async fn sketch(context: &Context, table: &Table, column: &Column) -> Result<Sketch> {
     let gaps = table.rows() - has_value(column).await?.count_set_bits();
     if is_measurable(column.data_type()) {
-        return Ok(Sketch { gaps, bars: bins::count(column, 16).await?.1, is_ranked: false });
+        return Ok(Sketch { gaps, bars: bins::count(column, 16).await?.1, is_ranked: false, all_differ: false });
     }
-    let mut bars = match groups::distinct(context, table, column).await {
+    let mut bars: Vec<u32> = match groups::distinct(context, table, column).await {
         Ok(distinct) => distinct
             .groups
             .counts()
@@ -91,7 +96,7 @@ pub async fn sketch(context: &Context, table: &Table, column: &Column) -> Result
         Err(error) => return Err(error),
     };
     keep_first(&mut bars, 10, |count| std::cmp::Reverse(*count));
-    Ok(Sketch { gaps, bars, is_ranked: true })
+    Ok(Sketch { gaps, all_differ: bars.len() > 1 && bars[0] == 1, bars, is_ranked: true })
 }
 
 fn keep_first<T, K: Ord>(items: &mut Vec<T>, count: usize, key: impl Fn(&T) -> K) {
@@ -102,22 +107,15 @@ fn keep_first<T, K: Ord>(items: &mut Vec<T>, count: usize, key: impl Fn(&T) -> K
     items.sort_by_key(key);
 }
 
-/// The counts follow the view's search and its filters on other columns, so that a facet still
-/// offers the values that are not picked. `search` and `limit` are for the top values.
 pub async fn profile(
     context: &Context,
     workspace: &Workspace,
     table: &Table,
-    column: &Column,
+    facet: &Facet,
     view: &View,
-    search: &str,
-    limit: usize,
 ) -> Result<Profile> {
-    let (own, filters): (Vec<_>, Vec<_>) = view
-        .filters
-        .iter()
-        .cloned()
-        .partition(|filter| filter.field() == unsnarl_table::field::Field::of(&column.name));
+    let Scope { table, column, counted, picked, rows, gaps } =
+        Scope::new(context, workspace, table, facet, view).await?;
     let distinct = groups::distinct(context, table, column).await?;
     let counts_in = |mask: &BooleanBuffer| {
         let mut counts = vec![0u32; distinct.groups.len()];
@@ -126,19 +124,16 @@ pub async fn profile(
             .for_each(|&id| counts[id as usize] += 1);
         counts
     };
-    let mask = View { filters, ..view.clone() }.mask(context, workspace, table).await?;
-    let (values, counts) = (&distinct.values, counts_in(&mask));
+    let (values, counts) = (&distinct.values, counts_in(&counted));
     let present: Vec<u32> =
         (0..counts.len() as u32).filter(|&id| counts[id as usize] > 0 && values.is_valid(id as usize)).collect();
-    let rows = mask.count_set_bits() as u32;
-    let filled: u32 = present.iter().map(|&id| counts[id as usize]).sum();
     let mut profile = Profile {
-        rows,
-        gaps: rows - filled,
+        rows: rows as u32,
+        gaps: gaps as u32,
         distinct: present.len(),
         figures: Vec::new(),
         bins: Vec::new(),
-        top: top(values, &counts, search, limit)?,
+        top: top(values, &counts, present.clone(), gaps as u32, facet).await?,
         patterns: Vec::new(),
     };
     if present.is_empty() {
@@ -150,11 +145,7 @@ pub async fn profile(
         let sorted = in_order(values, present).await?;
         let points = numbers(values)?;
         profile.figures = spread(&sorted, &counts, column.data_type().is_numeric().then_some(&points), &text)?;
-        let picked = if own.is_empty() {
-            counts.clone()
-        } else {
-            counts_in(&(&mask & &condition::all(context, workspace, table, &own).await?))
-        };
+        let picked = counts_in(&picked);
         let finite: Vec<u32> = sorted.into_iter().filter(|&id| points[id as usize].is_finite()).collect();
         let Some((&least, &most)) = finite.first().zip(finite.last()) else { return Ok(profile) };
         let scale = Scale::new(points[least as usize], points[most as usize], 32, column.data_type());
@@ -195,7 +186,7 @@ async fn in_order(values: &ArrayRef, ids: Vec<u32>) -> Result<Vec<u32>> {
 }
 
 /// A figure to twelve digits, which hides the noise of float arithmetic.
-fn rounded(number: f64) -> String {
+pub(crate) fn rounded(number: f64) -> String {
     format!("{number:.11e}").parse().unwrap_or(number).to_string()
 }
 
@@ -242,21 +233,44 @@ fn lengths(lengths: impl Iterator<Item = usize>, ids: &[u32], counts: &[u32], un
         .map(|(label, figure)| (label.into(), format!("{figure} {unit}")))
 }
 
-fn top(values: &ArrayRef, counts: &[u32], search: &str, limit: usize) -> Result<Vec<(Option<String>, u32)>> {
-    let mut ids: Vec<u32> = (0..counts.len() as u32).filter(|&id| counts[id as usize] > 0).collect();
-    if !search.is_empty() {
-        let (texts, pattern) = (cells::texts(values)?, condition::regex(&regex::escape(search), true)?);
+/// Of the values `ids`. Null stands among them by its count, or first.
+async fn top(
+    values: &ArrayRef,
+    counts: &[u32],
+    mut ids: Vec<u32>,
+    gaps: u32,
+    facet: &Facet,
+) -> Result<Vec<(Option<String>, u32)>> {
+    let limit = facet.limit.min(2000);
+    if !facet.search.is_empty() {
+        let (texts, pattern) = (cells::texts(values)?, condition::regex(&regex::escape(&facet.search), true)?);
         ids.retain(|&id| pattern.is_match(texts.value(id as usize)));
     }
-    keep_first(&mut ids, limit.min(2000), |&id| (std::cmp::Reverse(counts[id as usize]), id));
+    match facet.by_name {
+        true if is_measurable(values.data_type()) => ids = in_order(values, ids).await?,
+        true => {
+            let texts = cells::texts(values)?;
+            let mut named: Vec<(String, u32)> =
+                ids.iter().map(|&id| (texts.value(id as usize).to_lowercase(), id)).collect();
+            if named.len() > limit {
+                named.select_nth_unstable(limit);
+                named.truncate(limit);
+            }
+            named.sort_unstable();
+            ids = named.into_iter().map(|(_, id)| id).collect();
+        }
+        false => keep_first(&mut ids, limit, |&id| (std::cmp::Reverse(counts[id as usize]), id)),
+    }
     let shown = Cells::new(values)?;
     // A huge value is cut, and then matches no row. Better that than a page that hangs.
-    ids.into_iter()
-        .map(|id| {
-            Ok((
-                shown.owned(id as usize)?.map(|text| crate::explore::view::shortened(&text, 20_000)),
-                counts[id as usize],
-            ))
-        })
-        .collect()
+    let entry = |&id: &u32| {
+        let text = shown.owned(id as usize)?.map(|text| crate::explore::view::shortened(&text, 20_000));
+        Ok((text, counts[id as usize]))
+    };
+    let mut listed: Vec<(Option<String>, u32)> = ids.iter().take(limit).map(entry).collect::<Result<_>>()?;
+    if gaps > 0 && facet.search.is_empty() {
+        let place = if facet.by_name { 0 } else { listed.partition_point(|(_, count)| *count >= gaps) };
+        listed.insert(place, (None, gaps));
+    }
+    Ok(listed)
 }

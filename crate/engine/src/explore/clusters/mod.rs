@@ -1,10 +1,13 @@
 //! Finds different spellings of one thing. No method compares all pairs: each works from keys
 //! that like values share, or from their neighbours in sorted order.
 
+mod spelling;
+
 use std::hash::BuildHasher;
 
 use arrow::array::{Array, AsArray};
 use foldhash::quality::FixedState;
+use rphonetic::{DoubleMetaphone, Encoder};
 use serde::{Deserialize, Serialize};
 use tsify::Tsify;
 use unicode_normalization::UnicodeNormalization;
@@ -23,13 +26,21 @@ pub enum Method {
     Fingerprint,
     Ngram,
     EditDistance,
+    Phonetic,
 }
 
 #[derive(Debug, Serialize, Tsify)]
 pub struct Clusters {
     pub total: usize,
-    /// The largest, each with its spellings and their counts, commonest first.
-    pub clusters: Vec<Vec<(String, u32)>>,
+    /// The largest.
+    pub clusters: Vec<Cluster>,
+}
+
+#[derive(Debug, Serialize, Tsify)]
+pub struct Cluster {
+    /// With their counts, commonest first.
+    pub spellings: Vec<(String, u32)>,
+    pub tidiest: String,
 }
 
 /// In lower case, without accents and punctuation, and with one space between words. Signs that
@@ -65,7 +76,23 @@ fn key(folded: &str, method: Method) -> String {
             sorted_set(letters.windows(letters.len().min(2)).collect()).into_iter().flatten().chain(digits).collect()
         }
         Method::EditDistance => folded.into(),
+        Method::Phonetic => sounds(folded),
     }
+}
+
+/// Each word as Double Metaphone hears it, in any order. Words in other scripts and numbers stay as they are.
+/// An initial between two words is left out: people write their names with and without it.
+fn sounds(folded: &str) -> String {
+    let words: Vec<&str> = folded.split(' ').collect();
+    let is_latin = |word: &str| word.bytes().all(|byte| byte.is_ascii_alphabetic());
+    let is_initial = |at: usize| at > 0 && at + 1 < words.len() && words[at].len() == 1 && is_latin(words[at]);
+    let sound = |word: &str| {
+        let heard = (is_latin(word) && word.len() > 2).then(|| DoubleMetaphone::new(Some(LONGEST)).encode(word));
+        heard.filter(|heard| !heard.is_empty()).unwrap_or_else(|| word.into())
+    };
+    let mut sounds: Vec<String> = (0..words.len()).filter(|&at| !is_initial(at)).map(|at| sound(words[at])).collect();
+    sounds.sort_unstable();
+    sounds.join(" ")
 }
 
 pub async fn find(context: &Context, table: &Table, column: &Column, method: Method) -> Result<Clusters> {
@@ -100,7 +127,10 @@ pub async fn find(context: &Context, table: &Table, column: &Column, method: Met
     }
     clusters.retain(|cluster| cluster.len() > 1);
     clusters.sort_by_cached_key(|cluster| std::cmp::Reverse(cluster.iter().map(|&id| counts[id]).sum::<u32>()));
-    let spellings = |cluster: &Vec<usize>| cluster.iter().map(|&id| (texts.value(id).to_owned(), counts[id])).collect();
+    let spellings = |cluster: &Vec<usize>| {
+        let spellings: Vec<_> = cluster.iter().map(|&id| (texts.value(id).to_owned(), counts[id])).collect();
+        Cluster { tidiest: spelling::tidiest(&spellings), spellings }
+    };
     Ok(Clusters { total: clusters.len(), clusters: clusters.iter().take(LISTED).map(spellings).collect() })
 }
 
