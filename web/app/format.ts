@@ -8,6 +8,25 @@ export function counted(number: number, noun: string): string {
   return `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
 }
 
+const ROUNDED = {
+  large: new Intl.NumberFormat("en-US", { maximumFractionDigits: 2 }),
+  small: new Intl.NumberFormat("en-US", { maximumSignificantDigits: 3 }),
+};
+
+/** A number's text with commas between its thousands, and every digit kept. */
+export function grouped(text: string): string {
+  return text.replace(/^-?\d+/, (digits) => digits.replace(/\B(?=(\d{3})+$)/g, ","));
+}
+
+/** Grouped, and with no more decimals than the eye takes in. */
+export function forTheEye(text: string): string {
+  const size = Math.abs(Number(text));
+  if (!(size >= 1e-6 && size < 1e21)) return text;
+  return /^-?\d+(\.\d\d)?$/.test(text)
+    ? grouped(text)
+    : ROUNDED[size < 1 ? "small" : "large"].format(text as `${number}`);
+}
+
 /** Never rounds a little to nothing, or nearly all to all. */
 export function percent(part: number, total: number): string {
   const share = total === 0 ? 0 : (100 * part) / total;

@@ -84,9 +84,12 @@ export function optionsFor(data: ChartData, width: number, height: number): Plot
     case "bar": {
       // Bars of one label stand side by side. Stacked, averages and the like would add up to nonsense.
       const bars = labels.flatMap((label) => points.filter((point) => point.label === label));
-      const y = (_: Point, place: number): number => place;
-      const named = (place: number): string =>
-        bars[place]?.label === bars[place - 1]?.label ? "" : short(bars[place]?.label ?? "");
+      const gaps = series.length > 0 ? 1 : 0;
+      const y = (point: Point, place: number): number => place + gaps * labels.indexOf(point.label ?? "");
+      const firsts = new Map(bars.map((bar, place) => [bar.label, y(bar, place)] as const).reverse());
+      const names = new Map([...firsts].map(([label, slot]) => [slot, short(label ?? "")]));
+      const named = (slot: number): string => names.get(slot) ?? "";
+      const slots = [...Array(Math.max(0, bars.length + gaps * (labels.length - 1))).keys()];
       const values = Plot.text(bars, {
         y,
         x: (point) => Math.max(0, point.y),
@@ -96,11 +99,11 @@ export function optionsFor(data: ChartData, width: number, height: number): Plot
       });
       return {
         ...base,
-        height: 76 + bars.length * (series.length > 0 ? 18 : 24),
+        height: 76 + slots.length * (series.length > 0 ? 16 : 24),
         marginLeft: room(labels),
         marginRight: room(points.map((point) => number(point.y))),
         x: { ...up, ticks: width / 140, labelOffset: 38 },
-        y: { type: "band", label: null, domain: [...bars.keys()], tickFormat: named, tickSize: 0 },
+        y: { type: "band", label: null, domain: slots, tickFormat: named, tickSize: 0 },
         marks: [Plot.barX(bars, { y, x: "y", fill: colour, ...tips }), Plot.ruleX([0]), values],
       };
     }

@@ -8,6 +8,10 @@ const PATHS = {
   edit: "M3 13l.7-3L11 2.7 13.3 5 6 12.3z",
   expand: "M9 3h4v4M7 13H3V9M13 3L9 7M3 13l4-4",
   menu: "M4 6l4 4 4-4",
+  right: "M6 4l4 4-4 4",
+  pin: "M5.5 2.5h5M6.5 2.5v4L4 10h8L9.5 6.5v-4M8 10v4",
+  hide: "M1.5 8S4 3.5 8 3.5 14.5 8 14.5 8 12 12.5 8 12.5 1.5 8 1.5 8zM3 13.5l10-11",
+  wrap: "M2 4h12M2 8h9.5a2 2 0 010 4H8M9.5 10.5L8 12l1.5 1.5M2 12h3",
   more: "M3.5 8h.1M8 8h.1M12.5 8h.1",
   open: "M2 4h4l1.5 1.5H14V13H2z",
   redo: "M10 3l3 3-3 3M13 6H6.5a3.5 3.5 0 000 7H9",
@@ -36,6 +40,7 @@ interface IconButtonProps {
   label: string;
   disabled?: boolean;
   tabIndex?: number;
+  "aria-pressed"?: boolean;
   onClick(event: TargetedMouseEvent<HTMLButtonElement>): void;
 }
 

@@ -2,13 +2,14 @@
 
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
-import { isAsked } from "../state/steps";
-import type { Field as ColumnField, Condition, Form, Measure, Setting, Sort, TableInfo } from "../types";
-import { ConditionsInput, FieldInput, FieldsInput, familyOf, MeasuresInput, SortsInput } from "./columns";
+import { isMoment } from "../format";
+import { isAsked, type Values } from "../state/forms";
+import type { Case, Field as ColumnField, Condition, Form, Measure, Setting, Sort, TableInfo } from "../types";
+import { dataColumns, FieldInput, FieldsInput, familyOf, MeasuresInput, SortsInput } from "./columns";
+import { CasesInput, ConditionsInput } from "./conditions";
 import { Check, type Editing, Field, List, NumberInput, named, Select, TextInput } from "./inputs";
 import { LazyEditor } from "./lazy";
 
-type Values = Record<string, unknown>;
 type Pair = [string, string];
 
 interface SettingsProps {
@@ -22,7 +23,7 @@ export function Settings({ form, values, tables, onChange }: SettingsProps): JSX
   return (
     <>
       {form.settings
-        .filter((setting) => isAsked(setting, values))
+        .filter((setting) => isAsked(setting, values, tables))
         .map((setting) => {
           const set = (value: unknown): void => onChange({ ...values, [setting.key]: value });
           return setting.control === "flag" ? (
@@ -65,6 +66,17 @@ function Several({ label, value, names, onChange }: Editing<string[]> & { names:
       </button>
     </fieldset>
   );
+}
+
+/** Some of a table's columns. A date can be taken whole, or as its year. */
+function OtherFields({ label, value, table, onChange }: Editing<ColumnField[]> & { table?: TableInfo }): JSX.Element {
+  const nameOf = ({ column, bucket }: ColumnField): string => (bucket ? `${column} (${bucket})` : column);
+  const offered = dataColumns(table).flatMap(({ name, type }): ColumnField[] =>
+    isMoment(type) ? [{ column: name }, { column: name, bucket: "year" }] : [{ column: name }],
+  );
+  const choose = (names: string[]): void =>
+    onChange(names.flatMap((name) => [...value, ...offered].find((field) => nameOf(field) === name) ?? []));
+  return <Several label={label} value={value.map(nameOf)} names={offered.map(nameOf)} onChange={choose} />;
 }
 
 const TYPES = named(["text", "integer", "float", "decimal", "boolean", "date", "time", "timestamp"]);
@@ -113,12 +125,30 @@ function Control({
       }
     />
   );
-  if (typeof control === "object") return <Select {...own} value={value as string} choices={control.choice} />;
+  if (typeof control === "object" && "choice" in control)
+    return <Select {...own} value={value as string} choices={control.choice} />;
+  if (typeof control === "object") {
+    const example = control.examples.find(([text]) => text === value)?.[0];
+    return (
+      <>
+        <Select
+          label={`${label}, by example`}
+          value={example}
+          choices={control.examples}
+          blank="Your own"
+          onChange={onChange}
+        />
+        <TextInput {...own} value={(value as string | undefined) ?? ""} />
+      </>
+    );
+  }
   switch (control) {
     case "column":
       return choose(names);
     case "other_column":
       return choose(otherNames);
+    case "other_fields":
+      return <OtherFields {...own} value={list()} table={tables.find(({ name }) => name === values.other)} />;
     case "table":
       return choose(tableNames);
     case "record_field":
@@ -189,6 +219,8 @@ function Control({
       );
     case "conditions":
       return <ConditionsInput {...own} value={list<Condition>()} family={family} />;
+    case "cases":
+      return <CasesInput {...own} value={list<Case>()} family={family} />;
     case "sorts":
       return <SortsInput {...own} value={list<Sort>()} names={names} />;
     case "field":

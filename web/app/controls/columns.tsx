@@ -2,8 +2,8 @@
 
 import type { JSX } from "preact";
 import { isMoment, isNumeric } from "../format";
-import type { Aggregate, Bucket, ColumnInfo, Condition, Field, Measure, Sort, TableInfo, Test } from "../types";
-import { type Choice, type Editing, List, named, Select, TextInput } from "./inputs";
+import type { Aggregate, Bucket, ColumnInfo, Field, Measure, Sort, TableInfo } from "../types";
+import { type Choice, type Editing, List, named, Select } from "./inputs";
 
 /** A table, then its parent, and so on. */
 export type Family = TableInfo[];
@@ -30,7 +30,7 @@ function typeOf(family: Family, field: Field | undefined): string {
   return family[field?.up ?? 0]?.columns.find(({ name }) => name === field?.column)?.type ?? "";
 }
 
-function firstField(family: Family, fits: (column: ColumnInfo) => boolean): Field {
+export function firstField(family: Family, fits: (column: ColumnInfo) => boolean): Field {
   const found = family.flatMap((table, up) =>
     dataColumns(table)
       .filter(fits)
@@ -159,75 +159,6 @@ export function MeasuresInput({ value, family, onChange }: Editing<Measure[]> & 
       ? { aggregate: "average", of: firstField(family, isSummable) }
       : { aggregate: "count" };
   return <List label="measure" value={value} onChange={onChange} fresh={fresh} row={row} />;
-}
-
-/** Each test's words, and how many values it takes. */
-const TESTS: Record<Test, [string, number]> = {
-  is: ["is", 1],
-  is_not: ["is not", 1],
-  less: ["<", 1],
-  at_most: ["≤", 1],
-  greater: [">", 1],
-  at_least: ["≥", 1],
-  between: ["is between", 2],
-  contains: ["contains", 1],
-  lacks: ["does not contain", 1],
-  starts_with: ["starts with", 1],
-  ends_with: ["ends with", 1],
-  matches: ["matches regex", 1],
-  is_null: ["is null", 0],
-  not_null: ["is not null", 0],
-};
-
-export function describeCondition({ column, bucket, test, values = [] }: Condition): string {
-  const texts = values.slice(0, 3).map((value) => value ?? "null");
-  return `${column}${bucket ? ` (${bucket})` : ""} ${TESTS[test][0]} ${texts.join(test === "between" ? " and " : ", ")}${values.length > 3 ? ", …" : ""}`;
-}
-
-export function isComplete({ test, values = [] }: Condition): boolean {
-  return values.length >= TESTS[test][1] && !values.includes("");
-}
-
-export function ConditionsInput({ value, family, onChange }: Editing<Condition[]> & { family: Family }): JSX.Element {
-  const row = ({ test, values = [], ...field }: Condition, set: (condition: Condition) => void): JSX.Element => {
-    const sized = (own: Test): (string | null)[] =>
-      Array.from({ length: TESTS[own][1] }, (_, place) => values[place] ?? "");
-    const shown = values.length > TESTS[test][1] ? values : sized(test);
-    return (
-      <>
-        <FieldInput
-          label="Column"
-          value={field}
-          family={family}
-          onChange={(next) => set({ ...(next ?? field), test, values })}
-        />
-        <Select
-          label="Test"
-          value={test}
-          choices={Object.entries(TESTS).map(([own, [words]]) => [own, words])}
-          onChange={(next) => set({ ...field, test: next as Test, values: sized(next as Test) })}
-        />
-        {shown.map((text, place) => (
-          <TextInput
-            key={place}
-            label={place ? `Value ${place + 1}` : "Value"}
-            value={text ?? ""}
-            placeholder={text === null ? "null" : "value"}
-            onChange={(next) => set({ ...field, test, values: shown.with(place, next) })}
-          />
-        ))}
-      </>
-    );
-  };
-  return (
-    <List
-      label="condition"
-      value={value}
-      onChange={onChange}
-      fresh={(): Condition => ({ ...firstField(family, () => true), test: "not_null" })}
-      row={row}
-    />
-  );
 }
 
 export function SortsInput({ value, names, onChange }: Editing<Sort[]> & { names: string[] }): JSX.Element {

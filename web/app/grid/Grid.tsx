@@ -1,233 +1,237 @@
 // A grid that draws only the cells on screen.
 
 import type { ComponentChildren, JSX } from "preact";
-import { useEffect, useId, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
-import { IconButton } from "../controls/Icon";
+import { useEffect, useId, useLayoutEffect, useRef, useState } from "preact/hooks";
+import { Icon, IconButton } from "../controls/Icon";
 import { Empty, Note } from "../controls/inputs";
-import { count, counted, isNumeric, pixels } from "../format";
+import { type Item, openMenu } from "../controls/Menu";
+import { count, isNumeric, pixels } from "../format";
+import type { GridColumn } from "../state/layout";
 import { dialog } from "../state/ui";
-import type { ColumnInfo } from "../types";
+import { across } from "./across";
+import { Bar } from "./Bar";
 import { CellDialog } from "./CellDialog";
+import { CellText } from "./CellText";
 import { copyCells } from "./copy";
 import { Header, type HeaderActions, nextSort } from "./Header";
-import { type Cell, type Rows, type Span, useBlocks } from "./rows";
-import { ROW_HEIGHT, useScroll } from "./scroll";
+import { moveOf } from "./keys";
+import { type Cell, numbers, type Rows, type Span, useBlocks } from "./rows";
+import { useScroll } from "./scroll";
 import { fittedWidth, widthKey, widths } from "./widths";
 
 export interface Cursor {
-  column: ColumnInfo;
+  column: GridColumn;
   cell: Cell;
-  /** Another cell of the row, if it is near enough to have been fetched. */
-  textIn(column: string): string | null | undefined;
 }
 
 interface GridProps extends HeaderActions {
   label: string;
   source: Rows;
-  jumpTo?: { row: number };
+  /** A row, or the key of a column, to put the cursor in. */
+  jumpTo?: { row?: number; column?: string };
   /** A column to bring on screen. */
   reveal?: string;
   /** Whether a changed cell also shows what it held. */
   showsOld?: boolean;
+  wraps?: boolean;
   /** What to say when there are no rows. */
   empty?: ComponentChildren;
   /** Buttons for the row that the cursor is in. */
   actions?(cursor: Cursor): ComponentChildren;
-  shown?(column: ColumnInfo, text: string): string;
-  onCursor?(column: ColumnInfo): void;
-  onEdit?(cursor: Cursor): void;
-  /** What a double click does, in place of showing the whole cell. */
+  /** More for the menu of a cell. */
+  cellItems?(cursor: Cursor): Item[];
+  /** What a cell of child rows opens under its row. */
+  beneath?(cursor: Cursor, close: () => void): ComponentChildren;
+  shown?(column: GridColumn, text: string): string;
+  onCursor?(cursor: Cursor | undefined): void;
+  /** What a double click and F2 do, in place of showing the whole cell. */
   onOpen?(cursor: Cursor): void;
   onRows?(): void;
 }
 
 type Place = { row: number; column: number };
-const START = { from: { row: 0, column: 0 }, to: { row: 0, column: 0 } };
+const START = { row: 0, column: 0 };
+const ROW_HEIGHT = { plain: 26, wrapped: 80 };
+const BENEATH_HEIGHT = 286;
 
 function between(a: number, b: number): Span {
   return [Math.min(a, b), Math.max(a, b) + 1];
 }
 
-export function Grid({
-  label,
-  source,
-  jumpTo,
-  reveal,
-  showsOld,
-  empty,
-  actions,
-  shown,
-  onCursor,
-  onEdit,
-  onOpen,
-  onRows,
-  ...header
-}: GridProps): JSX.Element {
+function placeOf(event: Event): Place | undefined {
+  const { row, column } = (event.target as HTMLElement).closest<HTMLElement>("[role=gridcell]")?.dataset ?? {};
+  return row && column ? { row: Number(row), column: Number(column) } : undefined;
+}
+
+export function Grid(props: GridProps): JSX.Element {
+  const { label, source, jumpTo, reveal, showsOld, wraps, beneath, shown, onOpen } = props;
   const { columns } = source;
   const id = useId();
-  const headerHeight = header.details ? 72 : 44;
-  const [{ from, to }, setSelection] = useState(START);
-  const [resized, setResized] = useState({});
+  const [headerHeight, rowHeight] = [props.details ? 72 : 44, wraps ? ROW_HEIGHT.wrapped : ROW_HEIGHT.plain];
+  const [{ from, to }, setSelection] = useState({ from: START, to: START });
+  const [unfolded, setUnfolded] = useState<{ id: string; row: number; cursor: Cursor }>();
+  const opened = unfolded?.id === source.id ? unfolded : undefined;
+  const gapRows = Math.ceil(BENEATH_HEIGHT / rowHeight);
+  const [, redraw] = useState({});
   const lastTotal = useRef(source.count);
-  const scroll = useScroll(lastTotal.current, headerHeight);
+  const scroll = useScroll(lastTotal.current + (opened ? gapRows : 0), headerHeight, rowHeight);
   const gutter = 22 + count(source.count).length * 7;
-  const edges = useMemo(() => {
-    const all = [gutter];
-    for (const column of columns) {
-      const copies = showsOld && column.name === reveal ? 2 : 1;
-      all.push((all.at(-1) ?? 0) + copies * (widths.get(widthKey(label, column)) ?? 140));
-    }
-    return all;
-  }, [label, columns, resized, gutter, showsOld, reveal]);
-  const edge = (column: number): number => edges[column] ?? 0;
-  const past = edges.findIndex((left) => left >= scroll.left + scroll.width);
-  const across: Span = [
-    Math.max(0, edges.findIndex((left) => left > scroll.left + gutter) - 1),
-    past < 0 ? columns.length : Math.min(past, columns.length),
-  ];
-  const blocks = useBlocks(
-    source,
-    [scroll.top, Math.min(scroll.top + scroll.fit + 1, Math.max(1, lastTotal.current))],
-    across,
-  );
+  const widthOf = (own: GridColumn): number =>
+    (showsOld && own.key === reveal ? 2 : 1) * (widths.get(widthKey(label, own)) ?? 140);
+  const sideways = across(columns.map(widthOf), gutter, source.pinned, scroll);
+  const pastRow = (rows: number): number => Math.min(scroll.top + scroll.fit + 1, rows);
+  const blocks = useBlocks(source, [scroll.top, pastRow(Math.max(1, lastTotal.current))], sideways.visible);
   const total = blocks.total ?? Math.min(lastTotal.current, source.count);
-  const numbers = ([start, end]: Span): number[] =>
-    Array.from({ length: Math.max(0, end - start) }, (_, index) => start + index);
-  const [visibleRows, visibleColumns] = [
-    numbers([scroll.top, Math.min(scroll.top + scroll.fit + 1, total)]),
-    numbers(across),
-  ];
-  const textOf = (column: ColumnInfo, text: string): string =>
-    (shown?.(column, text) ?? text).replace(/\r\n|[\r\n]/g, "↵");
+  const visibleRows = numbers([scroll.top, pastRow(total)]);
+  const textOf = (own: GridColumn, text: string): string =>
+    (shown?.(own, text) ?? text).replace(/\r\n|[\r\n]/g, wraps ? "↵\n" : "↵");
 
   useLayoutEffect(() => {
-    const unsized = visibleColumns.filter(
-      (index) => blocks.cell(scroll.top, index) && !widths.has(widthKey(label, columns[index] as ColumnInfo)),
+    const unsized = sideways.visible.filter(
+      (index) => blocks.cell(scroll.top, index) && !widths.has(widthKey(label, columns[index] as GridColumn)),
     );
     for (const index of unsized) {
-      const column = columns[index] as ColumnInfo;
-      const texts = visibleRows.map((row) => textOf(column, blocks.cell(row, index)?.text ?? ""));
-      widths.set(widthKey(label, column), fittedWidth(column.name, texts, header.details ? 112 : 84));
+      const own = columns[index] as GridColumn;
+      const texts = visibleRows.map((row) => textOf(own, blocks.cell(row, index)?.text ?? ""));
+      widths.set(widthKey(label, own), fittedWidth(own, texts, props.details ? 112 : 84));
     }
-    if (unsized.length > 0 || lastTotal.current !== total) setResized({});
+    if (unsized.length > 0 || lastTotal.current !== total) redraw({});
     lastTotal.current = total;
   });
 
-  /** The least move from `left` that has the column on screen. */
-  const scrollFor = (index: number, left: number): number =>
-    Math.min(edge(index) - gutter, Math.max(left, edge(index + 1) - scroll.width));
+  const bringIn = (index: number): void => {
+    const element = scroll.ref.current;
+    if (element && index >= 0) element.scrollLeft = sideways.scrollFor(index, element.scrollLeft);
+  };
   const select = (wanted: Place, extend = false): void => {
     const place = {
       row: Math.max(0, Math.min(wanted.row, total - 1)),
       column: Math.max(0, Math.min(wanted.column, columns.length - 1)),
     };
-    const element = scroll.ref.current;
     setSelection((now) => ({ from: extend ? now.from : place, to: place }));
-    if (element) element.scrollLeft = scrollFor(place.column, element.scrollLeft);
+    setUnfolded(undefined);
+    bringIn(place.column);
     scroll.goTo(Math.min(place.row, Math.max(scroll.top, place.row - scroll.fit + 1)));
   };
   useLayoutEffect(() => {
     setSelection((now) => ({ from: { row: 0, column: now.to.column }, to: { row: 0, column: now.to.column } }));
     scroll.goTo(0);
   }, [source.name]);
-  const revealed = columns.findIndex(({ name }) => name === reveal);
-  // Widths settle as cells arrive, so this follows them.
-  useEffect(() => {
-    const element = scroll.ref.current;
-    if (element && revealed >= 0) element.scrollLeft = scrollFor(revealed, element.scrollLeft);
-  }, [revealed, edge(revealed + 1)]);
+  const revealed = columns.findIndex(({ key }) => key === (reveal ?? jumpTo?.column));
+  // Widths settle as cells arrive, so this follows them for as long as the cursor stays.
+  useEffect(
+    () => void ((reveal !== undefined || to.column === revealed) && bringIn(revealed)),
+    [revealed, sideways.boxOf(revealed).width, sideways.boxOf(revealed).left + scroll.left],
+  );
   const jumped = useRef<object>(undefined);
   useEffect(() => {
     if (!jumpTo || jumped.current === jumpTo || blocks.total !== lastTotal.current) return;
     jumped.current = jumpTo;
-    setSelection({ from: { ...jumpTo, column: 0 }, to: { ...jumpTo, column: 0 } });
-    scroll.goTo(jumpTo.row - 3);
+    select({ row: jumpTo.row ?? scroll.top, column: revealed });
+    if (jumpTo.row !== undefined) scroll.goTo(jumpTo.row - 3);
     scroll.ref.current?.focus();
   });
-  useEffect(() => void (blocks.total !== undefined && onRows?.()), [blocks.total === undefined, source.id]);
+  useEffect(
+    () =>
+      void (opened && scroll.goTo(Math.min(opened.row, Math.max(scroll.top, opened.row + gapRows + 1 - scroll.fit)))),
+    [opened],
+  );
+  useEffect(() => void (blocks.total !== undefined && props.onRows?.()), [blocks.total === undefined, source.id]);
 
+  const cursorAt = (place: Place): Cursor | undefined => {
+    const [own, cell] = [columns[place.column], blocks.cell(place.row, place.column)];
+    return own && cell && { column: own, cell };
+  };
   const at = { row: Math.min(to.row, total - 1), column: Math.min(to.column, columns.length - 1) };
-  const [column, cell] = [columns[at.column], blocks.cell(at.row, at.column)];
-  const cursor = column &&
-    cell && {
-      column,
-      cell,
-      textIn: (name: string) =>
-        blocks.cell(
-          at.row,
-          columns.findIndex((own) => own.name === name),
-        )?.text,
-    };
-  const [rowSpan, columnSpan] = [
-    between(Math.min(from.row, total - 1), at.row),
-    between(Math.min(from.column, columns.length - 1), at.column),
-  ];
-  useEffect(() => void (column && onCursor?.(column)), [column]);
+  const [column, cursor] = [columns[at.column], cursorAt(at)];
+  const rowSpan = between(Math.min(from.row, total - 1), at.row);
+  const columnSpan = between(Math.min(from.column, columns.length - 1), at.column);
+  const isSelected = (place: Place): boolean =>
+    place.row >= rowSpan[0] && place.row < rowSpan[1] && place.column >= columnSpan[0] && place.column < columnSpan[1];
+  useEffect(
+    () => void ((cursor || total === 0) && props.onCursor?.(cursor)),
+    [source.id, column?.key, cursor?.cell.row, total === 0],
+  );
 
-  const showWhole = (): void => {
-    if (cursor) dialog.value = <CellDialog source={source} {...at} />;
+  const hasChildren = (own: GridColumn | undefined): boolean =>
+    beneath !== undefined && own?.relative?.is_parent === false;
+  const unfold = (place: Place): void => {
+    const own = cursorAt(place);
+    const isOpen = opened?.row === place.row && opened.cursor.column.key === own?.column.key;
+    setUnfolded(own && !isOpen ? { id: source.id, row: place.row, cursor: own } : undefined);
   };
-  const resize = (own: ColumnInfo, width: number): void => {
+  const fold = (): void => {
+    setUnfolded(undefined);
+    scroll.ref.current?.focus();
+  };
+  const showWhole = (place: Place): void => {
+    if (cursorAt(place)) dialog.value = <CellDialog source={source} {...place} />;
+  };
+  const resize = (own: GridColumn, width: number): void => {
     widths.set(widthKey(label, own), Math.max(56, width));
-    setResized({});
+    redraw({});
   };
-  const openMenu = (): void => {
+  const openColumnMenu = (): void => {
     const anchor = scroll.ref.current?.querySelector(`[role=columnheader][aria-colindex="${at.column + 2}"]`);
-    if (column && anchor) header.onMenu?.(column, anchor);
+    if (column && anchor) props.onMenu?.(column, anchor);
+  };
+  const openCellMenu = (place: Place, anchor: Element | null): void => {
+    const own = cursorAt(place);
+    if (!own || !anchor) return;
+    const spans: [Span, Span] = isSelected(place)
+      ? [rowSpan, columnSpan]
+      : [between(place.row, place.row), between(place.column, place.column)];
+    if (!isSelected(place)) setSelection({ from: place, to: place });
+    const items = [
+      { label: "Copy", keys: "Ctrl+C", run: () => copyCells(source, ...spans) },
+      { label: "Copy with headers", run: () => copyCells(source, ...spans, true) },
+      { label: "Show the whole cell", run: () => showWhole(place) },
+    ];
+    openMenu("Menu of the cell", [...items, ...(props.cellItems?.(own) ?? [])], anchor);
   };
   const onKeyDown = (event: KeyboardEvent): void => {
-    const isFar = event.ctrlKey || event.metaKey;
-    const move = (down: number, right: number) => (): void =>
-      select({ row: at.row + down, column: at.column + right }, event.shiftKey);
-    const widen = (by: number) => (): void => column && resize(column, edge(at.column + 1) - edge(at.column) + by);
-    const [far, all] = [isFar ? Number.POSITIVE_INFINITY : 1, Number.POSITIVE_INFINITY];
-    const moves = {
-      ArrowDown: move(far, 0),
-      ArrowUp: move(-far, 0),
-      ArrowRight: move(0, far),
-      ArrowLeft: move(0, -far),
-      PageDown: move(scroll.fit, 0),
-      PageUp: move(-scroll.fit, 0),
-      Home: move(isFar ? -all : 0, -all),
-      End: move(isFar ? all : 0, all),
-    };
+    const move = moveOf(event, scroll.fit);
+    const widen = (by: number) => (): void => column && resize(column, widthOf(column) + by);
     const chords = {
       c: () => copyCells(source, rowSpan, columnSpan),
-      a: () => setSelection({ from: { row: total - 1, column: columns.length - 1 }, to: START.to }),
+      a: () => setSelection({ from: { row: total - 1, column: columns.length - 1 }, to: START }),
     };
     const letters = {
-      Enter: showWhole,
-      F2: () => cursor && onEdit?.(cursor),
-      m: openMenu,
-      ContextMenu: openMenu,
-      s: () => column && header.onSort?.(nextSort(header.sort ?? [], column.name, false)),
+      Enter: () => (hasChildren(column) ? unfold(at) : showWhole(at)),
+      F2: () => cursor && onOpen?.(cursor),
+      m: openColumnMenu,
+      ContextMenu: () => openCellMenu(at, document.getElementById(id)),
+      s: () => column && !column.relative && props.onSort?.(nextSort(props.sort ?? [], column.name, false)),
       "+": widen(30),
       "-": widen(-30),
     };
-    const commands: Record<string, () => unknown> = { ...moves, ...(isFar ? chords : letters) };
-    if (event.altKey || !commands[event.key]) return;
+    const commands: Record<string, () => unknown> = event.ctrlKey || event.metaKey ? chords : letters;
+    if (event.altKey || !(move || commands[event.key])) return;
     event.preventDefault();
-    commands[event.key]?.();
-  };
-  const placeOf = (event: Event): Place | undefined => {
-    const { row, column: index } = (event.target as HTMLElement).closest<HTMLElement>("[role=gridcell]")?.dataset ?? {};
-    return row && index ? { row: Number(row), column: Number(index) } : undefined;
+    if (move) select({ row: at.row + move[0], column: at.column + move[1] }, event.shiftKey);
+    else commands[event.key]?.();
   };
   const point = (event: PointerEvent, extend: boolean): void => {
     const place = placeOf(event);
     if (place && event.buttons === 1) setSelection((now) => ({ from: extend ? now.from : place, to: place }));
   };
+  const onCell =
+    (act: (place: Place, event: MouseEvent) => void) =>
+    (event: MouseEvent): void => {
+      const place = placeOf(event);
+      if (place) act(place, event);
+    };
 
   const drawCell = (row: number, index: number): JSX.Element => {
-    const [own, { text, isChanged, was } = { text: undefined, isChanged: false, was: undefined }] = [
-      columns[index] as ColumnInfo,
-      blocks.cell(row, index),
-    ];
-    const isSelected = row >= rowSpan[0] && row < rowSpan[1] && index >= columnSpan[0] && index < columnSpan[1];
+    const own = columns[index] as GridColumn;
+    const { text, isChanged, was } = blocks.cell(row, index) ?? {};
     const isCursor = row === at.row && index === at.column;
+    const isOpen = opened?.row === row && opened.cursor.column.key === own.key;
     const looks = [
       "grid-cell",
       isNumeric(own.type) && "number",
+      own.relative && (hasChildren(own) ? "children" : "muted"),
+      index < sideways.pinned && "pinned",
       text === null && "null",
       text === "" && "blank",
       isChanged && "changed",
@@ -239,23 +243,50 @@ export function Grid({
         id={isCursor ? id : undefined}
         role="gridcell"
         aria-colindex={index + 2}
-        aria-selected={isSelected}
+        aria-selected={isSelected({ row, column: index })}
+        aria-expanded={hasChildren(own) ? isOpen : undefined}
         data-row={row}
         data-column={index}
         class={looks.filter(Boolean).join(" ")}
-        style={pixels({ left: edge(index) - scroll.left, width: edge(index + 1) - edge(index) })}
+        style={pixels(sideways.boxOf(index))}
       >
-        {showsOld && isChanged && was !== undefined && <del>{was === null ? "null" : textOf(own, was)}</del>}
-        {text === null ? "null" : text && textOf(own, text)}
+        {hasChildren(own) && text && <Icon name={isOpen ? "menu" : "right"} />}
+        {showsOld && isChanged && was !== undefined && (
+          <del>{was === null ? "null" : <CellText text={textOf(own, was)} />}</del>
+        )}
+        {text === null ? "null" : text && <CellText text={textOf(own, text)} />}
       </div>
     );
   };
-  const hasCursor = visibleRows.includes(at.row) && visibleColumns.includes(at.column);
+  const drawRow = (row: number, place: number): JSX.Element => {
+    const own = blocks.cell(row, sideways.visible[0] ?? 0);
+    return (
+      <div
+        key={place}
+        role="row"
+        class={row === at.row ? "grid-row current" : "grid-row"}
+        aria-rowindex={row + 2}
+        style={pixels({ height: rowHeight, marginBottom: opened?.row === row ? gapRows * rowHeight : 0 })}
+      >
+        <div role="rowheader" class="grid-gutter" aria-colindex={1} style={pixels({ width: gutter })}>
+          {own ? count(own.row + 1) : "…"}
+        </div>
+        {sideways.visible.map((index) => drawCell(row, index))}
+      </div>
+    );
+  };
+  const hasCursor = visibleRows.includes(at.row) && sideways.visible.includes(at.column);
+  const gapTop =
+    opened && visibleRows.includes(opened.row) ? headerHeight + (opened.row - scroll.top + 1) * rowHeight : 0;
+  const go = (row: number): void => {
+    select({ row, column: at.column });
+    scroll.ref.current?.focus();
+  };
   return (
     <div class="grid-frame">
       <div
         ref={scroll.ref}
-        class="grid"
+        class={wraps ? "grid wraps" : "grid"}
         role="grid"
         tabIndex={0}
         aria-label={label}
@@ -269,85 +300,71 @@ export function Grid({
         onKeyDown={onKeyDown}
         onPointerDown={(event) => point(event, event.shiftKey)}
         onPointerOver={(event) => event.pointerType === "mouse" && point(event, true)}
-        onDblClick={(event) => placeOf(event) && cursor && (onOpen ? onOpen(cursor) : showWhole())}
+        onClick={onCell(
+          (place, event) => hasChildren(columns[place.column]) && event.detail < 2 && !event.shiftKey && unfold(place),
+        )}
+        onDblClick={onCell(() => cursor && !hasChildren(column) && (onOpen ? onOpen(cursor) : showWhole(at)))}
+        onContextMenu={onCell((place, event) => {
+          event.preventDefault();
+          openCellMenu(place, event.target as Element);
+        })}
       >
-        <div style={pixels({ width: edge(columns.length) + 24, height: scroll.height + scroll.range })}>
+        <div style={pixels({ width: sideways.width + 24, height: scroll.height + scroll.range })}>
           <div class="grid-window" style={pixels({ width: scroll.width, height: scroll.height })}>
             <div role="row" class="grid-head" aria-rowindex={1} style={pixels({ height: headerHeight })}>
               <div role="columnheader" class="grid-gutter" aria-colindex={1} style={pixels({ width: gutter })}>
                 <span class="unseen">Row</span>
               </div>
-              {visibleColumns.map((index) => {
-                const own = columns[index] as ColumnInfo;
+              {sideways.visible.map((index) => {
+                const own = columns[index] as GridColumn;
                 return (
                   <Header
-                    key={own.name}
-                    {...header}
+                    key={own.key}
+                    actions={props}
                     column={own}
-                    next={columns[index + 1]?.name}
+                    next={columns.find((other, place) => place > index && !other.relative)?.name}
                     index={index}
-                    left={edge(index) - scroll.left}
-                    width={edge(index + 1) - edge(index)}
+                    isPinned={index < sideways.pinned}
+                    {...sideways.boxOf(index)}
                     onResize={(width) => resize(own, width)}
                   />
                 );
               })}
             </div>
-            {visibleRows.map((row, place) => {
-              const own = blocks.cell(row, across[0]);
-              return (
-                <div
-                  key={place}
-                  role="row"
-                  class={row === at.row ? "grid-row current" : "grid-row"}
-                  aria-rowindex={row + 2}
-                  style={pixels({ height: ROW_HEIGHT })}
-                >
-                  <div role="rowheader" class="grid-gutter" aria-colindex={1} style={pixels({ width: gutter })}>
-                    {own ? count(own.row + 1) : "…"}
-                  </div>
-                  {visibleColumns.map((index) => drawCell(row, index))}
-                </div>
-              );
-            })}
+            {visibleRows.map(drawRow)}
           </div>
         </div>
       </div>
-      {(blocks.error || blocks.total === 0) && (
-        <div class="grid-overlay" style={pixels({ top: headerHeight })}>
-          {blocks.error ? <Note tone="error">{blocks.error}</Note> : (empty ?? <Empty title="No rows" />)}
+      {opened && gapTop > 0 && gapTop < scroll.height && (
+        <div
+          class="grid-beneath"
+          style={pixels({
+            top: gapTop,
+            left: gutter,
+            width: scroll.width - gutter,
+            height: Math.min(gapRows * rowHeight, scroll.height - gapTop),
+          })}
+        >
+          {beneath?.(opened.cursor, fold)}
         </div>
       )}
-      <div class="grid-bar">
-        <span class="grid-count" role="status">
-          {total === source.count ? counted(total, "row") : `${count(total)} of ${counted(source.count, "row")}`}
-        </span>
-        {total > scroll.fit && (
-          <input
-            class="grid-go"
-            aria-label="Go to row"
-            placeholder="Go to row"
-            inputMode="numeric"
-            onKeyDown={(event) => {
-              const row = Number(event.currentTarget.value.replace(/\D/g, ""));
-              if (event.key !== "Enter" || !row) return;
-              event.preventDefault();
-              select({ row: row - 1, column: at.column });
-              scroll.ref.current?.focus();
-            }}
-          />
-        )}
+      {(blocks.error || blocks.total === 0) && (
+        <div class="grid-overlay" style={pixels({ top: headerHeight })}>
+          {blocks.error ? <Note tone="error">{blocks.error}</Note> : (props.empty ?? <Empty title="No rows" />)}
+        </div>
+      )}
+      <Bar source={source} total={total} rows={rowSpan} columns={columnSpan} onGo={total > scroll.fit ? go : undefined}>
         {cursor && (
           <>
-            <IconButton name="expand" label="Show the whole cell" onClick={showWhole} />
+            <IconButton name="expand" label="Show the whole cell" onClick={() => showWhole(at)} />
             <span class="grid-value">
               <b>{cursor.column.name}</b>{" "}
               {cursor.cell.text === null ? <i>null</i> : cursor.cell.text || <i>empty text</i>}
             </span>
-            {actions?.(cursor)}
+            {props.actions?.(cursor)}
           </>
         )}
-      </div>
+      </Bar>
     </div>
   );
 }

@@ -9,20 +9,24 @@ import type {
 import { useRef, useState } from "preact/hooks";
 import { Icon, IconButton } from "../controls/Icon";
 import { pixels } from "../format";
-import type { ColumnInfo, Sort } from "../types";
+import type { GridColumn } from "../state/layout";
+import type { Sort } from "../types";
 
 /** What can be done from a header. Whatever is left out is not offered. */
 export interface HeaderActions {
   sort?: Sort[];
   onSort?(sort: Sort[]): void;
-  onMenu?(column: ColumnInfo, anchor: Element): void;
-  onRename?(column: string, name: string): void;
+  onMenu?(column: GridColumn, anchor: Element): void;
+  /** Gives whether the name was taken. */
+  onRename?(column: string, name: string): Promise<boolean>;
   onMove?(column: string, before: string | undefined): void;
-  details?(column: ColumnInfo): ComponentChildren;
+  details?(column: GridColumn): ComponentChildren;
 }
 
-interface HeaderProps extends HeaderActions {
-  column: ColumnInfo;
+interface HeaderProps {
+  actions: HeaderActions;
+  column: GridColumn;
+  isPinned: boolean;
   next: string | undefined;
   index: number;
   left: number;
@@ -30,7 +34,7 @@ interface HeaderProps extends HeaderActions {
   onResize(width: number): void;
 }
 
-const DRAGGED = "application/x-unsnarl-column";
+export const DRAGGED = "application/x-unsnarl-column";
 
 /** Ascending, descending, then not at all. With `adds`, the other sorts stay. */
 export function nextSort(sort: Sort[], column: string, adds: boolean): Sort[] {
@@ -41,20 +45,9 @@ export function nextSort(sort: Sort[], column: string, adds: boolean): Sort[] {
   ];
 }
 
-export function Header({
-  column,
-  next,
-  index,
-  left,
-  width,
-  sort = [],
-  onSort,
-  onMenu,
-  onRename,
-  onMove,
-  onResize,
-  details,
-}: HeaderProps): JSX.Element {
+export function Header({ actions, column, next, index, isPinned, left, width, onResize }: HeaderProps): JSX.Element {
+  const { onMenu, details } = actions;
+  const { sort = [], onSort, onRename, onMove }: HeaderActions = column.relative ? {} : actions;
   const { name, type } = column;
   const [isRenaming, setRenaming] = useState(false);
   const [side, setSide] = useState<"before" | "after">();
@@ -79,15 +72,14 @@ export function Header({
     if (onRename) clearTimeout(click.current);
     setRenaming(onRename !== undefined);
   };
-  const onKeyDown = (event: TargetedKeyboardEvent<HTMLInputElement>): void => {
-    const wanted = event.currentTarget.value.trim();
+  const onKeyDown = async (event: TargetedKeyboardEvent<HTMLInputElement>): Promise<void> => {
+    const [wanted, grid] = [event.currentTarget.value.trim(), event.currentTarget.closest<HTMLElement>("[role=grid]")];
     event.stopPropagation();
-    if (event.key === "Enter" && wanted && wanted !== name) onRename?.(name, wanted);
-    if (event.key === "Enter" || event.key === "Escape")
-      event.currentTarget.closest<HTMLElement>("[role=grid]")?.focus();
+    if (event.key === "Enter" && wanted && wanted !== name && !(await onRename?.(name, wanted))) return;
+    if (event.key === "Enter" || event.key === "Escape") grid?.focus();
   };
   const onDragOver = (event: TargetedDragEvent<HTMLElement>): void => {
-    if (!event.dataTransfer?.types.includes(DRAGGED)) return;
+    if (!onMove || !event.dataTransfer?.types.includes(DRAGGED)) return;
     event.preventDefault();
     setSide(event.clientX - event.currentTarget.getBoundingClientRect().left < width / 2 ? "before" : "after");
   };
@@ -105,7 +97,7 @@ export function Header({
     <div
       role="columnheader"
       tabIndex={-1}
-      class={`grid-header ${side ?? ""}`}
+      class={`grid-header ${side ?? ""} ${isPinned ? "pinned" : ""}`}
       aria-colindex={index + 2}
       aria-label={name}
       aria-sort={own && (own.descending ? "descending" : "ascending")}

@@ -1,8 +1,7 @@
 import { count } from "../format";
 import { tell, tellError } from "../state/activity";
-import type { Rows, Span } from "./rows";
+import { type Rows, type Span, WHOLE_CELL } from "./rows";
 
-export const WHOLE_CELL = 2 ** 31;
 const MOST_CELLS = 200_000;
 
 function escaped(text: string): string {
@@ -17,15 +16,19 @@ function asText(table: string[][]): string {
   return table.map((row) => row.map(field).join("\t")).join("\n");
 }
 
-function asHtml(table: string[][], columns: Rows["columns"]): string {
-  const style = (column: number): string =>
-    columns[column]?.type === "text" ? ` style="mso-number-format:'\\@'"` : "";
-  const cell = (text: string, column: number): string => `<td${style(column)}>${escaped(text)}</td>`;
-  return `<table>${table.map((row) => `<tr>${row.map(cell).join("")}</tr>`).join("")}</table>`;
+function asHtml(table: string[][], isText: (row: number, column: number) => boolean): string {
+  const cell = (text: string, row: number, column: number): string =>
+    `<td${isText(row, column) ? ` style="mso-number-format:'\\@'"` : ""}>${escaped(text)}</td>`;
+  const rows = table.map((texts, row) => `<tr>${texts.map((text, column) => cell(text, row, column)).join("")}</tr>`);
+  return `<table>${rows.join("")}</table>`;
 }
 
 /** Copies one cell as it is, and several as a table, in which spreadsheets take text for text. */
-export async function copyCells(source: Rows, rows: Span, columns: Span): Promise<void> {
+export async function copyCells(source: Rows, rows: Span, columns: Span, hasHeaders = false): Promise<void> {
+  const copied = source.columns.slice(...columns);
+  const head = hasHeaders ? [copied.map(({ name }) => name)] : [];
+  const isText = (row: number, column: number): boolean =>
+    row < head.length || copied[column]?.type === "text" || copied[column]?.relative !== undefined;
   const cells = (rows[1] - rows[0]) * (columns[1] - columns[0]);
   if (cells > MOST_CELLS)
     return void tell(
@@ -38,11 +41,11 @@ export async function copyCells(source: Rows, rows: Span, columns: Span): Promis
     );
   const table = source
     .fetch(rows, columns, WHOLE_CELL)
-    .then((page) => page.rows.map((_, row) => page.cells.map((column) => column[row] ?? "")));
+    .then((page) => [...head, ...page.rows.map((_, row) => page.cells.map((column) => column[row] ?? ""))]);
   const writers: Record<string, (own: string[][]) => string> =
-    cells === 1
+    cells === 1 && !hasHeaders
       ? { "text/plain": (own) => own[0]?.[0] ?? "" }
-      : { "text/plain": asText, "text/html": (own) => asHtml(own, source.columns.slice(columns[0])) };
+      : { "text/plain": asText, "text/html": (own) => asHtml(own, isText) };
   const blobs = Object.entries(writers).map(([type, write]) => [
     type,
     table.then((own) => new Blob([write(own)], { type })),

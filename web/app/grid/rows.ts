@@ -4,31 +4,69 @@ import { useEffect, useMemo, useState } from "preact/hooks";
 import { messageOf } from "../../lib/errors";
 import { watch } from "../state/activity";
 import { ask } from "../state/core";
-import type { ColumnInfo, Page, Preview, TableInfo, TableRef, View } from "../types";
+import { type Arrangement, type GridColumn, gridColumns } from "../state/layout";
+import type { Page, Preview, TableInfo, TableRef, Total, View } from "../types";
 
 export type Span = [start: number, end: number];
+
+export function numbers([start, end]: Span): number[] {
+  return Array.from({ length: Math.max(0, end - start) }, (_, index) => start + index);
+}
 
 export interface Rows {
   /** Changes when the cells do. */
   id: string;
   /** Stays while it is the same table to the user, who expects to stay at the same place in it. */
   name: string;
-  columns: ColumnInfo[];
+  columns: GridColumn[];
+  /** How many of the first columns stay in place. */
+  pinned: number;
   /** How many rows there are before any filter. */
   count: number;
   fetch(rows: Span, columns: Span, letters: number, signal?: AbortSignal): Promise<Page>;
+  total?(rows: Span, columns: Span, signal: AbortSignal): Promise<Total | null>;
 }
 
-export function tableRows(table: TableInfo, view: View = {}, before: TableRef | null = null): Rows {
+export function tableRows(
+  table: TableInfo,
+  view: View = {},
+  before: TableRef | null = null,
+  { columns, pinned }: Arrangement = { columns: gridColumns({ ...table, relatives: [] }), pinned: 0 },
+): Rows {
   const label = view.search ? "Searching" : view.sort?.length ? "Sorting" : "Fetching rows";
+  const places = columns.map(({ place }) => place);
+  const part = (rows: Span, across: Span): { at: TableRef; view: View; rows: Span; columns: number[] } => ({
+    at: table.at,
+    view,
+    rows,
+    columns: places.slice(...across),
+  });
   return {
-    id: JSON.stringify([table.at, view, before]),
+    id: JSON.stringify([table.at, view, before, places]),
     name: JSON.stringify([table.name, view]),
-    columns: table.columns,
+    columns,
+    pinned,
     count: table.rows,
-    fetch: (rows, columns, letters, signal) =>
-      watch(label, (watching) => ask("page", { at: table.at, view, rows, columns, letters, before }, watching), signal),
+    fetch: (rows, across, letters, signal) =>
+      watch(label, (watching) => ask("page", { ...part(rows, across), letters, before }, watching), signal),
+    total: before
+      ? undefined
+      : (rows, across, signal) => ask("total", part(rows, across), { signal, background: true }),
   };
+}
+
+export const WHOLE_CELL = 2 ** 31;
+
+/** The whole cells of one row, by their columns' names. */
+export async function recordAt(table: TableInfo, row: number, names?: string[]): Promise<Map<string, string | null>> {
+  const wanted = gridColumns({ ...table, relatives: [] }).filter(({ name }) => names?.includes(name) ?? true);
+  const source = tableRows(table, {}, null, { columns: wanted, pinned: 0 });
+  const { cells } = await source.fetch([row, row + 1], [0, wanted.length], WHOLE_CELL);
+  return new Map(wanted.map(({ name }, place) => [name, cells[place]?.[0] ?? null]));
+}
+
+export async function valueAt(table: TableInfo, row: number, name: string): Promise<string | null> {
+  return (await recordAt(table, row, [name])).get(name) ?? null;
 }
 
 export function previewRows({ name, columns, rows }: Preview): Rows {
@@ -37,7 +75,8 @@ export function previewRows({ name, columns, rows }: Preview): Rows {
   return {
     id: `first rows of ${name}`,
     name,
-    columns: columns.map((own, id) => ({ id, name: own, type: "", fields: [] })),
+    columns: columns.map((own, id) => ({ id, place: id, key: String(id), name: own, type: "", fields: [] })),
+    pinned: 0,
     count: rows.length,
     async fetch(from, across) {
       // In a task of their own: with the grid's first layout, the cells would block the page noticeably.
@@ -72,7 +111,7 @@ export interface Blocks {
 }
 
 /** Keeps the blocks under the visible cells fetched, one at a time so that a fast scroll queues nothing up. */
-export function useBlocks(source: Rows, rows: Span, columns: Span): Blocks {
+export function useBlocks(source: Rows, rows: Span, columns: number[]): Blocks {
   const state = useMemo(
     () => ({
       pages: new Map<string, Page>(),
@@ -92,9 +131,10 @@ export function useBlocks(source: Rows, rows: Span, columns: Span): Blocks {
         (_, index) => Math.floor(start / size) + index,
       );
     const around: Span[] = [rows, [Math.max(0, rows[0] - 20), Math.min(rows[1] + 20, state.total ?? 0)]];
+    const sideways = columns.length > 0 ? [...new Set(columns.map((own) => Math.floor(own / BLOCK.columns)))] : [0];
     const wanted = around
       .flatMap((span) => blocks(span, BLOCK.rows))
-      .flatMap((down) => blocks(columns, BLOCK.columns).map((across) => [down, across] as const));
+      .flatMap((down) => sideways.map((across) => [down, across] as const));
     const next = wanted.find((block) => !state.pages.has(String(block)));
     if (!next || state.isBusy || state.error) return;
     state.isBusy = true;

@@ -4,7 +4,6 @@
 import type { RefObject } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 
-export const ROW_HEIGHT = 26;
 /** Below every browser's cap, even when the page is zoomed. */
 const MOST_PIXELS = 4_000_000;
 
@@ -23,14 +22,14 @@ export interface Scroll {
   onWheel(event: WheelEvent): void;
 }
 
-export function useScroll(total: number, headerHeight: number): Scroll {
+export function useScroll(total: number, headerHeight: number, rowHeight: number): Scroll {
   const ref = useRef<HTMLDivElement>(null);
   const [{ width, height }, setSize] = useState({ width: 0, height: 0 });
   const [place, setPlace] = useState({ top: 0, left: 0 });
   const ownScroll = useRef(-1);
-  const fit = Math.max(1, Math.floor((height - headerHeight) / ROW_HEIGHT));
+  const fit = Math.max(1, Math.floor((height - headerHeight) / rowHeight));
   const last = Math.max(0, total - fit);
-  const range = Math.min(last * ROW_HEIGHT, MOST_PIXELS);
+  const range = Math.min(last * rowHeight, MOST_PIXELS);
 
   useLayoutEffect(() => {
     const element = ref.current;
@@ -68,7 +67,7 @@ export function useScroll(total: number, headerHeight: number): Scroll {
       if (range < MOST_PIXELS || event.ctrlKey || event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY))
         return;
       event.preventDefault();
-      goTo(place.top + (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? event.deltaY / ROW_HEIGHT : event.deltaY));
+      goTo(place.top + (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? event.deltaY / rowHeight : event.deltaY));
     },
   };
 }

@@ -1,11 +1,11 @@
 // How wide each column is: fitted to the first cells that were seen, until the user resizes it.
 
-import type { ColumnInfo } from "../types";
+import type { GridColumn } from "../state/layout";
 
 /** By the grid's label and the column's name and type, so that a width outlasts steps and changes of view. */
 export const widths = new Map<string, number>();
 
-export function widthKey(label: string, { name, type }: ColumnInfo): string {
+export function widthKey(label: string, { name, type }: GridColumn): string {
   return JSON.stringify([label, name, type]);
 }
 
@@ -21,6 +21,7 @@ function measure(texts: string[], weight: number): number {
   return Math.max(0, ...longest.map((text) => pen?.measureText(text.slice(0, 60).replace(/\d/g, "0")).width ?? 0));
 }
 
-export function fittedWidth(name: string, cells: string[], least: number): number {
-  return Math.ceil(Math.min(340, Math.max(least, measure([name], 600) + 52, measure(cells, 400) + 22)));
+export function fittedWidth({ name, relative }: GridColumn, cells: string[], least: number): number {
+  const [most, margin] = relative ? [280, 40] : [340, 22];
+  return Math.ceil(Math.min(most, Math.max(least, measure([name], 600) + 52, measure(cells, 400) + margin)));
 }

@@ -3,9 +3,10 @@ import { useState } from "preact/hooks";
 import { Dialog } from "../controls/Dialog";
 import { Check, Empty, Field, Note, Select } from "../controls/inputs";
 import { count, counted } from "../format";
+import { CellText } from "../grid/CellText";
 import { addStep } from "../state/steps";
 import { useAnswer } from "../state/useAnswer";
-import type { Method, TableInfo } from "../types";
+import type { Cluster, Method, TableInfo } from "../types";
 
 const METHODS: Record<Method, [string, string]> = {
   fingerprint: [
@@ -14,13 +15,14 @@ const METHODS: Record<Method, [string, string]> = {
   ],
   ngram: ["N-gram", "The same pairs of letters, so spaces may differ too."],
   edit_distance: ["Edit distance", "One typing slip apart, or two in long values. Check each one."],
+  phonetic: ["Phonetic", "Words that sound alike in English, such as Smith and Smyth. Check each one."],
 };
 const PAGE = 100;
 
 export function ClustersDialog({ table, column }: { table: TableInfo; column: string }): JSX.Element {
   const [method, setMethod] = useState<Method>("fingerprint");
   const [shown, setShown] = useState(PAGE);
-  /** Both go by a cluster's most usual spelling. */
+  /** Both go by the spelling that is proposed for a cluster. */
   const [ticked, setTicked] = useState(new Set<string>());
   const [names, setNames] = useState(new Map<string, string>());
   const { value, error, isPending } = useAnswer(
@@ -29,7 +31,7 @@ export function ClustersDialog({ table, column }: { table: TableInfo; column: st
     { label: "Finding clusters" },
   );
   const clusters = isPending ? [] : (value?.clusters ?? []);
-  const usualOf = (cluster: [string, number][]): string => cluster[0]?.[0] ?? "";
+  const usualOf = (cluster: Cluster): string => cluster.tidiest;
   const tick = (usual: string, isOn: boolean): void =>
     setTicked(new Set(isOn ? [...ticked, usual] : [...ticked].filter((other) => other !== usual)));
   const choose = (usual: string, into: string): void => {
@@ -38,7 +40,7 @@ export function ClustersDialog({ table, column }: { table: TableInfo; column: st
   };
   const values = clusters
     .filter((cluster) => ticked.has(usualOf(cluster)))
-    .flatMap((cluster) => cluster.map(([text]) => [text, names.get(usualOf(cluster)) ?? usualOf(cluster)]))
+    .flatMap((cluster) => cluster.spellings.map(([text]) => [text, names.get(usualOf(cluster)) ?? usualOf(cluster)]))
     .filter(([text, into]) => text !== into);
   const changeMethod = (next: string | undefined): void => {
     setMethod(next as Method);
@@ -89,9 +91,12 @@ export function ClustersDialog({ table, column }: { table: TableInfo; column: st
           return (
             <li key={usual}>
               <div class="row">
-                {cluster.map(([text, rows]) => (
+                {cluster.spellings.map(([text, rows]) => (
                   <button key={text} type="button" title="Merge into this spelling" onClick={() => choose(usual, text)}>
-                    <span class="exact">{text}</span> <small>{count(rows)}</small>
+                    <span class="exact">
+                      <CellText text={text} />
+                    </span>{" "}
+                    <small>{count(rows)}</small>
                   </button>
                 ))}
               </div>

@@ -1,120 +1,21 @@
 // Profiles of columns, whose values and ranges filter the grid.
 
-import type { JSX, TargetedPointerEvent } from "preact";
-import { useEffect, useRef, useState } from "preact/hooks";
+import type { JSX } from "preact";
+import { useRef, useState } from "preact/hooks";
+import { dataColumns, familyOf } from "../controls/columns";
 import { IconButton } from "../controls/Icon";
-import { Note, named, Select, TextInput } from "../controls/inputs";
-import { count, percent } from "../format";
-import { drawer, facets, openFacet, setView, table, view } from "../state/ui";
+import { type Choice, Note, Select, TextInput } from "../controls/inputs";
+import { count, forTheEye, percent } from "../format";
+import { CellText } from "../grid/CellText";
+import { addStep, beginStep, shown } from "../state/steps";
+import { drawer, type Faceted, facets, isSame, isThere, openFacet, setView, table, tableOf, view } from "../state/ui";
 import { useAnswer } from "../state/useAnswer";
-import type { Bin, ColumnInfo, Condition, Profile, Sketch, TableInfo } from "../types";
+import type { Condition, Profile, Step, TableInfo } from "../types";
+import { FacetValue } from "./FacetValue";
+import { Histogram } from "./Histogram";
 
-function Bars({ counts }: { counts: number[] }): JSX.Element {
-  const most = Math.max(1, ...counts);
-  return (
-    <>
-      {counts.map((own, index) => (
-        <i key={index} style={{ height: own === 0 ? 0 : `${Math.max(6, (100 * own) / most)}%` }} />
-      ))}
-    </>
-  );
-}
-
-/** By the id of a column's values, so that scrolling back to a column asks nothing again. */
-const sketches = new Map<number, Sketch>();
-
-export function HeaderProfile({ own, column }: { own: TableInfo; column: ColumnInfo }): JSX.Element {
-  const answer = useAnswer("sketch", sketches.has(column.id) ? undefined : { at: own.at, column: column.name }, {
-    delay: 150,
-  });
-  if (answer.value && !answer.isPending) sketches.set(column.id, answer.value);
-  const sketch = sketches.get(column.id);
-  return (
-    <button
-      type="button"
-      class="grid-profile"
-      tabIndex={-1}
-      title="Profile and filter"
-      onClick={() => openFacet(column.name)}
-    >
-      <span class="unseen">Profile of {column.name}:</span>
-      <span class="grid-type">
-        {column.type}
-        {sketch && sketch.gaps > 0 && <span class="warning">{percent(sketch.gaps, own.rows)} gaps</span>}
-      </span>
-      <span class={sketch?.is_ranked ? "bars ranked" : "bars"}>{sketch && <Bars counts={sketch.bars} />}</span>
-    </button>
-  );
-}
-
-function Histogram({
-  bins,
-  range,
-  onRange,
-}: {
-  bins: Bin[];
-  range?: Condition;
-  onRange(from: string, to: string): void;
-}): JSX.Element {
-  const [drag, setDrag] = useState<[number, number]>();
-  const bounds = range?.values?.map((value) => value ?? "") ?? [];
-  const [from = "", to = ""] = range?.test === "at_most" ? ["", ...bounds] : bounds;
-  const [typed, setTyped] = useState([from, to]);
-  useEffect(() => setTyped((now) => now.with(0, from)), [from]);
-  useEffect(() => setTyped((now) => now.with(1, to)), [to]);
-  const filled = bins.filter((bin) => bin.least !== null);
-  const [least, most] = [filled[0]?.least ?? "", filled.at(-1)?.most ?? ""];
-  const binAt = ({ clientX, currentTarget }: TargetedPointerEvent<HTMLElement>): number => {
-    const box = currentTarget.getBoundingClientRect();
-    return Math.max(0, Math.min(bins.length - 1, Math.floor(((clientX - box.left) / box.width) * bins.length)));
-  };
-  const start = (event: TargetedPointerEvent<HTMLElement>): void => {
-    event.currentTarget.setPointerCapture(event.pointerId);
-    setDrag([binAt(event), binAt(event)]);
-  };
-  const finish = (): void => {
-    const inside = drag ? bins.slice(Math.min(...drag), Math.max(...drag) + 1).filter((bin) => bin.least !== null) : [];
-    setDrag(undefined);
-    if (inside.length > 0) onRange(inside[0]?.least ?? "", inside.at(-1)?.most ?? "");
-  };
-  const peak = Math.max(1, ...bins.map((bin) => bin.count));
-  const isPicked = (bin: Bin, index: number): boolean =>
-    drag ? index >= Math.min(...drag) && index <= Math.max(...drag) : !range || bin.picked > 0;
-  const commit = (): void => onRange(typed[0] ?? "", typed[1] ?? "");
-  return (
-    <>
-      <div
-        class="histogram"
-        role="img"
-        aria-label="Histogram. Drag over it to filter, or type a range below."
-        onPointerDown={start}
-        onPointerMove={(event) => drag && setDrag([drag[0], binAt(event)])}
-        onPointerUp={finish}
-      >
-        {bins.map((bin, index) => (
-          <span
-            key={index}
-            class={isPicked(bin, index) ? "picked" : undefined}
-            title={`${bin.label}: ${count(bin.count)}`}
-          >
-            <i style={{ height: bin.count === 0 ? 0 : `${Math.max(3, (100 * bin.count) / peak)}%` }} />
-          </span>
-        ))}
-      </div>
-      <div class={least.length > 12 ? "range long" : "range"}>
-        {["From", "To"].map((label, end) => (
-          <input
-            key={label}
-            aria-label={label}
-            placeholder={end ? most : least}
-            value={typed[end]}
-            onInput={(event) => setTyped(typed.with(end, event.currentTarget.value))}
-            onChange={commit}
-          />
-        ))}
-      </div>
-    </>
-  );
+function titleOf({ column, child }: Faceted): string {
+  return child ? `${child.replace(`${table.value?.name}_`, "")}: ${column}` : column;
 }
 
 function Facts({ profile }: { profile: Profile }): JSX.Element {
@@ -126,69 +27,110 @@ function Facts({ profile }: { profile: Profile }): JSX.Element {
   ];
   return (
     <dl class="facts">
-      {facts.map(([name, value]) => (
+      {facts.map(([name, value = ""]) => (
         <div key={name}>
           <dt>{name}</dt>
-          <dd title={value}>{value}</dd>
+          <dd title={value}>{name === "Average" ? forTheEye(value) : value}</dd>
         </div>
       ))}
     </dl>
   );
 }
 
-function Facet({ own, column }: { own: TableInfo; column: string }): JSX.Element {
+/** Changes a value in the rows that the facet counts. Where no step can say which those are, its form shows what it would do. */
+async function replace(of: Faceted, others: Condition[], old: string | null, text: string): Promise<boolean> {
+  const own = { table: tableOf(of)?.name ?? "", where: of.child ? [] : others };
+  const step: Step =
+    old === null
+      ? { ...own, step: "fill_nulls", column: of.column, value: text }
+      : { ...own, step: "replace_values", column: of.column, values: [[old, text]] };
+  if (!view.value.search && !(of.child && others.length > 0)) return Boolean(await addStep(step));
+  beginStep(step);
+  return false;
+}
+
+function Facet({ own, of }: { own: TableInfo; of: Faceted }): JSX.Element {
   const [search, setSearch] = useState("");
-  const [limit, setLimit] = useState(8);
+  const [limit, setLimit] = useState(10);
+  const [isByName, setByName] = useState(false);
+  const title = titleOf(of);
   const { filters = [] } = view.value;
-  const isOwn = (filter: Condition): boolean => filter.column === column && !filter.up && !filter.bucket;
-  const mine = filters.find(isOwn);
+  const isOwn = (filter: Condition): boolean => isSame(filter, of) && !filter.up && !filter.bucket;
+  const [mine, others] = [filters.find(isOwn), filters.filter((filter) => !isOwn(filter))];
   const { value, error, isPending } = useAnswer(
     "profile",
-    { at: own.at, column, view: { ...view.value, sort: [] }, search, limit },
-    { label: `Profiling ${column}`, delay: 40 },
+    { at: own.at, facet: { ...of, search, limit, by_name: isByName }, view: { ...view.value, sort: [] } },
+    { label: `Profiling ${title}`, delay: 40 },
   );
   // A bound that is refused must stay on screen, to be put right.
   const last = useRef(value);
   last.current = value ?? last.current;
   const profile = last.current;
   const set = (test: Condition["test"], values: Condition["values"]): void =>
-    setView({
-      filters: [...filters.filter((filter) => !isOwn(filter)), ...(values?.length ? [{ column, test, values }] : [])],
-    });
-  const picked = mine?.test === "is" ? (mine.values ?? []) : [];
+    setView({ filters: [...others, ...(values?.length ? [{ ...of, test, values }] : [])] });
+  const test = mine?.test === "is_not" ? "is_not" : "is";
+  const picked = mine?.test === test ? (mine.values ?? []) : [];
+  const isText = tableOf(of)?.columns.find(({ name }) => name === of.column)?.type === "text";
   const remove = (): void => {
-    const columns = facets.value?.columns.filter((other) => other !== column) ?? [];
+    const columns = facets.value?.columns.filter((other) => other !== of) ?? [];
     [facets.value, drawer.value] = [{ table: own.name, columns }, columns.length > 0 ? drawer.value : undefined];
   };
-  const row = (
-    key: string,
-    text: JSX.Element | string,
-    rows: number,
-    isOn: boolean,
-    toggle: () => void,
-  ): JSX.Element => (
-    <li key={key}>
-      <button
-        type="button"
-        aria-pressed={isOn}
-        style={{ "--share": `${(100 * rows) / Math.max(1, profile?.rows ?? 1)}%` }}
-        onClick={toggle}
-      >
-        <span>{text}</span>
-        <small>{count(rows)}</small>
-      </button>
-    </li>
+  const edit = async (old: string | null, text: string): Promise<boolean> => {
+    const isDone = await replace(of, others, old, text);
+    if (isDone && picked.includes(old))
+      set(test, [...new Set(picked.map((each) => (each === old ? text || null : each)))]);
+    return isDone;
+  };
+  const drawValue = ([text, rows]: Profile["top"][number]): JSX.Element => (
+    <FacetValue
+      key={JSON.stringify(text)}
+      rows={rows}
+      total={profile?.rows ?? 0}
+      isOn={picked.includes(text)}
+      onToggle={() => set(test, picked.includes(text) ? picked.filter((other) => other !== text) : [...picked, text])}
+      edit={isText && !text?.includes("\n") ? { value: text ?? "", run: (next) => edit(text, next) } : undefined}
+    >
+      {text ? <CellText text={text.slice(0, 200)} /> : <i>{text === null ? "null" : "empty text"}</i>}
+    </FacetValue>
   );
+  const drawPattern = ({ pattern, regex, rows, example, is_rare }: Profile["patterns"][number]): JSX.Element => {
+    const isOn = mine?.test === "matches" && mine.values?.[0] === regex;
+    return (
+      <FacetValue
+        key={pattern}
+        rows={rows}
+        total={profile?.rows ?? 0}
+        isOn={isOn}
+        onToggle={() => set("matches", isOn ? [] : [regex])}
+      >
+        <span title={`For example: ${example}`}>
+          <code>{pattern}</code>
+          {is_rare && <span class="warning"> rare: {example}</span>}
+        </span>
+      </FacetValue>
+    );
+  };
   return (
-    <section class={isPending ? "facet stale" : "facet"} aria-label={`Profile of ${column}`}>
+    <section class={isPending ? "facet stale" : "facet"} aria-label={`Profile of ${title}`}>
       <div class="panel-head">
-        <h3 title={column}>{column}</h3>
+        <h3 title={title}>{title}</h3>
+        {picked.length > 0 && (
+          <button
+            type="button"
+            class="toggle"
+            title="Show every row but these"
+            aria-pressed={test === "is_not"}
+            onClick={() => set(test === "is" ? "is_not" : "is", picked)}
+          >
+            Invert
+          </button>
+        )}
         {mine && (
           <button type="button" class="link" onClick={() => set("is", [])}>
             Clear
           </button>
         )}
-        <IconButton name="close" label={`Close the profile of ${column}`} onClick={remove} />
+        <IconButton name="close" label={`Close the profile of ${title}`} onClick={remove} />
       </div>
       {error && <Note tone="error">{error}</Note>}
       {!profile && !error && <p class="muted">Counting every row…</p>}
@@ -203,49 +145,29 @@ function Facet({ own, column }: { own: TableInfo; column: string }): JSX.Element
               }
             />
           )}
-          <Facts profile={profile} />
-          <h4>Top values</h4>
-          {profile.distinct > 8 && (
-            <TextInput
-              label={`Find a value of ${column}`}
-              placeholder="Find a value…"
-              value={search}
-              onChange={setSearch}
-            />
-          )}
-          <ul class="values">
-            {profile.top.map(([value, rows]) =>
-              row(
-                JSON.stringify(value),
-                value ? value.slice(0, 200) : <i>{value === null ? "null" : "empty text"}</i>,
-                rows,
-                picked.includes(value),
-                () =>
-                  set("is", picked.includes(value) ? picked.filter((other) => other !== value) : [...picked, value]),
-              ),
+          <div class="facet-tools">
+            {profile.distinct > 10 && (
+              <TextInput
+                label={`Find a value of ${title}`}
+                placeholder="Find a value…"
+                value={search}
+                onChange={setSearch}
+              />
             )}
-          </ul>
+            <button type="button" class="toggle" aria-pressed={isByName} onClick={() => setByName(!isByName)}>
+              Sort by name
+            </button>
+          </div>
+          <ul class={test === "is" ? "values" : "values inverted"}>{profile.top.map(drawValue)}</ul>
           {profile.top.length >= limit && profile.distinct > limit && (
             <button type="button" class="link" onClick={() => setLimit(limit * 4)}>
               More values
             </button>
           )}
+          <h4>Facts</h4>
+          <Facts profile={profile} />
           {profile.patterns.length > 0 && <h4>Patterns</h4>}
-          <ul class="values">
-            {profile.patterns.map(({ pattern, regex, rows, example, is_rare }) => {
-              const isOn = mine?.test === "matches" && mine.values?.[0] === regex;
-              return row(
-                pattern,
-                <span title={`For example: ${example}`}>
-                  <code>{pattern}</code>
-                  {is_rare && <span class="warning"> rare: {example}</span>}
-                </span>,
-                rows,
-                isOn,
-                () => set("matches", isOn ? [] : [regex]),
-              );
-            })}
-          </ul>
+          <ul class="values">{profile.patterns.map(drawPattern)}</ul>
         </>
       )}
     </section>
@@ -254,8 +176,13 @@ function Facet({ own, column }: { own: TableInfo; column: string }): JSX.Element
 
 export function Facets(): JSX.Element {
   const own = table.value as TableInfo;
-  const names = own.columns.map(({ name }) => name);
-  const columns = facets.value?.columns.filter((column) => names.includes(column)) ?? [];
+  const tables = shown.value.info?.tables ?? [];
+  const open = facets.value?.columns.filter(isThere) ?? [];
+  const below = tables.filter((other) => familyOf(tables, other).slice(1).includes(own));
+  const offered: Faceted[] = [
+    ...own.columns.map(({ name }) => ({ column: name })),
+    ...below.flatMap((child) => dataColumns(child).map(({ name }) => ({ column: name, child: child.name }))),
+  ].filter((of) => !open.some((other) => isSame(of, other)));
   const close = (): void => {
     [facets.value, drawer.value] = [undefined, undefined];
   };
@@ -272,12 +199,12 @@ export function Facets(): JSX.Element {
           label="Add a profile"
           value={undefined}
           blank="Add a column…"
-          choices={named(names.filter((name) => !columns.includes(name)))}
-          onChange={(name) => name && openFacet(name)}
+          choices={offered.map((of, place): Choice => [String(place), titleOf(of)])}
+          onChange={(place) => offered.slice(Number(place), Number(place) + 1).map(openFacet)}
         />
       </div>
-      {columns.map((column) => (
-        <Facet key={column} own={own} column={column} />
+      {open.map((of) => (
+        <Facet key={JSON.stringify(of)} own={own} of={of} />
       ))}
     </>
   );

@@ -4,7 +4,7 @@ import { Dialog } from "../controls/Dialog";
 import { Field, Note, named, Select } from "../controls/inputs";
 import { Settings } from "../controls/Settings";
 import { count } from "../format";
-import { defaults, missing, tidied } from "../state/steps";
+import { defaults, missing, tidied } from "../state/forms";
 import { tab } from "../state/ui";
 import { useAnswer } from "../state/useAnswer";
 import { changeRecipe, info, vocabulary } from "../state/work";

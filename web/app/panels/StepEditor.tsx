@@ -4,7 +4,8 @@ import { IconButton } from "../controls/Icon";
 import { Field, Note, named, Select } from "../controls/inputs";
 import { Settings } from "../controls/Settings";
 import { counted } from "../format";
-import { addStep, type Draft, draft, formOf, missing, shown } from "../state/steps";
+import { formOf, missing } from "../state/forms";
+import { addSteps, type Draft, draft, setDraft, shown, stepsOf } from "../state/steps";
 import { drawer, showTable } from "../state/ui";
 import { useAnswer } from "../state/useAnswer";
 import type { Step } from "../types";
@@ -15,7 +16,8 @@ function close(): void {
   requestAnimationFrame(() => document.querySelector<HTMLElement>("[role=grid]")?.focus());
 }
 
-export function StepEditor({ draft: { step, index, isNew } }: { draft: Draft }): JSX.Element | null {
+export function StepEditor({ draft: own }: { draft: Draft }): JSX.Element | null {
+  const { step, index, start, columns } = own;
   const form = formOf(step.step);
   const ref = useRef<HTMLFormElement>(null);
   const { info, before, report, error, isPending } = shown.value;
@@ -35,14 +37,13 @@ export function StepEditor({ draft: { step, index, isNew } }: { draft: Draft }):
   }, [step.step, index]);
   if (!form) return null;
 
-  const lacking = missing(form, step);
-  const set = (values: Record<string, unknown>): void => {
-    draft.value = { step: values as Step, index, isNew };
-  };
+  const lacking = missing(form, step, tables);
+  const set = (values: Record<string, unknown>): void => setDraft(values as Step);
+  const settings = form.settings.filter(({ key }) => !columns || (key !== "column" && key !== "into"));
   const apply = async (event: Event): Promise<void> => {
     event.preventDefault();
     if (lacking || (error && !isPending)) return;
-    const made = await addStep(step, index, !isNew);
+    const made = await addSteps(stepsOf(own, tables), index, !start);
     if (made) showTable(made.table);
     if (made) close();
   };
@@ -60,7 +61,8 @@ export function StepEditor({ draft: { step, index, isNew } }: { draft: Draft }):
       </div>
       <div class="form">
         <p class="muted">{form.help}</p>
-        {!isNew && (
+        {columns && <p>One step for each of {columns.join(", ")}.</p>}
+        {!start && (
           <Field label="Table">
             <Select
               label="Table"
@@ -70,7 +72,7 @@ export function StepEditor({ draft: { step, index, isNew } }: { draft: Draft }):
             />
           </Field>
         )}
-        <Settings form={form} values={step} tables={tables} onChange={set} />
+        <Settings form={{ ...form, settings }} values={step} tables={tables} onChange={set} />
       </div>
       <div class={isPending ? "outcome stale" : "outcome"} role="status">
         {lacking && <p class="muted">Fill in “{lacking}” to see a preview.</p>}

@@ -2,7 +2,7 @@ import type { JSX } from "preact";
 import { Icon, IconButton } from "../controls/Icon";
 import { type Item, openMenu } from "../controls/Menu";
 import { count, counted } from "../format";
-import { addStep, beginStep, changeSteps, editStep, formOf, missing, point } from "../state/steps";
+import { addStep, beginStep, changeSteps, editStep, point } from "../state/steps";
 import { showTable, tab, table } from "../state/ui";
 import { useAnswer } from "../state/useAnswer";
 import { info, work } from "../state/work";
@@ -41,12 +41,14 @@ function Suggestions(): JSX.Element | null {
         <h2>Suggestions</h2>
       </div>
       <ul class="suggestions">
-        {value.map(({ label, step }) => (
+        {value.map(({ label, step, opens_form }) => (
           <li key={label}>
             <button
               type="button"
               class="quiet"
-              onClick={() => (missing(formOf(step.step), step) ? beginStep(step) : addStep(step))}
+              onClick={() =>
+                opens_form ? beginStep(step) : addStep(step).then((made) => made && showTable(made.table))
+              }
             >
               <Icon name="add" />
               <span>{label}</span>

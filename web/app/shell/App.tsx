@@ -2,6 +2,7 @@ import { Fragment, type JSX, type TargetedKeyboardEvent } from "preact";
 import { Icon, IconButton } from "../controls/Icon";
 import { Menu, MenuButton } from "../controls/Menu";
 import { count, percent } from "../format";
+import { Columns } from "../panels/Columns";
 import { Facets } from "../panels/Facets";
 import { StepEditor } from "../panels/StepEditor";
 import { Steps } from "../panels/Steps";
@@ -9,7 +10,7 @@ import { Tables } from "../panels/Tables";
 import { activities, dismiss, messages } from "../state/activity";
 import { isSqlAwaited, sqlShare } from "../state/core";
 import { draft } from "../state/steps";
-import { dialog, drawer, facets, TABS, type Tab, tab, table } from "../state/ui";
+import { dialog, drawer, facets, folded, type Side, TABS, type Tab, tab, table } from "../state/ui";
 import { firstRows, future, info, past, redo, undo, work } from "../state/work";
 import { ChecksView, useFailingRules } from "../views/ChecksView";
 import { ProblemsView, problemCount } from "../views/ProblemsView";
@@ -24,8 +25,11 @@ import { offline } from "./offline";
 
 const VIEWS = { data: TableView, summarise: SummaryView, sql: SqlView, checks: ChecksView, problems: ProblemsView };
 
-function toggle(panel: typeof drawer.value): void {
-  drawer.value = drawer.value === panel ? undefined : panel;
+/** Whether a panel is on screen depends on the window's width too, so the page itself is asked. */
+function toggle(side: Side): void {
+  const isShown = Boolean(document.getElementById(side)?.offsetParent);
+  const others = folded.value.filter((other) => other !== side);
+  [folded.value, drawer.value] = isShown ? [[...others, side], undefined] : [others, side];
 }
 
 function TopBar({ hasWork }: { hasWork: boolean }): JSX.Element {
@@ -88,9 +92,7 @@ function Tabs(): JSX.Element {
   };
   return (
     <div class="tabs">
-      <span class="to-tables">
-        <IconButton name="table" label="Show the tables" onClick={() => toggle("tables")} />
-      </span>
+      <IconButton name="table" label="Show or hide the tables" onClick={() => toggle("tables")} />
       <div role="tablist" aria-label="Views" onKeyDown={onKeyDown}>
         {names.map((name) => (
           <button
@@ -106,9 +108,7 @@ function Tabs(): JSX.Element {
           </button>
         ))}
       </div>
-      <span class="to-steps">
-        <IconButton name="steps" label="Show the steps" onClick={() => toggle("steps")} />
-      </span>
+      <IconButton name="steps" label="Show or hide the steps" onClick={() => toggle("steps")} />
     </div>
   );
 }
@@ -116,10 +116,18 @@ function Tabs(): JSX.Element {
 function Workspace(): JSX.Element {
   const View = table.value ? VIEWS[tab.value] : Waiting;
   const hasFacets = tab.value === "data" && facets.value?.table === table.value?.name && facets.value?.columns.length;
+  const away = folded.value.filter((side) => side !== drawer.value && !(side === "steps" && draft.value));
+  const looks = [
+    "workspace",
+    `drawer-${drawer.value ?? "none"}`,
+    `view-${tab.value}`,
+    ...away.map((side) => `no-${side}`),
+  ];
   return (
-    <div class={`workspace drawer-${drawer.value ?? "none"} view-${tab.value}`}>
-      <nav class="side left" aria-label="Tables">
+    <div class={looks.join(" ")}>
+      <nav id="tables" class="side left" aria-label="Tables">
         <Tables />
+        {table.value && tab.value === "data" && <Columns key={table.value.name} own={table.value} />}
       </nav>
       <main>
         <Tabs />
@@ -127,7 +135,7 @@ function Workspace(): JSX.Element {
           <View />
         </div>
       </main>
-      <aside class="side right" aria-label="Steps and profiles">
+      <aside id="steps" class="side right" aria-label="Steps and profiles">
         {draft.value ? <StepEditor draft={draft.value} /> : hasFacets ? <Facets /> : <Steps />}
       </aside>
     </div>

@@ -2,40 +2,24 @@
 
 import { chooseFiles } from "../controls/inputs";
 import type { Item } from "../controls/Menu";
-import { ClustersDialog } from "../panels/ClustersDialog";
 import { ExportDialog } from "../panels/ExportDialog";
 import { ReadingDialog } from "../panels/ReadingDialog";
-import { RuleDialog } from "../panels/RuleDialog";
 import { ask } from "../state/core";
 import { download, save } from "../state/download";
+import { forgetCopies, hasCopies, keepCopies } from "../state/kept";
+import { gridColumns } from "../state/layout";
 import { closeAll, closeSource, loadRecipe, openFolder, replaceFiles } from "../state/sources";
-import { beginStep, draft } from "../state/steps";
-import {
-  cursorColumn,
-  dialog,
-  drawer,
-  openFacet,
-  setView,
-  showTable,
-  TABS,
-  type Tab,
-  tab,
-  table,
-  view,
-} from "../state/ui";
-import { info, keys, redo, undo, vocabulary, work } from "../state/work";
-import type { ColumnInfo, Form, TableInfo } from "../types";
+import { draft } from "../state/steps";
+import { cursorColumn, dialog, drawer, showColumn, showTable, TABS, type Tab, tab, table, view } from "../state/ui";
+import { info, keys, redo, undo, work } from "../state/work";
 import { PaletteDialog, PasteDialog, ShortcutsDialog } from "./dialogs";
 import { EXAMPLES, openExample } from "./examples";
-import { fileInput, isTyping } from "./intake";
-
-const show = (content: typeof dialog.value) => (): void => {
-  dialog.value = content;
-};
+import { isTyping, pickFiles } from "./intake";
+import { columnItems, show, stepItems } from "./steps";
 
 export function openItems(): Item[] {
   return [
-    { label: "Open files…", keys: "Ctrl+O", run: () => fileInput.click() },
+    { label: "Open files…", keys: "Ctrl+O", run: pickFiles },
     { label: "Open a folder…", run: () => chooseFiles({ webkitdirectory: true }, openFolder) },
     { label: "Paste text…", run: show(<PasteDialog />) },
     { section: "Examples", label: "Open the sample", run: () => openExample("sample") },
@@ -56,6 +40,14 @@ export function recipeItems(): Item[] {
     label: "Load a recipe…",
     run: () => chooseFiles({ accept: ".json" }, ([file]) => file && loadRecipe(file)),
   };
+  const files = work.value.opened.flatMap((opened) => opened.files);
+  const copies = hasCopies(files)
+    ? { label: "Remove the copy of the files", run: () => forgetCopies(files) }
+    : {
+        label: "Keep a copy of the files",
+        hint: "In this browser, so that the work comes back with one click",
+        run: () => keepCopies(files),
+      };
   const own = [
     {
       label: "Save the recipe",
@@ -73,7 +65,7 @@ export function recipeItems(): Item[] {
       run: () => download("report", { recipe, keys: keys.value }, `${name}_report`, "html"),
     },
   ];
-  return recipe.sources.length > 0 ? [...own, load] : [load];
+  return recipe.sources.length > 0 ? [...own, ...(files.length > 0 ? [copies] : []), load] : [load];
 }
 
 export function sourceItems(index: number): Item[] {
@@ -87,50 +79,6 @@ export function sourceItems(index: number): Item[] {
       run: () => chooseFiles({ multiple }, (files) => replaceFiles(index, files)),
     },
     { label: "Close", hint: "Also removes the steps on its tables", run: () => closeSource(index) },
-  ];
-}
-
-function isOffered({ offered }: Form, own: TableInfo, column?: ColumnInfo): boolean {
-  if (typeof offered === "object") return column !== undefined && offered.column_of.includes(column.type);
-  // From the table's menu, a step on any column starts with its column still to be chosen.
-  return (
-    offered === "any_column" || (!column && (offered === "table" || (offered === "child_table" && own.parent !== null)))
-  );
-}
-
-export function stepItems(own: TableInfo, column?: ColumnInfo): Item[] {
-  const begin = (step: string) => (): void => {
-    [tab.value, drawer.value] = ["data", "steps"];
-    beginStep({ step, table: own.name }, column?.name, view.value.filters);
-  };
-  return vocabulary.value.forms
-    .filter(([, form]) => isOffered(form, own, column))
-    .map(([step, { title, section, help }]) => ({ label: title, section, hint: help, run: begin(step) }));
-}
-
-export function columnItems(own: TableInfo, column: ColumnInfo): Item[] {
-  const section = "Look";
-  const sort = (descending: boolean) => (): void => setView({ sort: [{ column: column.name, descending }] });
-  return [
-    { section, label: "Profile and filter", run: () => openFacet(column.name) },
-    { section, label: "View ascending", run: sort(false) },
-    { section, label: "View descending", run: sort(true) },
-    ...(column.type === "text"
-      ? [
-          {
-            section,
-            label: "Find clusters",
-            hint: "Different spellings of one thing",
-            run: show(<ClustersDialog table={own} column={column.name} />),
-          },
-        ]
-      : []),
-    {
-      section,
-      label: "Add a rule",
-      run: show(<RuleDialog rule={{ rule: "required", table: own.name }} column={column.name} />),
-    },
-    ...stepItems(own, column),
   ];
 }
 
@@ -169,7 +117,8 @@ function keyedItems(): Item[] {
 
 export function allItems(): Item[] {
   const own = table.value;
-  const column = own?.columns.find(({ name }) => name === cursorColumn.value);
+  const columns = own ? gridColumns(own) : [];
+  const column = columns.find(({ key }) => key === cursorColumn.value);
   const under = (section: string, items: Item[]): Item[] => items.map((item) => ({ ...item, section }));
   return [
     ...keyedItems(),
@@ -181,6 +130,11 @@ export function allItems(): Item[] {
     ...(own && column ? under(`Column ${column.name}`, columnItems(own, column)) : []),
     ...(own ? under(`Table ${own.name}`, stepItems(own)) : []),
     ...work.value.recipe.sources.flatMap(({ files }, index) => under(files[0] ?? "", sourceItems(index))),
+    ...columns.map(({ key, name, type }) => ({
+      section: `Go to column, ${type}`,
+      label: name,
+      run: () => own && showColumn(own, key),
+    })),
   ];
 }
 

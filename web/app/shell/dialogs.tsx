@@ -13,7 +13,8 @@ export function PaletteDialog(): JSX.Element {
   const words = search.toLowerCase().split(" ");
   const matches = (text: string): boolean => words.every((word) => text.toLowerCase().includes(word));
   const all = allItems().filter(({ label, section = "" }) => matches(`${label} ${section}`));
-  const items = all.toSorted((a, b) => Number(matches(b.label)) - Number(matches(a.label))).slice(0, 80);
+  const rank = ({ label }: Item): number => Number(matches(label)) + Number(label === search);
+  const items = all.toSorted((a, b) => rank(b) - rank(a)).slice(0, 80);
   const run = (item: Item | undefined): void => {
     if (item) closeDialog();
     // The dialog gives the focus back first, so that the command can move it.
@@ -38,7 +39,7 @@ export function PaletteDialog(): JSX.Element {
         aria-expanded
         aria-controls="commands"
         aria-activedescendant={items[chosen] && `command-${chosen}`}
-        placeholder="Type to find a command…"
+        placeholder="Type to find a command or a column…"
         value={search}
         {...{ onInput, onKeyDown }}
       />
@@ -67,8 +68,8 @@ export function PaletteDialog(): JSX.Element {
 
 const OTHER_KEYS = [
   ["Arrows, Page Up, Page Down, Home, End", "Move in the grid; with Shift, select; with Ctrl, go to the edge"],
-  ["Enter", "Show the whole cell"],
-  ["F2", "Edit the cell"],
+  ["Enter", "Show the whole cell, or its child rows"],
+  ["F2, double click", "Edit the cell"],
   ["M", "Open the column's menu"],
   ["S", "Sort by the column"],
   ["+ and -", "Make the column wider or narrower"],

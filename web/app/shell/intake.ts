@@ -3,10 +3,31 @@
 import { signal } from "@preact/signals";
 import { inTime } from "../../lib/host/deadline";
 import { tellError } from "../state/activity";
+import { keepHandle } from "../state/kept";
 import { openFiles, openFolder } from "../state/sources";
 
 export const isDragging = signal(false);
-export const fileInput = document.getElementById("files") as HTMLInputElement;
+const fileInput = document.getElementById("files") as HTMLInputElement;
+
+/** What only some browsers have. */
+interface Handles {
+  showOpenFilePicker?(options: { multiple: boolean }): Promise<FileSystemFileHandle[]>;
+  getAsFileSystemHandle?(): Promise<FileSystemFileHandle | null>;
+}
+
+/** No person closes a picker as fast as a browser refuses one. */
+const REFUSAL_MS = 300;
+
+/** With the picker that gives handles, where there is one: those open the same files after a reload. */
+export async function pickFiles(): Promise<void> {
+  const asked = performance.now();
+  const handles = await (window as Handles).showOpenFilePicker?.({ multiple: true }).catch((error: Error) => {
+    const isCancelled = error.name === "AbortError" && performance.now() - asked > REFUSAL_MS;
+    return isCancelled ? [] : undefined;
+  });
+  if (!handles) return fileInput.click();
+  if (handles.length > 0) await Promise.all(handles.map(keepHandle)).then(openFiles, tellError);
+}
 
 async function filesOf(entry: FileSystemEntry): Promise<File[]> {
   const asked = <T>(ask: (give: (value: T) => void, fail: (error: Error) => void) => void): Promise<T> =>
@@ -58,6 +79,11 @@ export function listenForFiles(): void {
     event.preventDefault();
     isDragging.value = false;
     const entries = [...event.dataTransfer.items].flatMap((item) => item.webkitGetAsEntry() ?? []);
+    for (const item of event.dataTransfer.items)
+      (item as Handles)
+        .getAsFileSystemHandle?.()
+        .then((handle) => handle?.kind === "file" && keepHandle(handle))
+        .catch(() => {});
     if (!entries.some((entry) => entry.isDirectory)) void openFiles([...event.dataTransfer.files]);
     else
       Promise.all(entries.map(filesOf))

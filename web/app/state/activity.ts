@@ -57,6 +57,9 @@ export interface Message {
   action?: { label: string; run(): void };
 }
 
+/** How long a passing message stays that has a button. */
+export const WITH_ACTION_MS = 12_000;
+
 export const messages = signal<Message[]>([]);
 
 export function dismiss(message: Message): void {
@@ -66,7 +69,7 @@ export function dismiss(message: Message): void {
 export function tell(text: string, tone: Message["tone"] = "info", action?: Message["action"]): Message {
   const message = { tone, text, action };
   messages.value = [...messages.value.filter((other) => other.text !== text), message];
-  if (tone === "info") setTimeout(() => dismiss(message), action ? 12_000 : 4000);
+  if (tone === "info") setTimeout(() => dismiss(message), action ? WITH_ACTION_MS : 4000);
   return message;
 }
 

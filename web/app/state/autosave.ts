@@ -3,7 +3,8 @@
 import { effect, signal } from "@preact/signals";
 import { uniqueName } from "../../lib/host/temporary";
 import type { Recipe } from "../types";
-import { tell } from "./activity";
+import { tell, WITH_ACTION_MS } from "./activity";
+import { idOf, keepOnly } from "./kept";
 import { work } from "./work";
 
 const PREFIX = "unsnarl:work:";
@@ -13,6 +14,8 @@ export interface Saved {
   key: string;
   savedAt: number;
   files: string[];
+  /** Those under which its files may be kept. */
+  ids?: string[];
   /** How many steps, rules, queries and options the user made. */
   changes: number;
   /** The recipe's text, which only the engine reads. */
@@ -39,6 +42,12 @@ function readOne(key: string): Saved[] {
 
 export const saved = signal(readAll());
 
+function dropUnusedFiles(): void {
+  keepOnly(() => readAll().flatMap(({ ids = [] }) => ids)).catch(() => {});
+}
+
+dropUnusedFiles();
+
 /** The latest work that used any of these files. */
 export function savedFor(names: string[]): Saved | undefined {
   return readAll().find(({ files }) => names.some((name) => files.includes(name)));
@@ -53,6 +62,7 @@ export function forget(entry: Saved): void {
     saved.value = readAll();
   };
   tell(`The work on ${entry.files[0]} was forgotten.`, "info", { label: "Undo", run });
+  setTimeout(dropUnusedFiles, WITH_ACTION_MS);
 }
 
 /** Where there is no room, entries that hold nothing of the user's own give way, the oldest first. */
@@ -68,14 +78,20 @@ function store(key: string, text: string): boolean {
 }
 
 function countChanges({ steps, rules = [], queries = [], sources }: Recipe): number {
-  const options = sources.filter((source) => Object.keys(source.options ?? {}).length > 0);
+  const options = sources.filter((source) => Object.keys(source.options ?? {}).length > 0 || source.accepted?.length);
   // An automatic step that was removed or switched off leaves a nested column behind.
   const nested = sources
     .flatMap((source) => source.tables ?? [])
     .flatMap((table) => table.columns ?? [])
     .filter(({ type }) => type === "list" || type === "struct");
   const undone = Math.max(0, nested.length - steps.filter((step) => step.automatic && !step.off).length);
-  return steps.filter((step) => !step.automatic).length + rules.length + queries.length + options.length + undone;
+  return (
+    steps.filter((step) => !step.automatic || step.accepted?.length).length +
+    rules.length +
+    queries.length +
+    options.length +
+    undone
+  );
 }
 
 let ownKey = PREFIX + uniqueName();
@@ -92,10 +108,11 @@ export function supersede({ key }: Saved): void {
   saved.value = readAll();
 }
 
-function save(recipe: Recipe): void {
+function save(recipe: Recipe, files: File[]): void {
   const entry = {
     savedAt: Date.now(),
     files: recipe.sources.flatMap((source) => source.files),
+    ids: files.map(idOf),
     changes: countChanges(recipe),
     recipe: JSON.stringify(recipe),
   };
@@ -118,6 +135,7 @@ function save(recipe: Recipe): void {
 
 effect(() => {
   const { recipe, opened } = work.value;
-  if (opened.some(({ files }) => files.length > 0)) save(recipe);
+  const files = opened.flatMap((own) => own.files);
+  if (files.length > 0) save(recipe, files);
   else startNewEntry();
 });

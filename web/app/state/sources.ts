@@ -6,10 +6,11 @@ import { messageOf } from "../../lib/errors";
 import { inTime } from "../../lib/host/deadline";
 import { NO_PLAN, type Opened, type Plan, place, waitingFor, withSources } from "../../lib/recipe/plan";
 import { counted } from "../format";
-import type { ReadOptions, RecipeSource } from "../types";
+import type { ReadOptions, Recipe, RecipeSource } from "../types";
 import { dismiss, tell } from "./activity";
 import { type Saved, savedFor, startNewEntry, supersede } from "./autosave";
 import { ask, core } from "./core";
+import { reopen } from "./kept";
 import { showTable, tab } from "./ui";
 import { change, info, work } from "./work";
 
@@ -92,11 +93,12 @@ export async function openFolder(files: File[]): Promise<void> {
 }
 
 /** Applies a recipe to the files that are open, or to `files`. Sources that get none wait for theirs. */
-export async function loadRecipe(file: Blob, files: File[] = []): Promise<void> {
+export async function loadRecipe(file: Blob, files: File[] = [], byNameOnly = false): Promise<void> {
   const isLoaded = await change("Running the recipe", async (now) => {
     const recipe = await ask("parseRecipe", { text: await inTime(file.text(), "The recipe's file") });
     startNewEntry();
-    return place(core.engine, waitingFor(recipe), files.length > 0 ? files : now.opened.flatMap((own) => own.files));
+    const given = files.length > 0 ? files : now.opened.flatMap((own) => own.files);
+    return place(core.engine, waitingFor(recipe), given, { byNameOnly });
   });
   if (isLoaded) tab.value = "data";
 }
@@ -113,6 +115,15 @@ function withSource(now: Plan, index: number, source: Partial<RecipeSource>, ope
 
 export function setOptions(index: number, options: ReadOptions): Promise<boolean> {
   return change("Reading again", (now) => withSource(now, index, { options }, { isReplay: false }));
+}
+
+/** Takes a recipe that differs from the current one in how it deals with problems. */
+export function adopt(recipe: Recipe): Promise<boolean> {
+  return change("Reading again", (now) => {
+    const optionsOf = (own: Recipe, index: number): string => JSON.stringify(own.sources[index]?.options ?? {});
+    const isKept = (index: number): boolean => optionsOf(recipe, index) === optionsOf(now.recipe, index);
+    return { recipe, opened: now.opened.map((own, index) => (isKept(index) ? own : { ...own, isReplay: false })) };
+  });
 }
 
 /** Whether a source's tables each have options of their own, as the sheets of a workbook do. */
@@ -197,6 +208,10 @@ export async function stack(indexes: number[], name: string): Promise<boolean> {
   return isStacked;
 }
 
-export function resume(entry: Saved): Promise<void> {
-  return loadRecipe(new Blob([entry.recipe]));
+/** The recipe waits for whichever of its files cannot be opened again. */
+export async function resume(entry: Saved): Promise<void> {
+  const files: File[] = [];
+  for (const id of entry.ids ?? [])
+    files.push(...[await reopen(id).catch(() => undefined)].filter((file) => file !== undefined));
+  await loadRecipe(new Blob([entry.recipe]), files, true);
 }

@@ -2,16 +2,20 @@
 
 import { computed, effect, signal, untracked } from "@preact/signals";
 import { messageOf } from "../../lib/errors";
-import type { Condition, Form, Setting, Step, StepReport, WorkspaceInfo } from "../types";
+import type { Condition, Step, StepReport, TableInfo, WorkspaceInfo } from "../types";
 import { watch } from "./activity";
 import { ask } from "./core";
-import { change, changeRecipe, info, keys, vocabulary, work } from "./work";
+import { defaults, formOf, fromColumns, isRepeatable, keyOfConditions, missing, tidied, type Values } from "./forms";
+import { change, changeRecipe, info, keys, work } from "./work";
 
 export interface Draft {
   step: Step;
   /** Its place in the recipe. */
   index: number;
-  isNew: boolean;
+  /** Only a new step has this: what the user has given, and what stands where the engine has no guess. */
+  start?: { given: Step; defaults: Values };
+  /** If the step is made once for each of several columns. */
+  columns?: string[];
 }
 
 export const draft = signal<Draft | undefined>(undefined);
@@ -28,62 +32,17 @@ interface Trial {
 
 const trial = signal<Trial>({});
 
-const WHERE: Setting = {
-  key: "where",
-  label: "Only rows where",
-  control: "conditions",
-  optional: true,
-  hint: "",
-  when: null,
-};
-
-/** The setting by which a step works on only some rows. Some steps have one of their own. */
-export function keyOfConditions(step: string): string | undefined {
-  const own = vocabulary.value.forms.find(([id]) => id === step)?.[1].settings.find(({ key }) => key === "filters");
-  return own?.key ?? (vocabulary.value.where.includes(step) ? WHERE.key : undefined);
+/** What a draft adds to the recipe. */
+export function stepsOf({ step, columns }: Draft, tables: TableInfo[]): Step[] {
+  const steps = columns?.map((column) => ({ ...step, column, into: undefined })) ?? [step];
+  return steps.map((own) => tidied(formOf(own.step), own, tables));
 }
 
-export function formOf(step: string): Form | undefined {
-  const form = vocabulary.value.forms.find(([id]) => id === step)?.[1];
-  return form && keyOfConditions(step) === WHERE.key ? { ...form, settings: [...form.settings, WHERE] } : form;
-}
-
-export function isAsked(setting: Setting, values: Record<string, unknown>): boolean {
-  return !setting.when || setting.when[1].includes(String(values[setting.when[0]]));
-}
-
-function isBlank(value: unknown): boolean {
-  return value === undefined || value === "" || (Array.isArray(value) && value.length === 0);
-}
-
-/** The label of the first setting that still has to be filled in. */
-export function missing(form: Form | undefined, values: Record<string, unknown>): string | undefined {
-  return form?.settings.find(
-    (setting) =>
-      !setting.optional && setting.control !== "flag" && isAsked(setting, values) && isBlank(values[setting.key]),
-  )?.label;
-}
-
-/** The values without those that are blank or not asked for. */
-export function tidied<T extends Record<string, unknown>>(form: Form | undefined, values: T): T {
-  const isUnasked = (key: string): boolean =>
-    form?.settings.some((setting) => setting.key === key && !isAsked(setting, values)) ?? false;
-  return Object.fromEntries(Object.entries(values).filter(([key, value]) => !isBlank(value) && !isUnasked(key))) as T;
-}
-
-/** What a form starts with, given the column that it was opened from. */
-export function defaults(form: Form | undefined, column?: string): Record<string, unknown> {
-  const entries = (form?.settings ?? []).map(({ key, control }, place): [string, unknown] => {
-    const own = place === 0 ? column : undefined;
-    if (typeof control === "object") return [key, control.choice[0]?.[0]];
-    if (control === "seed") return [key, Math.floor(Math.random() * 1e9)];
-    if (control === "columns") return [key, own === undefined ? [] : [own]];
-    if (control === "conditions") return [key, own === undefined ? [] : [{ column: own, test: "not_null" }]];
-    if (control === "sorts" || control === "fields") return [key, own === undefined ? [] : [{ column: own }]];
-    if (control === "measures") return [key, [{ aggregate: "count" }]];
-    return [key, control === "column" ? own : undefined];
-  });
-  return Object.fromEntries(entries);
+/** A new step, with the engine's guesses for whatever the user has not given. */
+async function guessed({ step, start }: Draft, tables: TableInfo[], signal: AbortSignal): Promise<Step> {
+  const at = tables.find(({ name }) => name === step.table)?.at;
+  if (!start || !at) return step;
+  return { ...start.defaults, ...(await ask("propose", { at, step: start.given }, { signal })), ...start.given };
 }
 
 export interface Shown {
@@ -101,14 +60,21 @@ export interface Shown {
 export const shown = computed<Shown>(() => {
   const { of, before, after, error } = trial.value;
   if (!draft.value) return { info: point.value === undefined || of ? info.value : (before ?? info.value) };
-  const report = after?.steps.at(-1);
+  const reports = after?.steps.slice(draft.value.index);
+  const report = reports?.find((own) => own.error) ?? reports?.at(-1);
+  const together = report &&
+    reports && {
+      ...report,
+      problems: reports.reduce((sum, own) => sum + own.problems, 0),
+      notes: [...new Set(reports.flatMap((own) => own.notes))],
+    };
   const isSound = report && !report.error;
   const focus = isSound ? report.table : draft.value.step.table;
   return {
     info: (isSound ? after : before) ?? info.value,
     before: before ?? info.value,
     step: of?.step,
-    report,
+    report: together,
     focus,
     error: error ?? report?.error ?? undefined,
     isPending: of !== draft.value,
@@ -132,10 +98,13 @@ effect(() => {
     const result: Trial = { of };
     try {
       const steps = recipe.steps.slice(0, upTo);
-      const form = of && formOf(of.step.step);
       result.before = await run(steps);
-      if (of && !missing(form, of.step))
-        result.after = await run([...steps, tidied(form, { ...of.step, off: undefined })]);
+      const { tables } = result.before;
+      const step = of && (await guessed(of, tables, outdated.signal));
+      outdated.signal.throwIfAborted();
+      if (of && step && JSON.stringify(step) !== JSON.stringify(of.step)) draft.value = { ...of, step };
+      else if (of && !missing(formOf(of.step.step), of.step, tables))
+        result.after = await run([...steps, ...stepsOf(of, tables).map((own) => ({ ...own, off: undefined }))]);
     } catch (error) {
       result.error = messageOf(error);
     }
@@ -153,40 +122,56 @@ function nextIndex(): number {
 }
 
 /** A step that can work on only some rows starts with `filters` as its conditions. */
-export function beginStep(step: Step, column?: string, filters: Condition[] = []): void {
-  const key = keyOfConditions(step.step);
+export function beginStep(step: Step, columns: string[] = [], filters: Condition[] = []): void {
+  const [form, key] = [formOf(step.step), keyOfConditions(step.step)];
+  const given = { ...fromColumns(form, columns), ...(key ? { [key]: filters } : {}), ...step };
+  const start = { given, defaults: defaults(form) };
   trial.value = {};
   draft.value = {
-    step: { ...defaults(formOf(step.step), column), ...(key ? { [key]: filters } : {}), ...step },
+    step: { ...start.defaults, ...given },
     index: nextIndex(),
-    isNew: true,
+    start,
+    columns: columns.length > 1 && isRepeatable(step) ? columns : undefined,
   };
 }
 
 export function editStep(index: number): void {
   const step = work.value.recipe.steps[index];
   trial.value = {};
-  if (step)
-    draft.value = { step: { ...defaults(formOf(step.step)), ...step, automatic: undefined }, index, isNew: false };
+  // Other settings give other problems, which nobody has accepted.
+  const renewed = { automatic: undefined, accepted: undefined };
+  if (step) draft.value = { step: { ...defaults(formOf(step.step)), ...step, ...renewed }, index };
 }
 
-/** Adds a step where the user is in the recipe, unless it does not fit there. Gives what it did. */
-export async function addStep(step: Step, index?: number, replaces = false): Promise<StepReport | undefined> {
-  let place = 0;
+export function setDraft(step: Step): void {
+  const now = draft.value;
+  if (!now) return;
+  const changed = Object.fromEntries(Object.entries(step).filter(([key, value]) => value !== now.step[key]));
+  draft.value = { ...now, step, start: now.start && { ...now.start, given: { ...now.start.given, ...changed } } };
+}
+
+/** Adds steps where the user is in the recipe, unless one does not fit there. Gives what the last did. */
+export async function addSteps(added: Step[], index?: number, replaces = false): Promise<StepReport | undefined> {
+  let end = 0;
   const isAdded = await change("Running steps", async ({ recipe, opened }, watching) => {
-    place = index ?? nextIndex();
-    const steps = recipe.steps.toSpliced(place, replaces ? 1 : 0, tidied(formOf(step.step), step));
+    const place = index ?? nextIndex();
+    const steps = recipe.steps.toSpliced(place, replaces ? 1 : 0, ...added.map((own) => tidied(formOf(own.step), own)));
+    end = place + added.length;
     const tried = await ask(
       "run",
-      { recipe: { ...recipe, steps: steps.slice(0, place + 1) }, keys: keys.value, pin: false },
+      { recipe: { ...recipe, steps: steps.slice(0, end) }, keys: keys.value, pin: false },
       watching,
     );
-    const error = tried.steps.at(-1)?.error;
+    const error = tried.steps.slice(place).find((own) => own.error)?.error;
     if (error) throw new Error(error);
     return { recipe: { ...recipe, steps }, opened };
   });
-  if (isAdded && point.value !== undefined) point.value = place + 1;
-  return isAdded ? info.value?.steps[place] : undefined;
+  if (isAdded && point.value !== undefined) point.value = end;
+  return isAdded ? info.value?.steps[end - 1] : undefined;
+}
+
+export function addStep(step: Step): Promise<StepReport | undefined> {
+  return addSteps([step]);
 }
 
 export function changeSteps(make: (steps: Step[]) => Step[]): Promise<boolean> {

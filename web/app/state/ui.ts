@@ -3,6 +3,7 @@
 import { batch, computed, signal } from "@preact/signals";
 import type { ComponentChild } from "preact";
 import type { Condition, TableInfo, View } from "../types";
+import { mark } from "./layout";
 import { draft, shown } from "./steps";
 
 export const TABS = {
@@ -16,16 +17,26 @@ export type Tab = keyof typeof TABS;
 
 export const tab = signal<Tab>("data");
 export const dialog = signal<ComponentChild>(undefined);
-/** On a narrow screen, the side panel that is slid in. */
-export const drawer = signal<"tables" | "steps" | undefined>(undefined);
+export type Side = "tables" | "steps";
+/** The side panel that was asked for. On a narrow screen, it is slid in. */
+export const drawer = signal<Side | undefined>(undefined);
+export const folded = signal<Side[]>([]);
+export const wrapsText = signal(false);
+
+/** A column of the table on screen, or of a table below it. */
+export interface Faceted {
+  column: string;
+  child?: string;
+}
+
 /** The columns whose profiles and facets stand in the right panel, in place of the steps. */
-export const facets = signal<{ table: string; columns: string[] } | undefined>(undefined);
+export const facets = signal<{ table: string; columns: Faceted[] } | undefined>(undefined);
 /** The column that the grid's cursor is in. */
 export const cursorColumn = signal<string | undefined>(undefined);
 /** Whether a preview shows only the rows that change, with their old values. */
 export const showsChanges = signal(false);
-/** A row for the grid to go to. */
-export const jump = signal<{ table: string; row: number } | undefined>(undefined);
+/** A row, or the key of a column, for the grid to go to. */
+export const jump = signal<{ table: string; row?: number; column?: string } | undefined>(undefined);
 
 const chosenTable = signal("");
 const views = signal(new Map<string, View>());
@@ -36,11 +47,22 @@ export const table = computed<TableInfo | undefined>(() => {
   return named(focus ?? chosenTable.value) ?? named(info?.main_tables[0]) ?? info?.tables[0];
 });
 
+/** The table on screen, or the one below it that has the column. */
+export function tableOf({ child }: Faceted): TableInfo | undefined {
+  return child ? shown.value.info?.tables.find(({ name }) => name === child) : table.value;
+}
+
+export function isThere(part: Faceted & { up?: number }): boolean {
+  return Boolean(part.up) || (tableOf(part)?.columns.some(({ name }) => name === part.column) ?? false);
+}
+
+export function isSame(a: Faceted, b: Faceted): boolean {
+  return a.column === b.column && a.child === b.child;
+}
+
 /** The table's view, without the parts that name a column which is gone. */
 export const view = computed<View>(() => {
   const { search = "", filters = [], sort = [] } = views.value.get(table.value?.name ?? "") ?? {};
-  const isThere = (part: { column: string; up?: number }): boolean =>
-    Boolean(part.up) || (table.value?.columns.some(({ name }) => name === part.column) ?? false);
   return { search, filters: filters.filter(isThere), sort: sort.filter(isThere) };
 });
 
@@ -83,8 +105,15 @@ export function showRows(name: string, filters: Condition[], row?: number): void
   });
 }
 
-export function openFacet(column: string): void {
+export function showColumn(own: TableInfo, key: string): void {
+  batch(() => {
+    mark(own, "hidden", [key], false);
+    [tab.value, drawer.value, jump.value] = ["data", undefined, { table: own.name, column: key }];
+  });
+}
+
+export function openFacet(wanted: Faceted): void {
   const name = table.value?.name ?? "";
-  const others = facets.value?.table === name ? facets.value.columns.filter((other) => other !== column) : [];
-  [facets.value, drawer.value] = [{ table: name, columns: [column, ...others] }, "steps"];
+  const others = facets.value?.table === name ? facets.value.columns.filter((other) => !isSame(other, wanted)) : [];
+  [facets.value, drawer.value] = [{ table: name, columns: [wanted, ...others] }, "steps"];
 }

@@ -8,9 +8,10 @@ import { IconButton } from "../controls/Icon";
 import { Check, Note, named, Select } from "../controls/inputs";
 import { count, counted, separatorName } from "../format";
 import { ReadingDialog } from "../panels/ReadingDialog";
-import { fileInput } from "../shell/intake";
+import { pickFiles } from "../shell/intake";
+import { keyOfConditions } from "../state/forms";
 import { mapColumn, stack } from "../state/sources";
-import { draft, keyOfConditions, point, shown } from "../state/steps";
+import { draft, point, shown } from "../state/steps";
 import { dialog, replacesValues, showsChanges, tab, view } from "../state/ui";
 import { useAnswer } from "../state/useAnswer";
 import { info, work } from "../state/work";
@@ -54,7 +55,11 @@ export function ReadingLine({ own }: { own: TableInfo }): JSX.Element {
         <span>This table was made by a step.</span>
       )}
       <button type="button" class={problems > 0 ? "link warning" : "link"} onClick={showProblems}>
-        {problems > 0 ? counted(problems, "problem") : "No problems"}
+        {problems > 0
+          ? counted(problems, "problem")
+          : info.value?.kinds.some((kind) => kind.is_problem)
+            ? "No open problems"
+            : "No problems"}
         {notices > 0 && `, ${counted(notices, "notice")}`}
       </button>
       {first && first.format !== "parquet" && (
@@ -185,7 +190,7 @@ export function Banners(): JSX.Element {
       {waiting.length > 0 && (
         <Note tone="warning">
           <p>The recipe also needs {waiting.slice(0, 4).join(", ")}.</p>
-          <button type="button" onClick={() => fileInput.click()}>
+          <button type="button" onClick={pickFiles}>
             Choose files
           </button>
         </Note>

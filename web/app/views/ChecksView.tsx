@@ -16,7 +16,7 @@ import { dialog, table } from "../state/ui";
 import { type Answer, useAnswer } from "../state/useAnswer";
 import { changeRecipe, info, keys, work } from "../state/work";
 import type { Rule, RuleReport, TableInfo } from "../types";
-import { LogGrid } from "./ProblemsView";
+import { LogGrid } from "./LogGrid";
 
 function useReports(label?: string): Answer<RuleReport[]> {
   const { rules = [] } = work.value.recipe;

@@ -2,87 +2,32 @@ import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import { Empty } from "../controls/inputs";
 import { count, counted } from "../format";
-import { WHOLE_CELL } from "../grid/copy";
-import { Grid } from "../grid/Grid";
-import { tableRows } from "../grid/rows";
 import { ExportDialog } from "../panels/ExportDialog";
-import { LetInDialog } from "../panels/LetInDialog";
-import { tell, tellError } from "../state/activity";
-import { ask } from "../state/core";
-import { applyFix } from "../state/sources";
-import { dialog, showRows } from "../state/ui";
-import { info, vocabulary } from "../state/work";
-import type { ColumnInfo, Condition, Notice, TableInfo, WorkspaceInfo } from "../types";
+import { adopt, applyFix } from "../state/sources";
+import { dialog } from "../state/ui";
+import { useAnswer } from "../state/useAnswer";
+import { info, keys, work } from "../state/work";
+import type { Notice, WorkspaceInfo } from "../types";
+import { LogGrid } from "./LogGrid";
 
+/** Those that were neither fixed nor accepted. */
 export function problemCount(of: WorkspaceInfo | undefined): number {
-  return of?.kinds.reduce((sum, kind) => sum + (kind.is_problem ? kind.count : 0), 0) ?? 0;
+  return of?.kinds.reduce((sum, kind) => sum + kind.open, 0) ?? 0;
 }
 
-/** Only a line of delimited text can be edited. */
-function isText(file: string | null | undefined): boolean {
+/** What can be done about a whole kind, or without one about all. */
+function Ways({ kind, title }: { kind: string | undefined; title: string }): JSX.Element {
+  const question = { recipe: work.value.recipe, keys: keys.value, kind: kind ?? null };
+  const { value = [], isPending } = useAnswer("waysToClose", question);
   return (
-    info.value?.sources.some(({ files }) => files.some((own) => own.file === file && own.format === "csv")) ?? false
-  );
-}
-
-async function open(log: TableInfo, row: number): Promise<void> {
-  const page = await ask("page", {
-    at: log.at,
-    view: {},
-    rows: [row, row + 1],
-    columns: [0, log.columns.length],
-    letters: WHOLE_CELL,
-    before: null,
-  });
-  const {
-    file = "",
-    line = "",
-    action,
-    raw = "",
-  } = Object.fromEntries(log.columns.map(({ name }, index) => [name, page.cells[index]?.[0] ?? undefined]));
-  if (action === "held_out" && isText(file)) {
-    const filters = Object.entries({ file, action, raw }).map(
-      ([column, value]): Condition => ({ column, test: "is", values: [value] }),
-    );
-    const alike = await ask("page", {
-      at: log.at,
-      view: { filters },
-      rows: [0, 0],
-      columns: [0, 0],
-      letters: 0,
-      before: null,
-    });
-    dialog.value = <LetInDialog file={file} line={Number(line)} raw={raw} alike={alike.total} />;
-    return;
-  }
-  const found = await ask("locate", { log: log.at, row });
-  if (found) showRows(found[0], [], found[1]);
-  else tell("That line is not a row of any table.");
-}
-
-/** Problems, or the failures of rules. Each leads to its row, or to a form for letting it in. */
-export function LogGrid({ log, filters, label }: { log: TableInfo; filters: Condition[]; label: string }): JSX.Element {
-  const shown = ({ name }: ColumnInfo, text: string): string =>
-    name === "kind" || name === "action" ? (vocabulary.value.words[text] ?? text) : text;
-  const openRow = (row: number): void => void open(log, row).catch(tellError);
-  return (
-    <Grid
-      label={label}
-      source={tableRows(log, { filters })}
-      shown={shown}
-      onOpen={({ cell }) => openRow(cell.row)}
-      actions={({ cell, textIn }) => {
-        const action = textIn("action");
-        return (
-          action !== "set_aside" &&
-          (action !== "held_out" || isText(textIn("file"))) && (
-            <button type="button" onClick={() => openRow(cell.row)}>
-              {action === "held_out" ? "Edit and let in" : "Go to its row"}
-            </button>
-          )
-        );
-      }}
-    />
+    <div class="toolbar ways">
+      <span class="muted">{title}</span>
+      {value.map(({ label, hint, recipe }) => (
+        <button key={label} type="button" title={hint} disabled={isPending} onClick={() => adopt(recipe)}>
+          {label}
+        </button>
+      ))}
+    </div>
   );
 }
 
@@ -106,8 +51,11 @@ export function ProblemsView(): JSX.Element {
   const { account, kinds, log, sources } = info.value as WorkspaceInfo;
   const [wanted, setWanted] = useState<string>();
   const chosen = kinds.find(({ kind }) => kind === wanted)?.kind;
-  const problems = problemCount(info.value);
-  const values = chosen ? [chosen] : kinds.filter((kind) => kind.is_problem || problems === 0).map(({ kind }) => kind);
+  const faults = kinds.filter((kind) => kind.is_problem);
+  const problems = faults.reduce((sum, kind) => sum + kind.count, 0);
+  const listed = kinds.filter((own) => (chosen ? own.kind === chosen : own.is_problem || problems === 0));
+  const values = listed.map(({ kind }) => kind);
+  const open = listed.reduce((sum, kind) => sum + kind.open, 0);
   const notices = sources.flatMap((source, index) => source.digest.map((notice) => ({ notice, source: index })));
   const hasFile = new Set(sources.flatMap(({ files }) => files.map(({ file }) => file))).size > 1;
   const showExport = (): void => {
@@ -155,6 +103,16 @@ export function ProblemsView(): JSX.Element {
               Export problems
             </button>
           </div>
+          {listed.some((kind) => kind.is_problem) && (
+            <Ways
+              kind={values.length === 1 ? values[0] : undefined}
+              title={
+                open > 0
+                  ? `${count(open)} open${values.length > 1 ? ". Pick a kind to fix it, or:" : ":"}`
+                  : "All of these are fixed or accepted."
+              }
+            />
+          )}
           <LogGrid label="Problems" log={log} filters={[{ column: "kind", test: "is", values }]} />
         </>
       )}

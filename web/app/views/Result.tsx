@@ -5,9 +5,11 @@ import { useState } from "preact/hooks";
 import { Chart } from "../chart/Chart";
 import { Prompt } from "../controls/Dialog";
 import { Check, Empty } from "../controls/inputs";
+import { forTheEye, isNumeric } from "../format";
 import { type Cursor, Grid } from "../grid/Grid";
 import { tableRows } from "../grid/rows";
 import { ExportDialog } from "../panels/ExportDialog";
+import type { GridColumn } from "../state/layout";
 import { addStep } from "../state/steps";
 import { dialog, showRows } from "../state/ui";
 import { info } from "../state/work";
@@ -17,6 +19,8 @@ interface ResultProps {
   result: TableInfo;
   isStale: boolean;
   startsCharted: boolean;
+  /** The place from which columns hold measures, which are rounded for the eye. */
+  firstMeasure?: number;
   /** The step that makes this result a table of that name. */
   step(name: string): Step;
   /** If the maker of the result does the sorting. */
@@ -26,8 +30,20 @@ interface ResultProps {
   children?: ComponentChildren;
 }
 
-export function Result({ result, isStale, startsCharted, step, sorting, onRow, children }: ResultProps): JSX.Element {
+export function Result({
+  result,
+  isStale,
+  startsCharted,
+  firstMeasure,
+  step,
+  sorting,
+  onRow,
+  children,
+}: ResultProps): JSX.Element {
   const [isCharted, setCharted] = useState(startsCharted);
+  const [isExact, setExact] = useState(false);
+  const shown = ({ place, type }: GridColumn, text: string): string =>
+    !isExact && firstMeasure !== undefined && place >= firstMeasure && isNumeric(type) ? forTheEye(text) : text;
   const [ownSort, setOwnSort] = useState<Sort[]>([]);
   const view = {
     sort: sorting ? [] : ownSort.filter(({ column }) => result.columns.some(({ name }) => name === column)),
@@ -56,6 +72,7 @@ export function Result({ result, isStale, startsCharted, step, sorting, onRow, c
       <div class="toolbar">
         {children}
         <span class="grow" />
+        {firstMeasure !== undefined && <Check label="Exact numbers" value={isExact} onChange={setExact} />}
         <Check label="Chart" value={isCharted} onChange={setCharted} />
         <button type="button" disabled={isStale} onClick={keep}>
           Keep as a table
@@ -67,6 +84,7 @@ export function Result({ result, isStale, startsCharted, step, sorting, onRow, c
       <div class="result-body">
         <Grid
           label="Result"
+          shown={shown}
           source={tableRows(result, view)}
           sort={sorting?.[0] ?? view.sort}
           onSort={sorting?.[1] ?? setOwnSort}

@@ -1,18 +1,10 @@
 import { signal } from "@preact/signals";
 import type { JSX } from "preact";
-import {
-  ConditionsInput,
-  dataColumns,
-  FieldInput,
-  FieldsInput,
-  familyOf,
-  isComplete,
-  MeasuresInput,
-} from "../controls/columns";
+import { dataColumns, FieldInput, FieldsInput, familyOf, MeasuresInput } from "../controls/columns";
+import { ConditionsInput, isComplete } from "../controls/conditions";
 import { Empty, Field, Note, NumberInput, named, Select } from "../controls/inputs";
-import { WHOLE_CELL } from "../grid/copy";
+import { recordAt } from "../grid/rows";
 import { tellError } from "../state/activity";
-import { ask } from "../state/core";
 import { shown } from "../state/steps";
 import { showRows, showTable, table, view } from "../state/ui";
 import { useAnswer } from "../state/useAnswer";
@@ -47,19 +39,12 @@ export function SummaryView(): JSX.Element {
   } = useAnswer("summarise", isAsked ? { at: own.at, summary } : undefined, { label: "Summarising", delay: 60 });
 
   const showGroup = async (of: TableInfo, row: number): Promise<void> => {
-    const page = await ask("page", {
-      at: of.at,
-      view: {},
-      rows: [row, row + 1],
-      columns: [0, groups.length],
-      letters: WHOLE_CELL,
-      before: null,
-    });
+    const values = [...(await recordAt(of, row)).values()];
     // The filter that shows the group must not narrow the summary itself.
     set({ filters });
     showRows(own.name, [
       ...(summary.filters ?? []),
-      ...groups.map((field, index): Condition => ({ ...field, test: "is", values: page.cells[index] })),
+      ...groups.map((field, index): Condition => ({ ...field, test: "is", values: values.slice(index, index + 1) })),
     ]);
   };
   return (
@@ -117,6 +102,7 @@ export function SummaryView(): JSX.Element {
           result={result}
           isStale={isPending}
           startsCharted
+          firstMeasure={groups.length}
           step={(into) => ({ step: "group", table: own.name, ...summary, into })}
           sorting={[sort, (next) => set({ sort: next })]}
           onRow={groups.length > 0 ? (row) => showGroup(result, row).catch(tellError) : undefined}

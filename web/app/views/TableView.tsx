@@ -1,24 +1,24 @@
 import type { JSX } from "preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
-import { describeCondition } from "../controls/columns";
-import { Dialog } from "../controls/Dialog";
+import { describeCondition } from "../controls/conditions";
 import { Icon, IconButton } from "../controls/Icon";
-import { Check, Empty } from "../controls/inputs";
-import { MenuButton, openMenu } from "../controls/Menu";
-import { counted } from "../format";
-import { WHOLE_CELL } from "../grid/copy";
+import { Empty } from "../controls/inputs";
+import { type Item, MenuButton, openMenu } from "../controls/Menu";
+import { count, counted } from "../format";
 import { type Cursor, Grid } from "../grid/Grid";
-import { previewRows, tableRows } from "../grid/rows";
-import { HeaderProfile } from "../panels/Facets";
-import { columnItems, stepItems } from "../shell/commands";
-import { fileInput } from "../shell/intake";
-import { tell, tellError } from "../state/activity";
-import { ask } from "../state/core";
+import { previewRows, tableRows, valueAt } from "../grid/rows";
+import { EditCell } from "../panels/EditCell";
+import { HeaderProfile } from "../panels/HeaderProfile";
+import { pickFiles } from "../shell/intake";
+import { begin, columnItems, stepItems } from "../shell/steps";
+import { tellError } from "../state/activity";
+import { arranged, type GridColumn, layoutOf, mark } from "../state/layout";
 import { addStep, draft, shown } from "../state/steps";
-import { cursorColumn, dialog, jump, setView, shownView, showRows, table, tableBefore, view } from "../state/ui";
+import { cursorColumn, dialog, jump, setView, shownView, table, tableBefore, view, wrapsText } from "../state/ui";
 import { markFirstRows, work } from "../state/work";
-import type { Preview, TableInfo } from "../types";
+import type { ColumnInfo, Preview, TableInfo } from "../types";
 import { Banners, ReadingLine } from "./Banners";
+import { Children, goToParent, ParentButton } from "./Relatives";
 
 export function FirstRows({ preview }: { preview: Preview }): JSX.Element {
   const source = useMemo(() => previewRows(preview), [preview]);
@@ -40,110 +40,17 @@ export function Waiting(): JSX.Element {
         Pick {files.slice(0, 5).join(", ")}
         {files.length > 5 && " and the others"}, or newer files like them.
       </p>
-      <button type="button" class="primary" onClick={() => fileInput.click()}>
+      <button type="button" class="primary" onClick={pickFiles}>
         Choose files
       </button>
     </Empty>
   );
 }
 
-async function valueAt(own: TableInfo, row: number, name: string | null | undefined): Promise<string | null> {
-  const column = own.columns.findIndex((each) => each.name === name);
-  const page = await ask("page", {
-    at: own.at,
-    view: {},
-    rows: [row, row + 1],
-    columns: [column, column + 1],
-    letters: WHOLE_CELL,
-    before: null,
-  });
-  return page.cells[0]?.[0] ?? null;
-}
-
-function Relatives({ own, row }: { own: TableInfo; row: number }): JSX.Element {
-  const tables = shown.value.info?.tables ?? [];
-  const parent = tables.find(({ name }) => name === own.parent?.table);
-  const toParent = async ({ at, key, name }: TableInfo): Promise<void> => {
-    const found = await ask("find", {
-      at,
-      condition: { column: key ?? "", test: "is", values: [await valueAt(own, row, own.parent?.column)] },
-    });
-    if (found === null) tell(`This row's parent is no longer in ${name}.`);
-    else showRows(name, [], found);
-  };
-  const toChildren = async (child: TableInfo): Promise<void> =>
-    showRows(child.name, [
-      { column: child.parent?.column ?? "", test: "is", values: [await valueAt(own, row, own.key)] },
-    ]);
-  return (
-    <span class="relatives">
-      {parent && (
-        <button
-          type="button"
-          title={`Go to this row's parent in ${parent.name}`}
-          onClick={() => toParent(parent).catch(tellError)}
-        >
-          <Icon name="up" />
-          Parent row
-        </button>
-      )}
-      {tables
-        .filter((child) => child.parent?.table === own.name)
-        .map((child) => (
-          <button
-            key={child.name}
-            type="button"
-            title={`Show this row's children in ${child.name}`}
-            onClick={() => toChildren(child).catch(tellError)}
-          >
-            <Icon name="child" />
-            {child.name.replace(`${own.name}_`, "")}
-          </button>
-        ))}
-    </span>
-  );
-}
-
-function EditCell({
-  own,
-  column,
-  row,
-  was,
-}: {
-  own: TableInfo;
-  column: string;
-  row: number;
-  was: string | null;
-}): JSX.Element {
-  const [value, setValue] = useState(was);
-  const apply = (): unknown =>
-    ask("line", { at: own.at, row })
-      .then(
-        (line) =>
-          addStep({ step: "edit_cell", table: own.name, column, row: row + 1, ...(line ? { line } : {}), was, value }),
-        tellError,
-      )
-      .then(Boolean);
-  return (
-    <Dialog title={`Edit ${column}, row ${row + 1}`} action={{ label: "Apply", disabled: value === was, run: apply }}>
-      {was?.includes("\n") ? (
-        <textarea
-          aria-label="New value"
-          rows={8}
-          value={value ?? ""}
-          onInput={(event) => setValue(event.currentTarget.value)}
-        />
-      ) : (
-        <input aria-label="New value" value={value ?? ""} onInput={(event) => setValue(event.currentTarget.value)} />
-      )}
-      <Check label="Null" value={value === null} onChange={(isNull) => setValue(isNull ? null : "")} />
-    </Dialog>
-  );
-}
-
 function Toolbar({ own }: { own: TableInfo }): JSX.Element {
   const { search = "", sort = [] } = view.value;
   const filters = draft.value ? [] : (view.value.filters ?? []);
+  const { hidden } = layoutOf(own);
   const [typed, setTyped] = useState(search);
   useEffect(() => setTyped(search), [search, own.name]);
   useEffect(() => {
@@ -160,6 +67,22 @@ function Toolbar({ own }: { own: TableInfo }): JSX.Element {
       <h2>{own.name}</h2>
       <span class="muted">{counted(own.columns.length, "column")}</span>
       <MenuButton label="Add a step" items={() => stepItems(own)} />
+      {own.parent && !draft.value && (
+        <button
+          type="button"
+          title={`Makes a column of ${own.parent.table} from these rows`}
+          onClick={() => begin("roll_up", own)}
+        >
+          <Icon name="up" />
+          Roll up
+        </button>
+      )}
+      {hidden.length > 0 && (
+        <span class="chip">
+          <span title="Steps and exports still have them">{count(hidden.length)} hidden</span>
+          <IconButton name="close" label="Show the hidden columns" onClick={() => mark(own, "hidden", hidden, false)} />
+        </span>
+      )}
       {filters.map((filter, index) => (
         <span class="chip" key={index}>
           <span title={describeCondition(filter)}>{describeCondition(filter)}</span>
@@ -189,8 +112,35 @@ function Toolbar({ own }: { own: TableInfo }): JSX.Element {
         value={typed}
         onInput={(event) => setTyped(event.currentTarget.value)}
       />
+      <IconButton
+        name="wrap"
+        label="Wrap text"
+        aria-pressed={wrapsText.value}
+        onClick={() => {
+          wrapsText.value = !wrapsText.value;
+        }}
+      />
     </div>
   );
+}
+
+async function edit(own: TableInfo, { column, cell: { row } }: Cursor): Promise<void> {
+  if (column.relative) return column.relative.is_parent ? goToParent(own, row) : undefined;
+  dialog.value = <EditCell own={own} column={column.name} row={row} was={await valueAt(own, row, column.name)} />;
+}
+
+function cellItems(own: TableInfo, cursor: Cursor): Item[] {
+  const { column, cell } = cursor;
+  const filter = async (test: "is" | "is_not"): Promise<void> => {
+    const values = [await valueAt(own, cell.row, column.name)];
+    setView({ filters: [...(view.value.filters ?? []), { column: column.name, test, values }] });
+  };
+  const items = [
+    { label: "Edit the cell", keys: "F2", run: () => edit(own, cursor).catch(tellError) },
+    { label: "Only rows with this value", run: () => filter("is").catch(tellError) },
+    { label: "Hide rows with this value", run: () => filter("is_not").catch(tellError) },
+  ];
+  return column.relative ? [] : items;
 }
 
 export function TableView(): JSX.Element | null {
@@ -198,25 +148,25 @@ export function TableView(): JSX.Element | null {
   if (!own) return null;
   const base = tableBefore.value;
   const { search, filters = [], sort, changed } = shownView.value;
-  const touched = base && own.columns.find(({ id }) => base.columns.every((old) => old.id !== id));
-  const edit = ({ column, cell: { row } }: Cursor): void => {
-    valueAt(own, row, column.name).then((was) => {
-      dialog.value = <EditCell own={own} column={column.name} row={row} was={was} />;
-    }, tellError);
-  };
+  const isTouched = ({ id }: ColumnInfo): boolean => id >= 0 && (base?.columns.every((old) => old.id !== id) ?? false);
+  const keepsRows = shown.value.report?.keeps_rows ?? false;
   const changes = draft.value
     ? {}
     : {
-        onMenu: (column: TableInfo["columns"][number], anchor: Element) =>
+        onMenu: (column: GridColumn, anchor: Element) =>
           openMenu(`Menu of ${column.name}`, columnItems(own, column), anchor),
-        onRename: (column: string, to: string) => addStep({ step: "rename", table: own.name, column, to }),
+        onRename: (column: string, to: string) =>
+          addStep({ step: "rename", table: own.name, column, to }).then(Boolean),
         onMove: (column: string, next: string | undefined) =>
           addStep({ step: "move", table: own.name, column, before: next }),
-        onEdit: edit,
+        onOpen: (cursor: Cursor) => edit(own, cursor).catch(tellError),
+        cellItems: (cursor: Cursor) => cellItems(own, cursor),
         actions: (cursor: Cursor) => (
           <>
-            <IconButton name="edit" label="Edit the cell" onClick={() => edit(cursor)} />
-            <Relatives own={own} row={cursor.cell.row} />
+            {!cursor.column.relative && (
+              <IconButton name="edit" label="Edit the cell" onClick={() => edit(own, cursor).catch(tellError)} />
+            )}
+            {own.parent && <ParentButton own={own} row={cursor.cell.row} />}
           </>
         ),
       };
@@ -239,16 +189,23 @@ export function TableView(): JSX.Element | null {
       <Toolbar own={own} />
       <Grid
         label={own.name}
-        source={tableRows(own, shownView.value, base?.at)}
+        source={tableRows(
+          own,
+          shownView.value,
+          base?.at,
+          arranged(own, (column) => keepsRows && isTouched(column)),
+        )}
         jumpTo={jump.value?.table === own.name ? jump.value : undefined}
-        reveal={shown.value.report?.keeps_rows ? touched?.name : undefined}
+        reveal={keepsRows ? own.columns.find(isTouched)?.name : undefined}
+        wraps={wrapsText.value}
+        beneath={(cursor, close) => <Children {...{ own, cursor, close }} />}
         showsOld={changed}
         empty={empty}
         sort={sort}
         onSort={(next) => setView({ sort: next })}
         details={(column) => <HeaderProfile own={own} column={column} />}
-        onCursor={({ name }) => {
-          cursorColumn.value = name;
+        onCursor={(cursor) => {
+          cursorColumn.value = cursor?.column.key;
         }}
         onRows={markFirstRows}
         {...changes}

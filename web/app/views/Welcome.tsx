@@ -2,12 +2,27 @@ import type { JSX } from "preact";
 import { Icon, IconButton } from "../controls/Icon";
 import { counted } from "../format";
 import { EXAMPLES, openExample } from "../shell/examples";
-import { fileInput } from "../shell/intake";
-import { forget, saved } from "../state/autosave";
+import { pickFiles } from "../shell/intake";
+import { forget, type Saved, saved } from "../state/autosave";
+import { kept } from "../state/kept";
 import { resume } from "../state/sources";
 
+function hasCopy({ ids = [] }: Saved): boolean {
+  return ids.some((id) => kept.value.copies.includes(id));
+}
+
+function wayBack(entry: Saved): string {
+  const { handles, copies } = kept.value;
+  if (!entry.ids?.every((id) => handles.includes(id) || copies.includes(id))) return "Asks for its files";
+  return hasCopy(entry) ? "Opens from a copy in this browser" : "Opens with one click";
+}
+
 export function Welcome(): JSX.Element {
-  const recent = saved.value.filter(({ changes }) => changes > 0).slice(0, 4);
+  // A copy takes room, so the latest work on each is always listed, to be forgotten.
+  const isLatest = (entry: Saved): boolean =>
+    saved.value.find(({ ids }) => String(ids) === String(entry.ids)) === entry;
+  const changed = saved.value.filter(({ changes }) => changes > 0).slice(0, 4);
+  const recent = saved.value.filter((entry) => changed.includes(entry) || (hasCopy(entry) && isLatest(entry)));
   return (
     <main class="welcome">
       <h2>Clean tables from hard CSV files</h2>
@@ -19,7 +34,7 @@ export function Welcome(): JSX.Element {
         <strong>Drop files or a folder here, or paste text</strong>
         <span class="muted">CSV, TSV, JSON, spreadsheets, HTML and Parquet, plain or in an archive</span>
         <div class="row">
-          <button type="button" class="primary" onClick={() => fileInput.click()}>
+          <button type="button" class="primary" onClick={pickFiles}>
             <Icon name="open" />
             Choose files
           </button>
@@ -32,7 +47,7 @@ export function Welcome(): JSX.Element {
       {recent.length > 0 && (
         <section>
           <h3>Saved work</h3>
-          <p class="muted">Pick the same file again, and its steps come back.</p>
+          <p class="muted">Click it, or pick the same file again, and its steps come back.</p>
           <ul class="cards">
             {recent.map((entry) => (
               <li key={entry.key}>
@@ -45,6 +60,7 @@ export function Welcome(): JSX.Element {
                     {counted(entry.changes, "change")},{" "}
                     {new Date(entry.savedAt).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" })}
                   </small>
+                  <small>{wayBack(entry)}</small>
                 </button>
                 <IconButton name="close" label={`Forget the work on ${entry.files[0]}`} onClick={() => forget(entry)} />
               </li>

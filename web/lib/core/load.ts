@@ -31,6 +31,13 @@ export function inputOf(file: File, options: ReadOptions): Input {
   return { name: file.name, path: pathOf(file), size: file.size, options: JSON.parse(JSON.stringify(options)) };
 }
 
+/** Removes the temporary files among `blobs`, of which the first `given` are the user's own. */
+export function removeWritten(core: Core, blobs: Map<number, Blob>, given: number): void {
+  for (const [number, blob] of blobs) {
+    if (number >= given && blob instanceof File) core.base.folder.remove(blob.name);
+  }
+}
+
 export async function load(
   core: Core,
   files: File[],
@@ -98,8 +105,6 @@ export async function load(
       .then(() => engine.release([key]));
     throw error;
   } finally {
-    for (const [number, blob] of blobs) {
-      if (number >= files.length && blob instanceof File) core.base.folder.remove(blob.name);
-    }
+    removeWritten(core, blobs, files.length);
   }
 }

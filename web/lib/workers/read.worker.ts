@@ -2,14 +2,15 @@
 
 import { expose, transfer } from "comlink";
 import initFormats, { previewRare, runRareTask } from "../built/formats";
-import init, { crashedTask, isRare, Load, passedOverAs, preview, runTask } from "../built/read";
+import init, { crashedTask, Excerpting, isRare, Load, passedOverAs, preview, runTask } from "../built/read";
 import { collect, createTemporary } from "../host/temporary";
-import type { Assignment, Input, Preview, Progress, Ran } from "../types";
+import type { Assignment, Excerpt, Input, Preview, Progress, Ran } from "../types";
 import { holdLock } from "./alive";
 import { prefetch, recycle } from "./prefetch";
 import { warmUp } from "./warm";
 
 const loads = new Map<number, Load>();
+const excerpts = new Map<number, Excerpting>();
 
 function loadOf(key: number): Load {
   const load = loads.get(key);
@@ -56,6 +57,19 @@ const reader = {
       tasks.push(task);
     }
     return { dropped, tasks, progress: load.progress() };
+  },
+
+  beginExcerpt(key: number, input: Input, wanted: Excerpt): void {
+    excerpts.set(key, new Excerpting(input, wanted));
+  },
+
+  /** Takes the result of the last task, and gives the next. */
+  advanceExcerpt: (key: number, done?: string): Assignment | null => excerpts.get(key)?.advance(done) ?? null,
+
+  endExcerpt(key: number): string[] {
+    const lines = excerpts.get(key)?.finish() ?? [];
+    excerpts.delete(key);
+    return lines;
   },
 
   warmUp,
