@@ -55,6 +55,7 @@ impl Verb for Explode {
         };
         let (items, lengths) = items(&lists).await?;
         if self.in_place {
+            table.columns[index] = lists;
             return in_place(table, index, &items, &lengths, run).await;
         }
         let key = table.key.clone().unwrap_or_else(|| table.free_names().claim("_id"));
