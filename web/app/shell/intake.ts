@@ -82,7 +82,7 @@ export function listenForFiles(): void {
     for (const item of event.dataTransfer.items)
       (item as Handles)
         .getAsFileSystemHandle?.()
-        .then((handle) => handle?.kind === "file" && keepHandle(handle))
+        .then((handle) => (handle?.kind === "file" ? keepHandle(handle) : undefined))
         .catch(() => {});
     if (!entries.some((entry) => entry.isDirectory)) void openFiles([...event.dataTransfer.files]);
     else

@@ -11,7 +11,7 @@ import { RuleDialog } from "../panels/RuleDialog";
 import { tell, tellError, watch } from "../state/activity";
 import { ask } from "../state/core";
 import { download } from "../state/download";
-import { addStep } from "../state/steps";
+import { addSteps } from "../state/steps";
 import { dialog, table } from "../state/ui";
 import { type Answer, useAnswer } from "../state/useAnswer";
 import { changeRecipe, info, keys, work } from "../state/work";
@@ -64,7 +64,7 @@ function Failures({ rule, report }: { rule: Rule; report: RuleReport }): JSX.Ele
   const at = info.value?.log.at;
   const { value, error } = useAnswer("failures", at && { at, rule }, { label: "Finding the failures" });
   const step = (into?: string): unknown =>
-    addStep({ step: "enforce", table: rule.table, rule, into }, work.value.recipe.steps.length);
+    addSteps([{ step: "enforce", table: rule.table, rule, into }], work.value.recipe.steps.length);
   const shown = value?.[part];
   const showExport = (): void => {
     if (shown) dialog.value = <ExportDialog table={shown} view={{}} />;
