@@ -98,7 +98,7 @@ test("talks are found by a tag from the talks table, and a cell opens its childr
 
 test("votes get clean names and no open problem, and the recipe keeps that", async ({ app, page }) => {
   const names = ["Ann Lee", "Ann  Lee", "ANN LEE", "Bo Berg"];
-  const votes = lines(60, (n) => `${n},Member,${n === 20 ? 'Bo Berg"' : n === 40 ? "Bo Berg,x" : names[n % 4]}`);
+  const votes = lines(60, (n) => `${n},Member,${n === 20 ? '"Bo Berg' : n === 40 ? "Bo Berg,x" : names[n % 4]}`);
   const path = file("votes.csv", `id,title,name\n${votes}`);
   const badge = page.getByRole("tab", { name: "Problems" }).locator(".badge");
   await app.open(path);
@@ -167,7 +167,7 @@ test.describe("200 columns", () => {
     await app.open(wide());
     await app.button("Pin field_3").click();
     await app.button("Hide field_1").click();
-    await app.fill({ "Select column field_20": true, "Select column field_21": true });
+    for (const name of ["field_20", "field_21"]) await page.getByLabel(`Select column ${name}`, { exact: true }).check();
     await app.menu("With 2 selected", "Change case");
     await app.fill({ To: "UPPER CASE" });
     await apply(app);
