@@ -22,7 +22,8 @@ fn the_separator_of_a_list_is_guessed_past_the_commas_in_its_items() {
 
 #[test]
 fn prose_is_no_list() {
-    let line = |n: usize| format!("{n},\"It rained on day {n}, and then{} it stopped at {n}\"\n", ", again,".repeat(n % 2));
+    let line =
+        |n: usize| format!("{n},\"It rained on day {n}, and then{} it stopped at {n}\"\n", ", again,".repeat(n % 2));
     assert_eq!(suggested(&("id,note\n".to_owned() + &(0..40).map(line).collect::<String>())), [""; 0]);
 }
 

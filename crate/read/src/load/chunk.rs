@@ -64,6 +64,8 @@ pub struct Sightings {
     pub encoding: EncodingEvidence,
     /// The first few distinct texts from a quote that never closes to the end of its line.
     pub torn: Vec<Vec<u8>>,
+    /// Keys that the plan lacks, in the order in which each chunk met them.
+    pub new_keys: Vec<String>,
 }
 
 impl Sightings {
@@ -74,6 +76,7 @@ impl Sightings {
         self.formulas += later.formulas;
         self.twice = self.twice.take().into_iter().chain(later.twice).min();
         self.encoding.add(&later.encoding);
+        self.new_keys.extend(later.new_keys);
         later.torn.iter().for_each(|text| self.add_torn(text));
     }
 
@@ -118,7 +121,7 @@ pub fn read(
 ) -> Result<(Chunk, Summary), ReadError> {
     let mut records = rows::read(bytes, plan, range, first_line)?;
     let mut log = std::mem::take(&mut records.log);
-    let mut summary = Summary::default();
+    let (mut summary, new_keys) = (Summary::default(), std::mem::take(&mut records.new_keys));
     let mut arrays = type_columns(&records, plan, typing, &mut log, &mut summary);
 
     let Records { lines, span, line_count, table_ends, doubtful_gap, inner_breaks, formulas, twice, encoding, .. } =
@@ -137,7 +140,7 @@ pub fn read(
         let lines = summary.set_aside.entry(entry.kind).or_default();
         lines.extend((lines.len() < NAMED_LINES).then_some(u64::from(entry.line)));
     }
-    let mut sightings = Sightings { inner_breaks, formulas, twice, encoding, torn: Vec::new() };
+    let mut sightings = Sightings { inner_breaks, formulas, twice, encoding, torn: Vec::new(), new_keys };
     for raw in log.entries.iter().filter(|entry| entry.kind == Kind::UnclosedQuote).map(|entry| entry.raw.as_bytes()) {
         let quote = raw.iter().rposition(|&byte| Some(byte) == plan.dialect.quote);
         sightings.add_torn(&raw[quote.unwrap_or(raw.len())..]);

@@ -8,6 +8,7 @@ use tsify::Tsify;
 use crate::account::log::spelled;
 use crate::input::ReadError;
 use crate::input::bytes::{self, Bytes};
+use crate::open::Decoder;
 
 const BLOCK: usize = 1 << 20;
 /// More of a line than this is of no use to the eye.
@@ -23,11 +24,16 @@ pub struct Excerpt {
 }
 
 /// The lines of the text that begins at `start`. There are fewer if it ends sooner.
-pub(super) fn read(bytes: &dyn Bytes, start: u64, lines: &Range<u64>) -> Result<Vec<String>, ReadError> {
+pub(super) fn read(
+    bytes: &dyn Bytes,
+    decoder: &Decoder,
+    start: u64,
+    lines: &Range<u64>,
+) -> Result<Vec<String>, ReadError> {
     let (mut found, mut text) = (Vec::new(), Vec::new());
     let (mut line, mut follows_return) = (1, false);
     for offset in (start..bytes.size()).step_by(BLOCK) {
-        let block = bytes::slice(bytes, offset, BLOCK)?;
+        let block = decoder.decoded(bytes::slice(bytes, offset, BLOCK)?);
         let mut from = 0;
         for end in memchr::memchr2_iter(b'\n', b'\r', &block).chain([block.len()]) {
             let (piece, mark) = (&block[from..end], block.get(end));
@@ -59,8 +65,8 @@ mod tests {
     fn lines_are_counted_whatever_ends_them_and_wherever_a_block_ends() {
         for shift in 0..4 {
             let text = ["x".repeat(BLOCK - shift), "\r\nb\rc\n\nd\r\ne".into()].concat().into_bytes();
-            assert_eq!(read(&text, 0, &(2..9)).unwrap(), ["b", "c", "", "d", "e"]);
-            assert_eq!(read(&text, 0, &(3..5)).unwrap(), ["c", ""]);
+            assert_eq!(read(&text, &Decoder::default(), 0, &(2..9)).unwrap(), ["b", "c", "", "d", "e"]);
+            assert_eq!(read(&text, &Decoder::default(), 0, &(3..5)).unwrap(), ["c", ""]);
         }
     }
 }

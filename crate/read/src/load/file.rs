@@ -5,11 +5,11 @@ use super::task::{Outcome, Work, wrong_kind};
 use crate::account::log::Kind;
 use crate::input::options::ReadOptions;
 use crate::input::{ReadError, limits, names};
-use crate::open::Contents;
 use crate::open::cells::Book;
 use crate::open::cells::store::{Stored, Table};
 use crate::open::encoding::{EncodingEvidence, Guess};
 use crate::open::pack::Listing;
+use crate::open::{Contents, Decoder};
 use crate::plan::{Origin, Plan, Torn};
 use crate::sniff::Source;
 
@@ -162,6 +162,12 @@ impl File {
         !self.encoding.is_utf8()
     }
 
+    /// The encoding that its blob is still in, if that can be read without rewriting it.
+    fn code_page(&self) -> Option<String> {
+        let is_undecoded = self.stored.is_none() && self.blob.id == self.undecoded.id;
+        Some(self.encoding.name.clone()).filter(|name| is_undecoded && Decoder::of_code_page(name).is_some())
+    }
+
     fn sniff(&self, start: u64) -> State {
         let index = self.chains.len();
         let mut options = self.options.clone();
@@ -186,7 +192,7 @@ impl File {
         };
         let name = (origin == Origin::Text && index == 0).then(|| self.path.clone());
         State::Ready(Work::Sniff {
-            source: Source { part, start, origin, transcoded: self.is_transcoded(), keys },
+            source: Source { part, start, origin, transcoded: self.is_transcoded(), code_page: self.code_page(), keys },
             name,
             options,
         })
@@ -198,7 +204,7 @@ impl File {
             guess.name = usual;
         }
         (self.encoding, self.blob) = (guess, self.undecoded);
-        if self.is_transcoded() {
+        if self.is_transcoded() && self.code_page().is_none() {
             State::Ready(Work::Decode(self.encoding.clone()))
         } else {
             self.sniff(self.encoding.start)
@@ -231,6 +237,9 @@ impl File {
             (_, Outcome::Contents(Contents::Book(Book::Xlsx { .. }))) => {
                 State::Ready(Work::Store(Book::Xlsx { values_alone: self.options.is_first_edition() }))
             }
+            (Work::Sniff { .. }, Outcome::Contents(_)) if self.code_page().is_some() => {
+                State::Ready(Work::Decode(self.encoding.clone()))
+            }
             (_, Outcome::Contents(Contents::Book(book))) => State::Ready(Work::Store(book)),
             (_, Outcome::Contents(Contents::Parquet)) => State::Parquet,
             (_, Outcome::Contents(Contents::Text(guess))) => {
@@ -258,8 +267,11 @@ impl File {
     /// looks for a table below. Returns the chains whose work is void.
     pub fn review(&mut self, chain: impl Fn(Plan, u64, u64) -> Chain) -> Vec<Chain> {
         let Some(last) = self.chains.last().filter(|last| last.is_complete()) else { return Vec::new() };
-        if let torn @ Some(_) = newly_torn(last) {
-            let plan = Plan { torn, ..(*last.plan).clone() };
+        if let Some(plan) = better_plan(last) {
+            if plan.labels.len() > limits::COLUMNS {
+                self.state = State::Failed(ReadError::TooManyColumns { found: plan.labels.len() });
+                return std::mem::take(&mut self.chains);
+            }
             let void = self.chains.pop();
             self.chains.push(chain(plan, self.blob.size, self.next_line()));
             return void.into_iter().collect();
@@ -283,6 +295,17 @@ impl File {
             _ => true,
         }
     }
+}
+
+/// The plan for a second reading, if the first calls for one.
+fn better_plan(read: &Chain) -> Option<Plan> {
+    let plan = || (*read.plan).clone();
+    if read.sightings.new_keys.is_empty() {
+        return newly_torn(read).map(|torn| Plan { torn: Some(torn), ..plan() });
+    }
+    let mut seen = foldhash::HashSet::default();
+    let keys = read.plan.labels.iter().chain(&read.sightings.new_keys).filter(|key| seen.insert(*key));
+    Some(plan().with_keys(keys.cloned().collect()))
 }
 
 /// What a first reading shows of quotes that never close, if that calls for a second.

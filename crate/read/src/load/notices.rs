@@ -63,7 +63,7 @@ fn of_text(chain: &Chain) -> [Option<Cause>; 7] {
 
 fn of_header(chain: &Chain, member: &Member) -> [Option<Cause>; 5] {
     let plan = &chain.plan;
-    let is_guess = plan.options.header.is_none() && plan.origin != Origin::Records;
+    let is_guess = plan.options.header.is_none() && matches!(plan.origin, Origin::Text | Origin::Grid);
     let pairs = plan.labels.iter().zip(&member.names).filter(|(label, name)| !label.is_empty() && label != name);
     let renamed: Vec<_> = pairs.map(|(label, name)| (label.clone(), name.clone())).collect();
     let unnamed = member.kept.iter().filter(|index| !plan.tail && plan.unnamed.contains(index));

@@ -13,6 +13,7 @@ use crate::account::{Cause, Notice, Place};
 use crate::input::options::{Escape, Mark};
 use crate::input::saved::Detected;
 use crate::input::{Failure, ReadError};
+use crate::plan::Origin;
 use crate::types::{Reading, type_name};
 use crate::value::fits;
 
@@ -289,7 +290,11 @@ fn describe(file: &File, chain: &Chain, member: &Member, table: &str) -> FileRep
         file: file.path.clone(),
         part: file.part_name(member.chain),
         table: table.into(),
-        format: file.stored.as_ref().map_or("csv", |(book, _)| book.name()).into(),
+        format: file
+            .stored
+            .as_ref()
+            .map_or(if plan.origin == Origin::Lines { "json" } else { "csv" }, |(book, _)| book.name())
+            .into(),
         encoding: file.encoding.name.clone(),
         // A file of one column has no separator, but a reader that wants one does best with a comma.
         delimiter: if plan.dialect.delimiter.is_empty() { ",".into() } else { plan.dialect.delimiter.clone() },

@@ -81,7 +81,7 @@ impl Excerpting {
         match &task.work {
             Work::Store(_) => None,
             Work::Sniff { source, .. } => {
-                Some(Task { work: Work::Excerpt { start: source.start, lines: self.wanted.lines.clone() }, ..task })
+                Some(Task { work: Work::Excerpt { source: source.clone(), lines: self.wanted.lines.clone() }, ..task })
             }
             _ => Some(task),
         }

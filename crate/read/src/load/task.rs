@@ -13,8 +13,8 @@ use crate::open::cells::store::Stored;
 use crate::open::cells::{Book, html, json};
 use crate::open::encoding::{self, Guess};
 use crate::open::pack::{Member, codec, tar};
-use crate::open::{self, Contents, Output};
-use crate::plan::Plan;
+use crate::open::{self, Contents, Decoder, Output};
+use crate::plan::{Origin, Plan};
 use crate::value::date::DateFormat;
 use crate::{rows, sniff};
 
@@ -49,7 +49,7 @@ pub(crate) enum Work {
         options: Box<ReadOptions>,
     },
     Excerpt {
-        start: u64,
+        source: sniff::Source,
         lines: Range<u64>,
     },
     /// With `first_line`, a record is known to start where the range does.
@@ -142,16 +142,11 @@ impl Task {
             }
             Work::Store(Book::Json(source)) => Outcome::Stored(json::store(bytes, *source, &mut out)?, out.finish()?),
             Work::ListTar | Work::Store(_) => return Err(wrong_kind()),
-            Work::Sniff { source, name, options } => match book_in_text(bytes, source, name.as_deref(), options)? {
-                Some(book) => Outcome::Contents(Contents::Book(book)),
-                None => {
-                    for format in options.columns.values().filter_map(|column| column.date_format.as_deref()) {
-                        DateFormat::parse(format)?;
-                    }
-                    Outcome::Plan(Box::new(sniff::sniff(bytes, source, (**options).clone())?))
-                }
-            },
-            Work::Excerpt { start, lines } => Outcome::Lines(super::excerpt::read(bytes, *start, lines)?),
+            Work::Sniff { source, name, options } => sniffed(bytes, source.clone(), name.as_deref(), options)?,
+            Work::Excerpt { source, lines } => {
+                let decoder = Decoder::new(source.code_page.as_deref());
+                Outcome::Lines(super::excerpt::read(bytes, &decoder, source.start, lines)?)
+            }
             Work::Chunk { plan, range, first_line, typing } => {
                 let (chunk, summary) = chunk::read(bytes, plan, range.clone(), *first_line, typing)?;
                 *made = Some(chunk);
@@ -163,6 +158,26 @@ impl Task {
 
 pub(super) fn wrong_kind() -> ReadError {
     ReadError::Unreadable { detail: "a task gave the wrong kind of answer".into() }
+}
+
+fn sniffed(
+    bytes: &dyn Bytes,
+    mut source: sniff::Source,
+    name: Option<&str>,
+    options: &ReadOptions,
+) -> Result<Outcome, ReadError> {
+    if let Some(book) = book_in_text(bytes, &source, name, options)? {
+        let keys = match book {
+            Book::Json(json) if source.code_page.is_none() => json::keys_of_lines(bytes, json)?,
+            _ => None,
+        };
+        let Some(keys) = keys else { return Ok(Outcome::Contents(Contents::Book(book))) };
+        (source.origin, source.keys) = (Origin::Lines, Some((keys, false)));
+    }
+    for format in options.columns.values().filter_map(|column| column.date_format.as_deref()) {
+        DateFormat::parse(format)?;
+    }
+    Ok(Outcome::Plan(Box::new(sniff::sniff(bytes, &source, options.clone())?)))
 }
 
 /// What a text is, if it has cells of its own and the user has not said how to cut it.

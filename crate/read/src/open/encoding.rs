@@ -13,7 +13,7 @@ use crate::input::bytes::{self, Bytes};
 
 /// Stands for bytes that could not be decoded. It is never valid UTF-8, so the record it is in
 /// gets reported with its line like any other badly encoded one.
-const UNDECODABLE: u8 = 0xff;
+pub(super) const UNDECODABLE: u8 = 0xff;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Guess {

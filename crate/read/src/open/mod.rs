@@ -1,6 +1,7 @@
 //! Files are known by their bytes, not their names.
 
 pub mod cells;
+mod decoder;
 mod dos;
 pub mod encoding;
 mod output;
@@ -9,6 +10,7 @@ pub mod twice;
 
 use serde::{Deserialize, Serialize};
 
+pub use decoder::Decoder;
 pub use encoding::lenient_utf8;
 pub use output::Output;
 

@@ -25,6 +25,8 @@ pub enum Origin {
     Grid,
     /// Stored rows, each of which is a record under names that the file states.
     Records,
+    /// JSON lines as they are written, under the keys that are known so far.
+    Lines,
 }
 
 /// What the quotes that never close have shown, on a first reading of the file.
@@ -59,6 +61,8 @@ pub struct Plan {
     pub origin: Origin,
     /// Whether the text was decoded from something other than UTF-8.
     pub transcoded: bool,
+    /// The encoding that the text is still in, if that is not UTF-8.
+    pub code_page: Option<String>,
     pub dialect: Dialect,
     pub comments: Comments,
     /// Where the table's lines start, titles included.
@@ -102,6 +106,11 @@ pub struct Plan {
 impl Plan {
     pub fn width(&self) -> usize {
         self.patterns.len()
+    }
+
+    /// The same, for records that have these keys.
+    pub fn with_keys(self, labels: Vec<String>) -> Self {
+        Self { patterns: vec![Pattern::default(); labels.len()], least_fields: labels.len(), labels, ..self }
     }
 
     pub fn unwraps_formulas(&self) -> bool {

@@ -1,6 +1,7 @@
 //! A range owns the records that start in it, and reads on past its end to finish the last. Nothing
 //! here knows of types.
 
+mod json_lines;
 mod overrule;
 pub mod repair;
 mod stored;
@@ -46,6 +47,8 @@ pub struct Records {
     pub formulas: u64,
     /// A piece of a cell that was encoded twice, and what it stands for.
     pub twice: Option<(String, char)>,
+    /// The keys of JSON records that the plan lacks. With any, the rows are of no use.
+    pub new_keys: Vec<String>,
 }
 
 pub enum Verdict<'a> {
@@ -65,6 +68,7 @@ pub enum Verdict<'a> {
 pub fn read(bytes: &dyn Bytes, plan: &Plan, range: Range<u64>, first_line: Option<u64>) -> Result<Records, ReadError> {
     let mut records = match plan.origin {
         Origin::Text => text::read(bytes, plan, range, first_line)?,
+        Origin::Lines => json_lines::read(bytes, plan, range, first_line.is_some())?,
         Origin::Grid | Origin::Records => stored::read(bytes, plan, range)?,
     };
     records.log.account.in_tables = records.lines.len() as u64;

@@ -5,18 +5,21 @@ use std::ops::Range;
 use super::overrule::overruled;
 use super::{Records, SLACK, Verdict, kind_outside, repair};
 use crate::account::log::{Action, Kind};
-use crate::input::bytes::{self, Bytes};
+use crate::input::bytes::Bytes;
 use crate::input::cell::{Cell, Field, is_blank};
 use crate::input::{ReadError, limits};
-use crate::open::lenient_utf8;
+use crate::open::{Decoder, lenient_utf8};
 use crate::plan::Plan;
 use crate::scan::{Scanner, Span, line_ends, simd};
 
 struct Reader<'a> {
     bytes: &'a dyn Bytes,
     plan: &'a Plan,
-    /// The file offset of the window's first byte.
-    base: u64,
+    decoder: Decoder,
+    /// The part of the file that the window holds.
+    held: Range<u64>,
+    /// The latest place in the window whose file offset was asked for, and that offset.
+    reached: (usize, u64),
     /// The line at the start of the range, if that is known.
     first_line: Option<u64>,
     window: Vec<u8>,
@@ -30,13 +33,19 @@ struct Reader<'a> {
 pub fn read(bytes: &dyn Bytes, plan: &Plan, range: Range<u64>, first_line: Option<u64>) -> Result<Records, ReadError> {
     let exact = first_line.is_some();
     let base = if exact { range.start } else { range.start - 1 };
-    let stop = (range.end - base) as usize;
-    let window = bytes::slice(bytes, base, stop + SLACK)?;
+    let (decoder, mut window) = (Decoder::new(plan.code_page.as_deref()), Vec::new());
+    let held = base..decoder.append(bytes, base, (range.end - base) as usize + SLACK, &mut window)?;
+    let stop = decoder.place_after(&window, range.end - base);
     let (extra, extra_cells, extra_tail, out) = Default::default();
-    let mut reader = Reader { bytes, plan, base, first_line, window, extra, extra_cells, extra_tail, out };
+    let reached = (0, base);
+    let mut reader =
+        Reader { bytes, plan, decoder, held, reached, first_line, window, extra, extra_cells, extra_tail, out };
+    let local = |offset: u64| if offset < range.end { reader.place_of(&reader.window, offset) } else { stop };
+    let body = local(plan.body)..local(plan.footer);
     let start = if exact { 0 } else { guess_start(Scanner::new(&reader.window, &plan.dialect), plan, stop) };
-    let next = reader.read_from(start, stop)?;
-    reader.out.span = base + start as u64..base + next as u64;
+    let first = reader.reach(start);
+    let next = reader.read_from(start, stop, body)?;
+    reader.out.span = first..reader.reach(next);
     Ok(reader.finish())
 }
 
@@ -63,11 +72,19 @@ fn guess_start(scanner: Scanner, plan: &Plan, stop: usize) -> usize {
 }
 
 impl Reader<'_> {
-    fn read_from(&mut self, start: usize, stop: usize) -> Result<usize, ReadError> {
+    fn place_of(&self, window: &[u8], offset: u64) -> usize {
+        self.decoder.place_after(window, offset.saturating_sub(self.held.start))
+    }
+
+    /// The file offset of a place in the window, which may not lie before the last that was reached.
+    fn reach(&mut self, at: usize) -> u64 {
+        self.reached = (at, self.reached.1 + self.decoder.bytes_behind(&self.window[self.reached.0..at]));
+        self.reached.1
+    }
+
+    fn read_from(&mut self, start: usize, stop: usize, body: Range<usize>) -> Result<usize, ReadError> {
         let plan = self.plan;
         let marks = simd::Marks::of(&plan.dialect).filter(|_| !plan.tail);
-        let local = |offset: u64| offset.saturating_sub(self.base).min(stop as u64) as usize;
-        let body = local(plan.body)..local(plan.footer);
         let mut scratch = Vec::new();
         let (mut at, mut line) = (start, 0);
         // Everything before this is known to be UTF-8.
@@ -108,10 +125,12 @@ impl Reader<'_> {
     fn fetch_more(&mut self, at: usize) -> Result<(), ReadError> {
         let held = self.window.len();
         if held - at > limits::RECORD_BYTES + SLACK {
-            return Err(ReadError::RecordTooLong { offset: self.base + at as u64 });
+            return Err(ReadError::RecordTooLong { offset: self.reach(at) });
         }
-        let more = (3 * (held - at)).clamp(SLACK, limits::RECORD_BYTES + 2 * SLACK - (held - at));
-        bytes::append(self.bytes, self.base + held as u64, more, &mut self.window)
+        let more =
+            (3 * (held - at)).clamp(SLACK, limits::RECORD_BYTES + 2 * SLACK - (held - at)) / self.decoder.growth();
+        self.held.end = self.decoder.append(self.bytes, self.held.end, more, &mut self.window)?;
+        Ok(())
     }
 
     /// Takes the record at `at` if it is a well-formed row, without allocating. Returns what follows.
@@ -151,15 +170,16 @@ impl Reader<'_> {
 
     /// Takes any record. `None` if the table ends here, or if more of the file is needed to tell.
     fn take_judged(&mut self, at: usize, line: &mut u32) -> Result<Option<usize>, ReadError> {
+        let offset = self.reach(at);
         let window = std::mem::take(&mut self.window);
         let (plan, hit_end) = (self.plan, std::cell::Cell::new(false));
         let scanner = Scanner::new(&window, &plan.dialect).watching_end(&hit_end);
-        let (verdict, span) = self.judge(scanner, at);
-        let complete = self.base + window.len() as u64 == self.bytes.size();
+        let (verdict, span) = self.judge(scanner, at, offset);
+        let complete = self.held.end == self.bytes.size();
         let raw = &window[at..span.end];
         // A badly encoded byte may become three.
         if raw.len() > Cell::LONGEST / 3 && simdutf8::basic::from_utf8(raw).is_err() {
-            return Err(ReadError::RecordTooLong { offset: self.base + at as u64 });
+            return Err(ReadError::RecordTooLong { offset });
         }
         let taken = (complete || !hit_end.get()) && self.apply(verdict, raw, *line);
         self.window = window;
@@ -169,10 +189,10 @@ impl Reader<'_> {
         Ok(taken.then_some(span.next))
     }
 
-    fn judge<'t>(&self, scanner: Scanner<'t>, at: usize) -> (Verdict<'t>, Span) {
-        let (plan, offset) = (self.plan, self.base + at as u64);
+    fn judge<'t>(&self, scanner: Scanner<'t>, at: usize, offset: u64) -> (Verdict<'t>, Span) {
+        let plan = self.plan;
         if offset == plan.header.start && !plan.header.is_empty() {
-            let next = (plan.header.end - self.base) as usize;
+            let next = self.place_of(scanner.text, plan.header.end);
             let text = scanner.byte(next - 1).map_or(&[][..], |_| &scanner.text[at..next]);
             let text = text.strip_suffix(b"\n").unwrap_or(text);
             let end = at + text.strip_suffix(b"\r").unwrap_or(text).len();

@@ -17,7 +17,7 @@ const MOST_NOTES: usize = 60;
 /// Sets where the plan's footer starts, and adds what there is to say about the last rows.
 pub fn find(bytes: &dyn Bytes, plan: &mut Plan) -> Result<(), ReadError> {
     let wanted = TAIL_BYTES + plan.options.skip_end.unwrap_or(0).min(10_000) as usize * 1024;
-    let sample = Sample::bottom(bytes, plan.origin, plan.body, wanted)?;
+    let sample = Sample::bottom(bytes, plan, wanted)?;
     if let Some(count) = plan.options.skip_end {
         plan.footer = skip_lines(&sample, plan, count)?;
         return Ok(());
@@ -74,7 +74,7 @@ fn skip_lines(sample: &Sample, plan: &Plan, count: u32) -> Result<u64, ReadError
         let wanted = "only the last few thousand lines can be skipped";
         return Err(ReadError::bad_option("skip_end", &count.to_string(), wanted));
     }
-    Ok(sample.base + starts.get(end.saturating_sub(count as usize)).copied().unwrap_or(sample.text.len()) as u64)
+    Ok(sample.offset_at(starts.get(end.saturating_sub(count as usize)).copied().unwrap_or(sample.text.len())))
 }
 
 struct Bottom<'r, 'a> {

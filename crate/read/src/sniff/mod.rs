@@ -25,7 +25,7 @@ use crate::input::cell::Field;
 use crate::input::options::ReadOptions;
 use crate::input::{ReadError, limits};
 use crate::plan::below::{self, Sequel};
-use crate::plan::pattern::{Look, Pattern};
+use crate::plan::pattern::Look;
 use crate::plan::{Heading, Origin, Plan};
 use crate::scan::Scanner;
 use sample::{Row, Sample};
@@ -40,6 +40,7 @@ pub struct Source {
     pub start: u64,
     pub origin: Origin,
     pub transcoded: bool,
+    pub code_page: Option<String>,
     /// The names of its columns, if the file states them, and whether they were a record.
     pub keys: Option<(Vec<String>, bool)>,
 }
@@ -50,14 +51,11 @@ pub fn sniff(bytes: &dyn Bytes, source: &Source, options: ReadOptions) -> Result
         let (origin, transcoded, footer) = (source.origin, source.transcoded, bytes.size());
         let plan =
             Plan { origin, transcoded, start, header: start..start, body: start, footer, options, ..Plan::default() };
+        let plan = Plan { code_page: source.code_page.clone(), ..plan };
         match &source.keys {
-            Some((keys, has_header)) => Ok(Plan {
-                labels: keys.clone(),
-                patterns: vec![Pattern::default(); keys.len()],
-                least_fields: keys.len(),
-                header_rows: u32::from(*has_header),
-                ..plan
-            }),
+            Some((keys, has_header)) => {
+                Ok(Plan { header_rows: u32::from(*has_header), ..plan }.with_keys(keys.clone()))
+            }
             None => find_table(bytes, plan),
         }
     })?;
@@ -69,7 +67,7 @@ pub fn sniff(bytes: &dyn Bytes, source: &Source, options: ReadOptions) -> Result
 
 fn find_table(bytes: &dyn Bytes, mut plan: Plan) -> Result<Plan, ReadError> {
     let skip = plan.options.skip.unwrap_or(0);
-    let sample = Sample::top(bytes, plan.origin, plan.start, skip)?;
+    let sample = Sample::top(bytes, &plan, skip)?;
     plan.comments = comments::guess(&sample.text, plan.origin, &plan.options);
     let from = if plan.origin == Origin::Text { choose_dialect(&sample, &mut plan)? } else { 0 };
     let dialect = plan.dialect.clone();
@@ -117,7 +115,7 @@ fn find_table(bytes: &dyn Bytes, mut plan: Plan) -> Result<Plan, ReadError> {
         top.settle(plan.clone(), below.unwrap_or(rows.len()), true)
     };
     footer::find(bytes, &mut with_footer)?;
-    let above_footer = rows.partition_point(|row| sample.base + (row.start as u64) < with_footer.footer);
+    let above_footer = rows.partition_point(|row| sample.offset_at(row.start) < with_footer.footer);
     plan.footer = with_footer.footer;
     plan.causes = with_footer.causes;
     // What follows a second table is that one's footer, and no concern of this one.

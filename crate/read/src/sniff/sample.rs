@@ -4,8 +4,9 @@
 use crate::input::bytes::{self, Bytes};
 use crate::input::cell::{Field, filled};
 use crate::input::{ReadError, limits};
+use crate::open::Decoder;
 use crate::open::cells::store;
-use crate::plan::{Comments, Origin};
+use crate::plan::{Comments, Origin, Plan};
 use crate::scan::{Dialect, Scanner, Span, line_ends};
 
 const SAMPLE_BYTES: usize = 256 << 10;
@@ -53,34 +54,38 @@ pub struct Sample {
     /// Whether it reaches the end of the file.
     pub complete: bool,
     origin: Origin,
+    decoder: Decoder,
 }
 
 impl Sample {
-    /// The sample that starts `skip` lines below `start`.
-    pub fn top(bytes: &dyn Bytes, origin: Origin, start: u64, mut skip: u32) -> Result<Self, ReadError> {
-        let mut base = start;
+    /// The sample that starts `skip` lines below the plan's start.
+    pub fn top(bytes: &dyn Bytes, plan: &Plan, mut skip: u32) -> Result<Self, ReadError> {
+        let (mut base, origin) = (plan.start, plan.origin);
         loop {
+            let decoder = Decoder::new(plan.code_page.as_deref());
             let (text, complete) =
-                if origin == Origin::Text { fetch_text(bytes, base) } else { fetch_stored(bytes, base) }?;
-            let sample = Self { text, base, complete, origin };
+                if origin == Origin::Text { fetch_text(bytes, &decoder, base) } else { fetch_stored(bytes, base) }?;
+            let sample = Self { text, base, complete, origin, decoder };
             if skip == 0 || sample.text.is_empty() {
                 return Ok(sample);
             }
             let starts = sample.line_starts();
             let passed = starts.len().min(skip as usize);
             skip -= passed as u32;
-            base += starts.get(passed).copied().unwrap_or(sample.text.len()) as u64;
+            base = sample.offset_at(starts.get(passed).copied().unwrap_or(sample.text.len()));
         }
     }
 
-    /// The last `length` bytes, or so, of what lies past `floor`.
-    pub fn bottom(bytes: &dyn Bytes, origin: Origin, floor: u64, length: usize) -> Result<Self, ReadError> {
-        let base = bytes.size().saturating_sub(length as u64).max(floor);
-        let mut sample = Self { text: bytes::slice(bytes, base, length)?, base, complete: true, origin };
-        if base > floor {
+    /// The last `length` bytes, or so, of the plan's body.
+    pub fn bottom(bytes: &dyn Bytes, plan: &Plan, length: usize) -> Result<Self, ReadError> {
+        let base = bytes.size().saturating_sub(length as u64).max(plan.body);
+        let decoder = Decoder::new(plan.code_page.as_deref());
+        let text = decoder.decoded(bytes::slice(bytes, base, length)?);
+        let mut sample = Self { text, base, complete: true, origin: plan.origin, decoder };
+        if base > plan.body {
             let cut = sample.line_starts().into_iter().find(|&start| start > 0).unwrap_or(sample.text.len());
+            sample.base = sample.offset_at(cut);
             sample.text.drain(..cut);
-            sample.base += cut as u64;
         }
         Ok(sample)
     }
@@ -99,7 +104,12 @@ impl Sample {
     /// The file offset of the row at `index`, or of what follows the last.
     pub fn offset(&self, rows: &[Row], index: usize) -> u64 {
         let end = || rows.last().map_or(0, |last| last.span.next);
-        self.base + rows.get(index).map_or_else(end, |row| row.start) as u64
+        self.offset_at(rows.get(index).map_or_else(end, |row| row.start))
+    }
+
+    /// The file offset of a place in the text.
+    pub fn offset_at(&self, at: usize) -> u64 {
+        self.base + self.decoder.bytes_behind(&self.text[..at])
     }
 
     pub fn raw(&self, row: &Row) -> &[u8] {
@@ -150,12 +160,11 @@ impl Sample {
     }
 }
 
-fn fetch_text(bytes: &dyn Bytes, start: u64) -> Result<(Vec<u8>, bool), ReadError> {
-    let mut text = Vec::new();
+fn fetch_text(bytes: &dyn Bytes, decoder: &Decoder, start: u64) -> Result<(Vec<u8>, bool), ReadError> {
+    let (mut text, mut end) = (Vec::new(), start);
     loop {
-        let more = text.len().max(SAMPLE_BYTES);
-        bytes::append(bytes, start + text.len() as u64, more, &mut text)?;
-        if start + text.len() as u64 == bytes.size() {
+        end = decoder.append(bytes, end, ((end - start) as usize).max(SAMPLE_BYTES), &mut text)?;
+        if end == bytes.size() {
             return Ok((text, true));
         }
         let lines = line_ends(&text);

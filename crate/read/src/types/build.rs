@@ -36,50 +36,39 @@ fn nanos(text: &[u8], form: Form, dates: &Dates) -> Option<i128> {
 impl Column<'_> {
     /// The array, after [`Column::observe`]. Values that do not fit are null, and go to `faults`.
     pub fn build(&mut self, reading: &Reading, faults: &mut Vec<Fault>) -> ArrayRef {
+        if let Some(array) = self.parsed.take().and_then(|parsed| parsed.build(reading)) {
+            return array;
+        }
         let data_type = reading.data_type();
-        match (reading, self.plains.take()) {
-            (Reading::Empty, _) => Arc::new(NullArray::new(self.cells.len())),
-            (Reading::Text, _) => self.packed.take().unwrap_or_else(|| self.text()),
-            (Reading::Integer(Mark::Point), Some((values, mut valid)))
-                if values.iter().all(|value| value.scale == 0) =>
-            {
-                Arc::new(PrimitiveArray::<Int64Type>::new(
-                    values.iter().map(|value| value.digits).collect(),
-                    valid.finish(),
-                ))
-            }
-            (Reading::Float(Mark::Point), Some((values, mut valid))) => Arc::new(PrimitiveArray::<Float64Type>::new(
-                values.iter().map(|value| value.float()).collect(),
-                valid.finish(),
-            )),
-            (Reading::Boolean, _) => {
-                Arc::new(self.parsed(faults, |text, _| value::boolean(text)).collect::<BooleanArray>())
-            }
-            (Reading::Integer(mark), _) => {
+        match reading {
+            Reading::Empty => Arc::new(NullArray::new(self.cells.len())),
+            Reading::Text => self.packed.take().unwrap_or_else(|| self.text()),
+            Reading::Boolean => Arc::new(self.parsed(faults, |text, _| value::boolean(text)).collect::<BooleanArray>()),
+            Reading::Integer(mark) => {
                 self.numbers::<Int64Type>(data_type, faults, |text, form| number(text, form, *mark)?.integer())
             }
-            (Reading::Float(mark), _) => self.numbers::<Float64Type>(data_type, faults, |text, form| {
+            Reading::Float(mark) => self.numbers::<Float64Type>(data_type, faults, |text, form| {
                 number(text, form, *mark).map_or_else(|| number::infinity(text), |number| number.float())
             }),
-            (Reading::Decimal(mark, scale), _) => self
+            Reading::Decimal(mark, scale) => self
                 .numbers::<Decimal128Type>(data_type, faults, |text, form| number(text, form, *mark)?.scaled(*scale)),
-            (Reading::Date(dates), _) => {
+            Reading::Date(dates) => {
                 self.numbers::<Date32Type>(data_type, faults, |text, form| whole(nanos(text, form, dates)?, DAY_NANOS))
             }
-            (Reading::Time, _) => self
+            Reading::Time => self
                 .numbers::<Time64MicrosecondType>(data_type, faults, |text, _| whole(stamp::time(text)?.into(), 1000)),
-            (Reading::Timestamp { dates, nanos: false, .. }, _) => {
+            Reading::Timestamp { dates, nanos: false, .. } => {
                 self.numbers::<TimestampMicrosecondType>(data_type, faults, |text, form| {
                     whole(nanos(text, form, dates)?, 1000)
                 })
             }
-            (Reading::Timestamp { dates, .. }, _) => {
+            Reading::Timestamp { dates, .. } => {
                 self.numbers::<TimestampNanosecondType>(data_type, faults, |text, form| {
                     nanos(text, form, dates)?.try_into().ok()
                 })
             }
-            (Reading::Nested(nesting), _) => self.nested(Builder::new(nesting), faults),
-            (Reading::Vectors(items), _) => {
+            Reading::Nested(nesting) => self.nested(Builder::new(nesting), faults),
+            Reading::Vectors(items) => {
                 self.add_vectors_of_one(items);
                 self.nested(Builder::new(&Nesting::List(Box::new(items.clone()))), faults)
             }

@@ -2,13 +2,13 @@
 
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef};
-use arrow_buffer::NullBufferBuilder;
 
-use super::evidence::{Class, Evidence, Trait};
+use super::evidence::{Evidence, Trait};
+use super::parsed::{Parsed, in_form};
 use crate::input::cell::{Cell, Form};
 use crate::input::options::{ColumnType, Mark};
 use crate::value::literal::{Tag, Tape};
-use crate::value::number::{self, Number, Plain};
+use crate::value::number::Number;
 use crate::value::text::{key_counts, pack_text};
 use crate::value::{self, Bits, fits, stamp};
 
@@ -25,8 +25,7 @@ pub struct Column<'a> {
     text: &'a [u8],
     pub(super) cells: Vec<Cell>,
     gaps: Gaps<'a>,
-    /// While every value is a plain number, one for each row, so that building parses nothing again.
-    pub(super) plains: Option<(Vec<Plain>, NullBufferBuilder)>,
+    pub(super) parsed: Option<Parsed>,
     pub(super) tape: Tape<'a>,
     /// The row and first token of each literal.
     pub(super) literals: Vec<(usize, u32)>,
@@ -36,7 +35,7 @@ pub struct Column<'a> {
 
 impl<'a> Column<'a> {
     pub fn new(text: &'a [u8], cells: Vec<Cell>, gaps: Gaps<'a>) -> Self {
-        Self { text, cells, gaps, plains: None, tape: Tape::new(text), literals: Vec::new(), packed: None }
+        Self { text, cells, gaps, parsed: None, tape: Tape::new(text), literals: Vec::new(), packed: None }
     }
 
     pub fn raw(&self, row: usize) -> &'a [u8] {
@@ -137,26 +136,21 @@ impl<'a> Column<'a> {
     #[inline(never)]
     fn observe_cells(&mut self, lines: &[u32], declared: Option<ColumnType>, mut is_text: bool) -> Evidence {
         let mut evidence = Evidence::default();
-        let mut plains =
-            (!is_text).then(|| (Vec::with_capacity(self.cells.len()), NullBufferBuilder::new(self.cells.len())));
+        let first = self.cells.iter().find_map(|&cell| self.value(cell)).filter(|_| !is_text);
+        let mut parsed = first.map(|first| Parsed::new(first, self.cells.len()));
         let mut class = (Bits::MAX, 0);
         let takes_runs = self.gaps.words.is_none() && declared != Some(ColumnType::Decimal);
         let mut next = 0;
         while next < self.cells.len() {
-            if let Some((values, valid)) = plains.as_mut().filter(|_| takes_runs && next > 0) {
-                let run = plain_run(self.text, &self.cells[next..], values, &mut evidence);
-                valid.append_n_non_nulls(run);
-                (evidence.values, next) = (evidence.values + run as u64, next + run);
+            if let Some(parsed) = parsed.as_mut().filter(|_| takes_runs && next > 0) {
+                next += parsed.push_run(self.text, &self.cells[next..], &mut evidence);
             }
             let Some(&cell) = self.cells.get(next) else { break };
             let row = next;
             next += 1;
             let Some(text) = self.value(cell) else {
                 note_gap(&mut evidence, cell, self.raw(row));
-                if let Some((values, valid)) = &mut plains {
-                    values.push(Plain::default());
-                    valid.append_null();
-                }
+                parsed.iter_mut().for_each(Parsed::push_gap);
                 continue;
             };
             evidence.values += 1;
@@ -166,15 +160,9 @@ impl<'a> Column<'a> {
             if is_text {
                 continue;
             }
-            let plain = number::plain(text);
-            match (plain, &mut plains) {
-                (Some(plain), Some((values, valid))) => {
-                    values.push(plain);
-                    valid.append_non_null();
-                }
-                _ => plains = None,
-            }
-            let bits = classify(text, plain, cell.form());
+            let known = parsed.as_mut().and_then(|parsed| parsed.push(text, cell.form()));
+            parsed.take_if(|_| known.is_none());
+            let bits = in_form(known.unwrap_or_else(|| value::classify(text)), cell.form());
             note_details(&mut evidence, text, bits, declared == Some(ColumnType::Decimal));
             if class.0 != bits {
                 class = (bits, evidence.class(bits));
@@ -183,7 +171,7 @@ impl<'a> Column<'a> {
             seen.add(1, || Some([example(lines[row], text)]));
             is_text = bits == 0 && seen.examples.is_none() && declared.is_none();
         }
-        self.plains = plains;
+        self.parsed = parsed;
         evidence
     }
 
@@ -211,18 +199,6 @@ impl<'a> Column<'a> {
         }
         evidence.shape.observe(&self.tape, token);
         self.literals.push((row, token));
-    }
-}
-
-#[inline(always)]
-fn classify(text: &[u8], plain: Option<Plain>, form: Form) -> Bits {
-    let guessed = || plain.map_or_else(|| value::classify(text), value::classify_plain);
-    let held = |bits: Bits, types: Bits| if bits & types == 0 { bits } else { bits | fits::STATED_TEXT };
-    match form {
-        Form::Bare | Form::Quoted => guessed(),
-        Form::Value => value::stated(guessed()),
-        Form::Text => held(guessed(), fits::ANY & !fits::YES_NO),
-        Form::String => held(guessed(), fits::NUMBER | fits::BOOLEAN),
     }
 }
 
@@ -268,25 +244,4 @@ fn note_places(evidence: &mut Evidence, text: &[u8], bits: Bits) {
     if is_fraction && written > 0 {
         evidence.note_places(written as u8, text.iter().rev().take_while(|&&byte| byte == b'0').count() as u8);
     }
-}
-
-/// Takes cells for as long as they are plain numbers of a class that is past keeping examples, which
-/// is nearly all the cells of a column of numbers. Returns how many it took.
-#[inline(never)]
-fn plain_run(text: &[u8], cells: &[Cell], values: &mut Vec<Plain>, evidence: &mut Evidence) -> usize {
-    let before = values.len();
-    for cell in cells {
-        let text = &text[cell.range()];
-        let Some(plain) = number::plain(text) else { break };
-        let bits =
-            if cell.is_stated() { classify(text, Some(plain), cell.form()) } else { value::classify_plain(plain) };
-        let is_past_examples = |class: &&mut Class| class.bits == bits && class.examples.is_none();
-        let Some(class) = evidence.classes.iter_mut().find(is_past_examples) else { break };
-        class.count += 1;
-        if bits & fits::HAS_POINT != 0 {
-            evidence.note_places(plain.scale, text.iter().rev().take_while(|&&byte| byte == b'0').count() as u8);
-        }
-        values.push(plain);
-    }
-    values.len() - before
 }

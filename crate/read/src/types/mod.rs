@@ -6,6 +6,7 @@ mod convert;
 mod decide;
 mod evidence;
 mod hints;
+mod parsed;
 mod reading;
 mod replay;
 

@@ -2,12 +2,14 @@
 
 pub mod date;
 pub(crate) mod date_pattern;
+mod fixed_stamp;
 pub(crate) mod literal;
 mod months;
 pub mod number;
 pub(crate) mod stamp;
 pub(crate) mod text;
 
+pub(crate) use fixed_stamp::fixed_stamp;
 pub use stamp::POSIX_FIRST_YEAR;
 
 use crate::input::options::Mark;
@@ -59,6 +61,9 @@ pub(crate) fn boolean(text: &[u8]) -> Option<bool> {
         is_one_of(text, &["false", "f", "no", "n", "0", "0.0", "off"]).then_some(false)
     }
 }
+
+/// Two numbers up to this, with a comma between them, may be the ticked options of a question.
+const MOST_OPTIONS: i64 = 30;
 
 pub(crate) type Bits = u64;
 
@@ -135,6 +140,24 @@ pub(crate) fn classify_plain(plain: number::Plain) -> Bits {
     }
 }
 
+/// The same for one that is written with a decimal comma.
+#[inline(always)]
+pub(crate) fn classify_plain_comma(plain: number::Plain) -> Bits {
+    const BASE: Bits = fits::COMMA_FLOAT | fits::COMMA_LOOSE | fits::HAS_COMMA;
+    let unit = 10i64.pow(plain.scale.into());
+    let (whole, fraction) = match plain.scale {
+        0 => return classify_plain(plain),
+        3 if (1_000..1_000_000).contains(&plain.digits.abs()) => {
+            return BASE | fits::POINT_INTEGER | fits::POINT_FLOAT | fits::POINT_LOOSE;
+        }
+        _ => (plain.digits / unit, plain.digits % unit),
+    };
+    match whole > 0 && fraction * 10 >= unit {
+        true => BASE | flag(whole.max(fraction) <= MOST_OPTIONS, fits::PAIR),
+        false => BASE | fits::SURE_COMMA,
+    }
+}
+
 /// The [`fits`] bits of a trimmed value.
 pub(crate) fn classify(text: &[u8]) -> Bits {
     if let Some(plain) = number::plain(text) {
@@ -178,7 +201,8 @@ fn flag(condition: bool, bit: Bits) -> Bits {
     if condition { bit } else { 0 }
 }
 
-fn classify_stamp(stamp: &stamp::Stamp) -> Bits {
+#[inline(always)]
+pub(crate) fn classify_stamp(stamp: &stamp::Stamp) -> Bits {
     let Some(day) = stamp.day_first.or(stamp.month_first) else { return 0 };
     flag(stamp.day_first.is_some(), fits::DAY_FIRST)
         | flag(stamp.month_first.is_some(), fits::MONTH_FIRST)
@@ -225,7 +249,6 @@ fn classify_number(text: &[u8]) -> Bits {
 
 /// Whether what stands round a comma could be two items of a list.
 fn classify_comma(before: &[u8], after: &[u8]) -> Bits {
-    const MOST_OPTIONS: i64 = 30;
     let item = |text| number::plain(text).filter(|plain| plain.scale == 0 && plain.digits > 0);
     match (item(before), item(after)) {
         (Some(first), Some(second)) => flag(first.digits.max(second.digits) <= MOST_OPTIONS, fits::PAIR),

@@ -5,7 +5,7 @@ use crate::input::options::Mark;
 /// No longer text is tried as a number or date.
 pub const LONGEST: usize = 96;
 
-/// The common case: at most 15 digits, an optional minus and point, and nothing else.
+/// The common case: at most 15 digits, an optional minus and decimal mark, and nothing else.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Plain {
     pub digits: i64,
@@ -25,6 +25,12 @@ impl Plain {
 
 #[inline(always)]
 pub(crate) fn plain(text: &[u8]) -> Option<Plain> {
+    plain_with(text, Mark::Point)
+}
+
+#[inline(always)]
+pub(crate) fn plain_with(text: &[u8], mark: Mark) -> Option<Plain> {
+    let point = if mark == Mark::Point { b'.' } else { b',' };
     let negative = text.first() == Some(&b'-');
     let body = &text[usize::from(negative)..];
     if body.len() > 16 {
@@ -45,7 +51,7 @@ pub(crate) fn plain(text: &[u8]) -> Option<Plain> {
     }
     let mut scale = 0;
     if whole < body.len() {
-        if body[whole] != b'.' || whole + 1 == body.len() || take(whole + 1) < body.len() {
+        if body[whole] != point || whole + 1 == body.len() || take(whole + 1) < body.len() {
             return None;
         }
         scale = (body.len() - whole - 1) as u8;

@@ -25,7 +25,8 @@ pub(crate) struct Stamp {
 }
 
 impl Stamp {
-    fn on(self, day: i32) -> Self {
+    #[inline(always)]
+    pub(super) fn on(self, day: i32) -> Self {
         Self { day_first: Some(day), month_first: Some(day), year_first: Some(day), ..self }
     }
 }
@@ -219,6 +220,7 @@ pub(crate) fn century(short: u32, first_year: u16) -> u32 {
     first + (short + 100 - first % 100) % 100
 }
 
+#[inline]
 pub(super) fn days(year: u32, month: u32, day: u32) -> Option<i32> {
     NaiveDate::from_ymd_opt(year as i32, month, day).filter(|_| year > 0).map(|date| date.to_epoch_days())
 }

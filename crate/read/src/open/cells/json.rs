@@ -1,14 +1,12 @@
 //! JSON and JSON lines: a row for each record, and a column for each key.
 
-use std::collections::HashMap;
-
+use super::json_keys::{Keys, Problem, cell_of};
 pub use super::json_records::layout;
 use super::json_records::{Layout, split};
 use super::store::{self, Stored, Table};
 use crate::account::log::{Action, Kind};
-use crate::input::bytes::Bytes;
-use crate::input::cell::Form;
-use crate::input::{ReadError, limits};
+use crate::input::ReadError;
+use crate::input::bytes::{self, Bytes};
 use crate::open::encoding::EncodingEvidence;
 use crate::open::{Output, lenient_utf8};
 use crate::value::literal::{Tag, Tape, Token};
@@ -26,17 +24,34 @@ pub struct Source {
 struct Records<'o, 's> {
     source: Source,
     out: &'o mut Output<'s>,
-    names: Vec<String>,
-    places: HashMap<Vec<u8>, usize>,
+    keys: Keys,
     has_header: bool,
     /// The lines of the first and of the latest record, from 0.
     lines: Option<(u32, u32)>,
     encoding: EncodingEvidence,
 }
 
+/// The keys near the top, if the text is lines of objects. Those need not be stored: any range can be read as it stands.
+pub fn keys_of_lines(bytes: &dyn Bytes, source: Source) -> Result<Option<Vec<String>>, ReadError> {
+    if source.layout != Layout::Lines {
+        return Ok(None);
+    }
+    let (head, mut keys) = (bytes::slice(bytes, source.start, 256 << 10)?, Keys::default());
+    for line in head
+        .split_inclusive(|byte| matches!(byte, b'\n' | b'\r'))
+        .filter(|line| line.ends_with(b"\n") || line.ends_with(b"\r"))
+    {
+        let text = lenient_utf8(line.trim_ascii(), source.transcoded);
+        let mut tape = Tape::new(text.as_bytes());
+        let root = tape.parse(0..text.len());
+        keys.sort_out(&tape, root)?;
+    }
+    Ok((head.starts_with(b"{") && !keys.names.is_empty()).then_some(keys.names))
+}
+
 pub fn store(bytes: &dyn Bytes, source: Source, out: &mut Output) -> Result<Stored, ReadError> {
-    let (names, places, encoding) = Default::default();
-    let mut records = Records { source, out, names, places, has_header: false, lines: None, encoding };
+    let (keys, encoding) = Default::default();
+    let mut records = Records { source, out, keys, has_header: false, lines: None, encoding };
     // The first record waits for the second, which shows whether it is a header.
     let mut first: Option<(Vec<u8>, u32)> = None;
     split(bytes, source.layout, source.start, |record, line, consumed| {
@@ -59,7 +74,7 @@ pub fn store(bytes: &dyn Bytes, source: Source, out: &mut Output) -> Result<Stor
             None => records.write(&text, line)?,
         }
     }
-    let Records { mut names, has_header, lines, encoding, out, .. } = records;
+    let Records { keys: Keys { mut names, .. }, has_header, lines, encoding, out, .. } = records;
     names.extend(names.is_empty().then(|| "value".into()));
     let first_line = lines.map_or(1, |(first, _)| u64::from(first) + 1);
     let table = Table { range: 0..out.position(), first_line, keys: Some(names), has_header, ..Table::default() };
@@ -121,7 +136,8 @@ impl Records<'_, '_> {
                 && names.iter().all(|(_, is_string)| *is_string)
         });
         let Some((names, _)) = names else { return self.write(record, line) };
-        self.names = names.iter().map(|(name, _)| lenient_utf8(name, self.source.transcoded).into_owned()).collect();
+        self.keys.names =
+            names.iter().map(|(name, _)| lenient_utf8(name, self.source.transcoded).into_owned()).collect();
         self.has_header = true;
         self.begin(record, line);
         store::note(&mut self.out.pending, Kind::Header, Action::SetAside, record);
@@ -139,65 +155,34 @@ impl Records<'_, '_> {
         self.encoding.check(record)
     }
 
-    fn place(&mut self, name: &[u8]) -> usize {
-        self.places.get(name).copied().unwrap_or_else(|| {
-            self.places.insert(name.to_vec(), self.names.len());
-            self.names.push(String::from_utf8_lossy(name).into_owned());
-            self.names.len() - 1
-        })
-    }
-
     fn write(&mut self, record: &[u8], line: u32) -> Result<(), ReadError> {
         let has_bad_bytes = self.begin(record, line);
         let text = lenient_utf8(record, self.source.transcoded);
         let mut tape = Tape::new(text.as_bytes());
         let root = tape.parse(0..text.len());
-        let (values, problem) = match root.map(|root| (root, tape.tokens[root as usize].tag)) {
-            None => (Vec::new(), Some((Kind::BadRecord, Action::HeldOut))),
-            Some((root, Tag::List)) if self.has_header => self.by_place(&tape, root),
-            Some(_) if self.has_header => (Vec::new(), Some((Kind::ShortRow, Action::HeldOut))),
-            Some((root, Tag::Dict)) => self.by_key(tape.entries(root)),
-            Some((root, _)) => self.by_key([(&b"value"[..], root)].into_iter()),
+        let problem = match root {
+            Some(root) if self.has_header => self.by_place(&tape, root),
+            _ => self.keys.sort_out(&tape, root)?,
         };
-        if self.names.len() > limits::COLUMNS {
-            return Err(ReadError::TooManyColumns { found: self.names.len() });
-        }
         let out = &mut self.out.pending;
         let bad_bytes = has_bad_bytes.then(|| (Kind::BadBytes, Action::for_bad_bytes(self.source.transcoded)));
         for (kind, action) in problem.into_iter().chain(bad_bytes) {
             store::note(out, kind, action, record);
         }
-        for token in values.into_iter().map(|value| value.map(|value| tape.tokens[value as usize])) {
-            match token.map(|token| (token.tag, tape.text(token))) {
-                None | Some((Tag::Null, _)) => store::cell(out, Form::Bare, b""),
-                Some((Tag::Text | Tag::List | Tag::Dict, text)) => store::cell(out, Form::String, text),
-                Some((_, text)) => store::cell(out, Form::Value, text),
-            }
+        let used = self.keys.values.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
+        for (form, text) in self.keys.values[..used].iter().map(|&value| cell_of(&tape, value)) {
+            store::cell(out, form, text);
         }
         Ok(())
     }
 
-    fn by_key<'k>(&mut self, entries: impl Iterator<Item = (&'k [u8], u32)>) -> Values {
-        let (mut values, mut problem) = (Vec::new(), None);
-        for (name, value) in entries {
-            let place = self.place(name);
-            values.resize(values.len().max(place + 1), None);
-            if values[place].replace(value).is_some() {
-                problem = Some((Kind::RepeatedKey, Action::KeptLast));
-            }
-        }
-        (values, problem)
-    }
-
-    fn by_place(&self, tape: &Tape, array: u32) -> Values {
-        let values: Vec<_> = tape.items(array).map(Some).collect();
-        match values.len().cmp(&self.names.len()) {
-            std::cmp::Ordering::Equal => (values, None),
-            std::cmp::Ordering::Less => (values, Some((Kind::ShortRow, Action::Padded))),
-            std::cmp::Ordering::Greater => (Vec::new(), Some((Kind::LongRow, Action::HeldOut))),
+    fn by_place(&mut self, tape: &Tape, array: u32) -> Problem {
+        self.keys.values = tape.items(array).map(Some).collect();
+        match self.keys.values.len().cmp(&self.keys.names.len()) {
+            _ if tape.tokens[array as usize].tag != Tag::List => Some((Kind::ShortRow, Action::HeldOut)),
+            std::cmp::Ordering::Equal => None,
+            std::cmp::Ordering::Less => Some((Kind::ShortRow, Action::Padded)),
+            std::cmp::Ordering::Greater => Some((Kind::LongRow, Action::HeldOut)),
         }
     }
 }
-
-/// The token of each column's value, and what is the matter with the record.
-type Values = (Vec<Option<u32>>, Option<(Kind, Action)>);

@@ -5,6 +5,7 @@ mod grid;
 pub mod html;
 mod html_tables;
 pub mod json;
+pub mod json_keys;
 mod json_records;
 mod ods;
 mod padding;
