@@ -98,7 +98,8 @@ export class App {
   async fill(values) {
     for (const [label, value] of Object.entries(values)) {
       if (label.startsWith("Add ")) await this.button(label.replace(/ \d$/, "")).click();
-      else if (value === true) await this.page.locator("main, aside, dialog").getByRole("checkbox", { name: label }).check();
+      else if (value === true)
+        await this.page.locator("main, aside, dialog").getByRole("checkbox", { name: label }).check();
       else await this.#set(label.replace(/ \d$/, ""), value);
     }
   }

@@ -17,7 +17,9 @@ ON FERNS,"Rye, Cy",,2015-11-20,English,Birch
 ON DNA,"Di Ito|Lee, Ann|Okoro, Eze",10.1/c,2015-02-01,EN,Cedar
 `;
 
-test("articles: an author to a row, title case for two publishers, one language, dates in words, no row without a DOI", async ({ app }) => {
+test("articles: an author to a row, title case for two publishers, one language, dates in words, no row without a DOI", async ({
+  app,
+}) => {
   await app.open(file("articles.csv", ARTICLES));
   await app.button("Explode Authors at |").click();
   await app.table("articles_Authors");
@@ -149,7 +151,8 @@ test("a kept handle opens the file again with one click", async ({ app, page }) 
 
 test.describe("200 columns", () => {
   const row = (cell) => Array.from({ length: 200 }, (_, column) => cell(column + 1)).join(",");
-  const wide = () => file("wide.csv", `${row((column) => `field_${column}`)}\n${lines(5, (n) => row((column) => `v${column}_${n}`))}`);
+  const wide = () =>
+    file("wide.csv", `${row((column) => `field_${column}`)}\n${lines(5, (n) => row((column) => `v${column}_${n}`))}`);
   const header = (page, name) => page.getByRole("columnheader", { name, exact: true });
 
   test("a named one is on screen within three actions", async ({ app, page }) => {
@@ -167,7 +170,8 @@ test.describe("200 columns", () => {
     await app.open(wide());
     await app.button("Pin field_3").click();
     await app.button("Hide field_1").click();
-    for (const name of ["field_20", "field_21"]) await page.getByLabel(`Select column ${name}`, { exact: true }).check();
+    for (const name of ["field_20", "field_21"])
+      await page.getByLabel(`Select column ${name}`, { exact: true }).check();
     await app.menu("With 2 selected", "Change case");
     await app.fill({ To: "UPPER CASE" });
     await apply(app);
@@ -218,4 +222,24 @@ test("forms open filled, and ask only what applies", async ({ app, page }) => {
   await app.fill({ Test: ">", Value: "10", Then: "big", "Or else this value": "small" });
   await apply(app);
   await app.expectRows(["a|1|5|under 10|small", "b|2|50|50 and up|big"]);
+});
+
+test("a step on several columns changes the filtered one last, and a child's value is edited in the filtered rows", async ({
+  app,
+  page,
+}) => {
+  await app.open(file("t.csv", "town,name,tags\nRye,ann,['red']\nHull,bob,['red']\n"));
+  await openFacet(app, "town");
+  await pick(app, "town", "Rye");
+  await openFacet(app, "tags");
+  await app.button("Edit the value red").click();
+  await app.fill({ "New value for red": "pink" });
+  await app.button("Change the value").click();
+  await app.expectRows(["1|Rye|ann|1: pink"]);
+  for (const name of ["town", "name"]) await page.getByLabel(`Select column ${name}`).check();
+  await app.menu("With 2 selected", "Change case");
+  await app.fill({ To: "UPPER CASE" });
+  await apply(app);
+  await app.button("Remove the filter on town").click();
+  await app.expectRows(["1|RYE|ANN|1: pink", "2|Hull|bob|1: red"]);
 });

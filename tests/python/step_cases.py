@@ -264,6 +264,16 @@ CASES = {
         "a,c,b\n1,,0\n,,2\n3,1.5,2\n",
         ["Division by zero gave null in 1 row."],
     ),
+    "calculate by the digits": case(
+        "id,x\n1,19.99\n2,1.005\n",
+        step("calculate", column="x", operation="multiply", number="100"),
+        "id,x\n1,1999.0\n2,100.5\n",
+    ),
+    "header_row types as the reader does": case(
+        "a,b,c,d\nborn,n,version,2023\n13/02/51,NA,3.10,1.5\n14/02/88,9,3.1,2\n",
+        step("header_row", row=1),
+        "born,n,version,2023\n1951-02-13,,3.10,1.5\n1988-02-14,9,3.1,2.0\n",
+    ),
     "conditional": case(
         NUMBERS,
         step("conditional", cases=[{"conditions": [N_IS_2], "value": "two"}], otherwise_column="k", into="c"),

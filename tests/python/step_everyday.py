@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from step_tables import Unfit
-from step_values import Kept, exact
+from step_values import About, Kept, exact
 
 
 def date_part(value, part):
@@ -46,7 +46,8 @@ def calculated(left, operation, right):
         return None
     work = {"add": operator.add, "subtract": operator.sub, "multiply": operator.mul, "divide": operator.truediv}
     if operation == "divide" or float in (type(left), type(right)):
-        return work[operation](float(left), float(right))
+        result = work[operation](float(left), float(right))
+        return About(result, sum(abs(own) for own in (float(left), float(right), result) if math.isfinite(own)))
     return like(right if isinstance(left, int) else left, work[operation](Fraction(left), Fraction(right)))
 
 

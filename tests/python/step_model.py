@@ -571,7 +571,11 @@ class Steps:
     def turn_round(tables, table, step):
         def turned(text):
             parts = cut(text, ",")
-            return " ".join(reversed(parts)) if len(parts) == 2 and all(parts) else text
+            return (
+                " ".join(reversed(parts))
+                if len(parts) == 2 and all(re.search(r"[^\W\d_]", own) for own in parts)
+                else text
+            )
 
         return each_text(table, step, turned)
 
@@ -595,6 +599,8 @@ class Steps:
 
     def header_row(tables, table, step):
         header, links = step["row"] - 1, (table.key, table.link, table.parent and table.index)
+        if any(isinstance(value, float) for value in table.rows[header].values()):
+            raise Unfit
         names = {old: old if old in links else shown(new) or old for old, new in table.rows[header].items()}
         is_plain = all(re.fullmatch(r"[\w.:-]+", name) for name in names.values())
         if not is_plain or len({name.lower() for name in names.values()}) < len(names):
@@ -608,8 +614,10 @@ class Steps:
             raise Unfit
         rows = [
             {"name": name, **{f"row_{row}": Kept(value) for row, value in enumerate(table.column(name), 1)}}
-            for name in table.types
+            for name in data_columns(table, True)
         ]
+        if not rows:
+            raise Unfit
         tables.result(table, Table(table.name, dict.fromkeys(rows[0]), rows), step["into"])
 
     def copy_table(tables, table, step):

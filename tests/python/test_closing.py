@@ -36,3 +36,13 @@ def test_a_kind_can_be_let_in_or_held_out():
 def test_a_repaired_row_can_be_edited():
     edits = [{"raw": '40,"Bo"b,Rye', "text": "40,Bob,Rye"}]
     assert odd_rows(options={"edits": edits})[0] == [40, "Bob", "Rye"]
+
+
+def test_letting_in_makes_no_number_of_two_fields():
+    path, *saved = arguments(options={"remedies": {"long_row": "let_in"}})
+    write(path, "a,b,c\n1,x,2\n2,y,3\n3,p,4,500\n4,z,5\n")
+    assert [row["c"] for row in tables(path, *saved)["t"]] == ["2", "3", "4,500", "5"]
+
+
+def test_a_remedy_for_no_kind_is_refused():
+    assert "too_few" in run("inspect", *arguments(options={"remedies": {"too_few": "let_in"}}), status=1).err

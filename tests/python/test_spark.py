@@ -25,7 +25,9 @@ def test_a_step_with_no_form_on_spark_is_refused_by_name(name):
     assert f"the step {name} has" in run("script", *CASES[name].arguments(), "--to", "pyspark", status=1).err
 
 
-@pytest.mark.parametrize("name", sorted(CASES.keys() - {"edit_cell", "join some columns", *REFUSED}))
+@pytest.mark.parametrize(
+    "name", [name for name in CASES if name.split()[0] not in ("edit_cell", *REFUSED) and name != "join some columns"]
+)
 def test_step(name):
     args = CASES[name].arguments()
     export(*args)

@@ -14,7 +14,9 @@ def test_step(name):
         assert note in run("inspect", *case.arguments()).out
 
 
-@pytest.mark.parametrize("name", sorted(CASES.keys() - {"edit_cell", "pivot", "transpose", "header_row"}))
+@pytest.mark.parametrize(
+    "name", [name for name in CASES if name.split()[0] not in ("edit_cell", "pivot", "transpose", "header_row")]
+)
 def test_step_keeps_its_columns_with_no_rows(name):
     case = CASES[name]
     found = written("csv", *case.arguments([step("filter_sql", table=table, expression="false") for table in "tu"]))

@@ -29,5 +29,5 @@ if (lacking) {
   listenForFiles();
   listenForKeys();
   learnVocabulary().catch(() => {});
-  setTimeout(() => core.readers.warmUp(), 500);
+  void core.readers.warmUp();
 }

@@ -23,6 +23,6 @@ mod spark;
 
 mod run;
 
-pub use plan::lender::{Lender, Loan};
+pub use plan::lender::{Lender, Loan, Ticket};
 pub use run::local::Local;
 pub use run::{Keeper, Runner};

@@ -39,12 +39,15 @@ function Facts({ profile }: { profile: Profile }): JSX.Element {
 
 /** Changes a value in the rows that the facet counts. Where no step can say which those are, its form shows what it would do. */
 async function replace(of: Faceted, others: Condition[], old: string | null, text: string): Promise<boolean> {
-  const own = { table: tableOf(of)?.name ?? "", where: of.child ? [] : others };
+  const depth = familyOf(shown.value.info?.tables ?? [], tableOf(of)).indexOf(table.value as TableInfo);
+  const told = others.filter(({ child }) => !of.child || !child);
+  const where = told.map((own) => (of.child ? { ...own, up: (own.up ?? 0) + depth } : own));
+  const own = { table: tableOf(of)?.name ?? "", where };
   const step: Step =
     old === null
       ? { ...own, step: "fill_nulls", column: of.column, value: text }
       : { ...own, step: "replace_values", column: of.column, values: [[old, text]] };
-  if (!view.value.search && !(of.child && others.length > 0)) return Boolean(await addStep(step));
+  if (!view.value.search && told.length === others.length) return Boolean(await addStep(step));
   beginStep(step);
   return false;
 }

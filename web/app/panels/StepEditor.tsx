@@ -20,10 +20,13 @@ export function StepEditor({ draft: own }: { draft: Draft }): JSX.Element | null
   const { step, index, start, columns } = own;
   const form = formOf(step.step);
   const ref = useRef<HTMLFormElement>(null);
-  const { info, before, report, error, isPending } = shown.value;
+  const { info, before, report, error, isPending, isGlimpse } = shown.value;
   const tables = before?.tables ?? [];
   const [from, to] = [tables, info?.tables ?? []].map((all) => all.find(({ name }) => name === report?.table)?.at);
-  const changed = useAnswer("changedCells", from && to && !error ? { before: from, after: to } : undefined);
+  const changed = useAnswer(
+    "changedCells",
+    from && to && !error && !isGlimpse ? { before: from, after: to } : undefined,
+  );
   useEffect(() => {
     const inputs = [
       ...(ref.current?.querySelectorAll<HTMLInputElement>("input:not([type=checkbox]), [contenteditable], select") ??
@@ -77,7 +80,8 @@ export function StepEditor({ draft: own }: { draft: Draft }): JSX.Element | null
       <div class={isPending ? "outcome stale" : "outcome"} role="status">
         {lacking && <p class="muted">Fill in “{lacking}” to see a preview.</p>}
         {!lacking && error && <Note tone="error">{error}</Note>}
-        {!lacking && !error && report && (
+        {!lacking && isGlimpse && <p>These are the first rows. The rest are being worked out…</p>}
+        {!lacking && !error && !isGlimpse && report && (
           <>
             <p>
               <b>{rowChange(report)}</b>

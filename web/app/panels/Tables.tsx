@@ -39,7 +39,7 @@ export function Tables(): JSX.Element {
                   <span class="unseen">{prefix}</span>
                   {own.name.slice(prefix.length)}
                 </span>
-                <small>{count(own.rows)}</small>
+                <small>{shown.value.isGlimpse ? "…" : count(own.rows)}</small>
               </button>
             </li>
           );

@@ -4,7 +4,7 @@ import { effect, signal } from "@preact/signals";
 import { uniqueName } from "../../lib/host/temporary";
 import type { Recipe } from "../types";
 import { tell, WITH_ACTION_MS } from "./activity";
-import { idOf, keepOnly } from "./kept";
+import { idOf, keepOnly, kept } from "./kept";
 import { work } from "./work";
 
 const PREFIX = "unsnarl:work:";
@@ -102,9 +102,15 @@ export function startNewEntry(): void {
   ownKey = PREFIX + uniqueName();
 }
 
+/** Whether it is the way to a copy that this tab's own entry does not lead to. */
+function guardsCopy({ ids = [] }: Saved): boolean {
+  const own = readOne(ownKey)[0]?.ids ?? [];
+  return ids.some((id) => kept.peek().copies.includes(id) && !own.includes(id));
+}
+
 /** Removes an entry whose work this tab has taken over, once that is saved under the tab's own key. */
-export function supersede({ key }: Saved): void {
-  if (key !== ownKey && readOne(ownKey).length > 0) localStorage.removeItem(key);
+export function supersede(entry: Saved): void {
+  if (entry.key !== ownKey && readOne(ownKey).length > 0 && !guardsCopy(entry)) localStorage.removeItem(entry.key);
   saved.value = readAll();
 }
 
@@ -117,7 +123,7 @@ function save(recipe: Recipe, files: File[]): void {
     recipe: JSON.stringify(recipe),
   };
   if (store(ownKey, JSON.stringify(entry))) {
-    const others = readAll().filter(({ key }) => key !== ownKey);
+    const others = readAll().filter((other) => other.key !== ownKey && !guardsCopy(other));
     const surplus = others.toSorted((a, b) => Number(b.changes > 0) - Number(a.changes > 0)).slice(KEPT);
     for (const { key } of [...surplus, ...others.filter((other) => other.recipe === entry.recipe)])
       localStorage.removeItem(key);

@@ -28,13 +28,25 @@ interface Trial {
   before?: WorkspaceInfo;
   after?: WorkspaceInfo;
   error?: string;
+  /** Both have only the first rows of the step's table. */
+  isGlimpse?: boolean;
 }
+
+/** How long a draft must stay the same before its first rows are worked out, and then all of them. */
+const REST_MS = { glimpse: 30, whole: 170 };
 
 const trial = signal<Trial>({});
 
 /** What a draft adds to the recipe. */
 export function stepsOf({ step, columns }: Draft, tables: TableInfo[]): Step[] {
-  const steps = columns?.map((column) => ({ ...step, column, into: undefined })) ?? [step];
+  // Once a column has changed, a condition on it picks other rows.
+  const isTested = (column: string): boolean =>
+    step.where?.some((own) => own.column === column && !own.up && !own.child) ?? false;
+  const tested = columns?.filter(isTested) ?? [];
+  if (tested.length > 1)
+    throw new Error(`The conditions are on ${tested.join(" and ")}. Change only one of those at a time.`);
+  const ordered = columns?.toSorted((a, b) => Number(isTested(a)) - Number(isTested(b)));
+  const steps = ordered?.map((column) => ({ ...step, column, into: undefined })) ?? [step];
   return steps.map((own) => tidied(formOf(own.step), own, tables));
 }
 
@@ -55,10 +67,11 @@ export interface Shown {
   focus?: string;
   error?: string;
   isPending?: boolean;
+  isGlimpse?: boolean;
 }
 
 export const shown = computed<Shown>(() => {
-  const { of, before, after, error } = trial.value;
+  const { of, before, after, error, isGlimpse } = trial.value;
   if (!draft.value) return { info: point.value === undefined || of ? info.value : (before ?? info.value) };
   const reports = after?.steps.slice(draft.value.index);
   const report = reports?.find((own) => own.error) ?? reports?.at(-1);
@@ -77,7 +90,8 @@ export const shown = computed<Shown>(() => {
     report: together,
     focus,
     error: error ?? report?.error ?? undefined,
-    isPending: of !== draft.value,
+    isPending: of !== draft.value || isGlimpse,
+    isGlimpse,
   };
 });
 
@@ -94,6 +108,17 @@ effect(() => {
       (watching) => ask("run", { recipe: { ...recipe, steps }, keys: ownKeys, pin: false }, watching),
       outdated.signal,
     );
+  const isFirst = !untracked(() => trial.value.of);
+  const preview = async (own: Draft, steps: Step[], { tables }: WorkspaceInfo): Promise<WorkspaceInfo> => {
+    const added = stepsOf(own, tables).map((step) => ({ ...step, off: undefined }));
+    const at = tables.find(({ name }) => name === own.step.table)?.at;
+    const glimpse = at && (await ask("glimpse", { at, steps: added }, { signal: outdated.signal }));
+    if (glimpse && !outdated.signal.aborted)
+      trial.value = { of, before: glimpse[0], after: glimpse[1], isGlimpse: true };
+    if (glimpse || !isFirst) await new Promise((resume) => setTimeout(resume, REST_MS.whole));
+    outdated.signal.throwIfAborted();
+    return run([...steps, ...added]);
+  };
   const attempt = async (): Promise<void> => {
     const result: Trial = { of };
     try {
@@ -104,13 +129,13 @@ effect(() => {
       outdated.signal.throwIfAborted();
       if (of && step && JSON.stringify(step) !== JSON.stringify(of.step)) draft.value = { ...of, step };
       else if (of && !missing(formOf(of.step.step), of.step, tables))
-        result.after = await run([...steps, ...stepsOf(of, tables).map((own) => ({ ...own, off: undefined }))]);
+        result.after = await preview(of, steps, result.before);
     } catch (error) {
       result.error = messageOf(error);
     }
     if (!outdated.signal.aborted) trial.value = result;
   };
-  const timer = setTimeout(attempt, untracked(() => trial.value.of) ? 200 : 0);
+  const timer = setTimeout(attempt, isFirst ? 0 : REST_MS.glimpse);
   return () => {
     clearTimeout(timer);
     outdated.abort();

@@ -159,7 +159,11 @@ function PreviewNote({ step }: { step: Step }): JSX.Element {
     <Note tone={passedOver ? "warning" : undefined}>
       <p class="grow">
         <b>Preview.</b> Nothing is applied yet. The step works on{" "}
-        {isLimited ? "only the rows that meet its conditions" : `all ${counted(rows, "row")}`}
+        {isLimited
+          ? "only the rows that meet its conditions"
+          : shown.value.isGlimpse
+            ? "all rows"
+            : `all ${counted(rows, "row")}`}
         {passedOver && `, whatever your ${passedOver} showed`}.
       </p>
       {replacesValues.value && <Check label="Only changed rows" value={showsChanges.value} onChange={show} />}

@@ -1,5 +1,6 @@
 import { signal } from "@preact/signals";
 import type { JSX } from "preact";
+import { useEffect } from "preact/hooks";
 import { messageOf, UnsnarlError } from "../../lib/errors";
 import { Prompt } from "../controls/Dialog";
 import { Empty, Note } from "../controls/inputs";
@@ -98,8 +99,17 @@ function queryItems(sql: string): Item[] {
   ];
 }
 
+/** A browser compiles each part of SQL when it is first used. This gets that done while the user types. */
+const WARM_UP = `SELECT k, count(*) AS n, avg(v) FROM (SELECT value % 9 AS k, value AS v FROM range(200000))
+  JOIN range(9) r ON k = r.value WHERE v > 1 GROUP BY k ORDER BY n DESC, k`;
+let isWarm = false;
+
 export function SqlView(): JSX.Element {
   const own = table.value as TableInfo;
+  useEffect(() => {
+    if (!isWarm) ask("query", { at: own.at, sql: WARM_UP }, { background: true }).catch(() => {});
+    isWarm = true;
+  }, []);
   const sql = text.value ?? `SELECT * FROM ${quoted(own.name)} LIMIT 100`;
   const { sql: asked = "", result, plan, milliseconds = 0, error } = outcome.value;
   const saved = work.value.recipe.queries ?? [];

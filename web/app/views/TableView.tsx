@@ -104,22 +104,24 @@ function Toolbar({ own }: { own: TableInfo }): JSX.Element {
           Make this a step
         </button>
       )}
-      <input
-        type="search"
-        aria-label="Search the table"
-        placeholder="Search"
-        disabled={draft.value !== undefined}
-        value={typed}
-        onInput={(event) => setTyped(event.currentTarget.value)}
-      />
-      <IconButton
-        name="wrap"
-        label="Wrap text"
-        aria-pressed={wrapsText.value}
-        onClick={() => {
-          wrapsText.value = !wrapsText.value;
-        }}
-      />
+      <span class="search">
+        <input
+          type="search"
+          aria-label="Search the table"
+          placeholder="Search"
+          disabled={draft.value !== undefined}
+          value={typed}
+          onInput={(event) => setTyped(event.currentTarget.value)}
+        />
+        <IconButton
+          name="wrap"
+          label="Wrap text"
+          aria-pressed={wrapsText.value}
+          onClick={() => {
+            wrapsText.value = !wrapsText.value;
+          }}
+        />
+      </span>
     </div>
   );
 }

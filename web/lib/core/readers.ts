@@ -67,9 +67,12 @@ export class Readers {
     while (this.pool.length < this.size) this.pool.push(new ReadWorker(this.base));
   }
 
-  /** Does nothing once a file has been opened. */
-  warmUp(): void {
-    if (!this.hasRun) this.pool[0]?.call((reader) => reader.warmUp()).catch(() => {});
+  /** Stops once a file is opened. */
+  async warmUp(): Promise<void> {
+    for (let shape = 0; !this.hasRun; shape++) {
+      const worker = this.pool[shape % this.pool.length];
+      if (!(await worker?.call((reader) => reader.warmUp(shape)).catch(() => false))) return;
+    }
   }
 
   /** Runs a task. If its worker dies or gives no answer, another gets one try before the task counts as failed. */

@@ -4,6 +4,7 @@
 //! runs only the steps after the longest beginning that it has seen before.
 
 mod closing;
+mod glimpse;
 mod grid;
 pub(crate) mod outcome;
 mod preview;
@@ -79,7 +80,7 @@ impl Session {
             arrivals: HashMap::new(),
             sources: HashMap::new(),
             stages: Recent::new(10),
-            shown: Recent::new(6),
+            shown: Recent::new(8),
             pinned: None,
             reports: Recent::new(1000),
             results: Recent::new(16),

@@ -11,14 +11,9 @@ use unsnarl_table::{Column, Result, Table, cells, order, starts};
 use super::{Session, TableRef};
 use crate::explore::view::{self, Page, View};
 
-fn has_same_rows(before: &Table, after: &Table) -> bool {
-    let origins = |table: &Table| table.origin.as_ref().map(Column::id);
-    before.lengths == after.lengths && origins(before) == origins(after)
-}
-
 /// The column of `before` that a step gave other values.
 fn replaced<'a>(before: &'a Table, after: &Table, column: &Column) -> Option<&'a Column> {
-    before.column(&column.name).ok().filter(|old| old.id() != column.id() && has_same_rows(before, after))
+    before.column(&column.name).ok().filter(|old| old.id() != column.id() && after.has_rows_of(before))
 }
 
 fn is_new(before: &Table, column: &Column) -> bool {
@@ -53,7 +48,7 @@ impl Session {
     /// They count for nothing if the step picks or moves rows.
     async fn preview_order(&self, [from, to]: [TableRef; 2], view: &View) -> Result<Option<Arc<Vec<u32>>>> {
         let ((stage, before), (_, after)) = (self.table(from)?, self.table(to)?);
-        if *view == View::default() || !has_same_rows(&before, &after) {
+        if *view == View::default() || !after.has_rows_of(&before) {
             return self.order(to, &View { sort: view.sort.clone(), ..View::default() }).await;
         }
         let key = (to, Some(from), view.clone());

@@ -5,6 +5,8 @@ use arrow::datatypes::DataType;
 use serde::Serialize;
 use serde_json::{Value, json};
 use tsify::Tsify;
+use unsnarl_read::value::POSIX_FIRST_YEAR;
+use unsnarl_read::value::date::DateFormat;
 use unsnarl_table::field::integers;
 use unsnarl_table::{Column, Context, Result, Table, Workspace, groups};
 
@@ -50,6 +52,7 @@ pub async fn steps(context: &Context, workspace: &Workspace, table: &Table) -> R
         {
             let values = some_values(table, column, 4000)?;
             found.extend(for_lists(table, name, &values).or_else(|| for_text(table, name, &distinct)));
+            found.extend(for_dates(name, &values));
             let has_spaces =
                 distinct.values.as_string::<i32>().iter().flatten().any(|text| text.trim().len() < text.len());
             spaced.extend(has_spaces.then(|| name.clone()));
@@ -129,6 +132,18 @@ fn for_lists(table: &Table, name: &str, values: &[String]) -> Option<(String, Va
     let can_turn = values.iter().any(|value| steps::turn_round::turned(value, ",").is_some());
     (is_people && can_turn)
         .then(|| (format!("Turn “Last, First” round in {name}"), json!({ "step": "turn_round", "column": name })))
+}
+
+/// Dates stay text while nothing shows which of day and month comes first.
+fn for_dates(name: &str, values: &[String]) -> Vec<(String, Value)> {
+    let fits = |order: &DateFormat| values.iter().all(|text| order.nanos(text.as_bytes(), POSIX_FIRST_YEAR).is_some());
+    let is_open = !values.is_empty() && values.iter().all(|text| text.len() <= 10 && text.contains('/'));
+    let orders = [(DateFormat::DayFirst, "day"), (DateFormat::MonthFirst, "month")];
+    let suggestion = |(order, first): &(DateFormat, &str)| {
+        let step = json!({ "step": "convert", "column": name, "to": "date", "date_format": order.name() });
+        (format!("Convert {name} to dates, {first} first"), step)
+    };
+    orders.iter().filter(|(order, _)| is_open && fits(order)).map(suggestion).collect()
 }
 
 fn for_text(table: &Table, name: &str, distinct: &unsnarl_table::Distinct) -> Option<(String, Value)> {

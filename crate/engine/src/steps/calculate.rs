@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use arrow::array::{Array, ArrayRef, AsArray, BooleanArray, UInt32Array, new_empty_array};
+use arrow::array::{Array, ArrayRef, AsArray, BooleanArray, Float64Array, UInt32Array, new_empty_array};
 use arrow::compute::kernels::numeric;
 use arrow::compute::{CastOptions, cast, cast_with_options, nullif, take};
 use arrow::datatypes::{DataType, Decimal128Type, Float64Type};
@@ -165,11 +165,42 @@ impl Plan {
                 nullif(&numeric::div(&left, &right)?, &is_zero)?
             }
         };
+        let results = match results.as_primitive_opt::<Float64Type>() {
+            Some(floats) => Arc::new(self.as_written(left.as_primitive(), right.as_primitive(), floats)),
+            None => results,
+        };
         if let Some(decimals) = results.as_primitive_opt::<Decimal128Type>() {
             decimals.validate_decimal_precision(38)?;
         }
         if self.gives_date { as_dates(&results) } else { Ok(results) }
     }
+
+    /// Works with the digits where they are few enough, so that 19.99 times 100 is 1999 and not a hair less.
+    fn as_written(&self, left: &Float64Array, right: &Float64Array, floats: &Float64Array) -> Float64Array {
+        let exact = |left, right| {
+            let ((a, a_unit), (b, b_unit)) = (fraction(left)?, fraction(right)?);
+            let unit = a_unit.max(b_unit);
+            let (above, below) = match self.operation {
+                Operation::Add => (a * (unit / a_unit) + b * (unit / b_unit), unit),
+                Operation::Subtract => (a * (unit / a_unit) - b * (unit / b_unit), unit),
+                Operation::Multiply => (a * b, a_unit * b_unit),
+                Operation::Divide => (a * (unit / a_unit), b * (unit / b_unit)),
+            };
+            (above.abs().max(below.abs()) <= 1 << 53 && below != 0).then(|| above as f64 / below as f64)
+        };
+        let rows = left.values().iter().zip(right.values()).zip(floats.values());
+        let values = rows.map(|((&left, &right), &float)| exact(left, right).unwrap_or(float));
+        Float64Array::new(values.collect(), floats.nulls().cloned())
+    }
+}
+
+/// The float as a whole number over a power of ten, if it is written with few digits.
+fn fraction(float: f64) -> Option<(i128, i128)> {
+    let over = |unit: i64| {
+        let whole = (float * unit as f64).round();
+        (whole.abs() < 1e15 && whole / unit as f64 == float).then_some((i128::from(whole as i64), i128::from(unit)))
+    };
+    (0..10).map(|places| 10i64.pow(places)).find_map(over)
 }
 
 /// Days since 1970, which must fall in the years 1 to 9999.

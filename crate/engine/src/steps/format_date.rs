@@ -7,7 +7,7 @@ use arrow::datatypes::{DataType, TimeUnit};
 use serde::{Deserialize, Serialize};
 use unsnarl_read::DatePattern;
 use unsnarl_table::field::integers;
-use unsnarl_table::{Column, Context, Result, Table};
+use unsnarl_table::{Column, Context, Error, Result, Table};
 
 use super::{Run, Verb, Where};
 use crate::wording::form::{COLUMN, Control, Form, NEW_COLUMN, Offered, Setting};
@@ -55,6 +55,9 @@ impl Verb for FormatDate {
     }
 
     async fn apply(&self, mut table: Table, run: &mut Run<'_>) -> Result<Table> {
+        if !self.format.contains('%') {
+            return Err(Error::setting("Like", "write the parts with %, as in %Y-%m-%d"));
+        }
         let index = table.position(&self.column)?;
         let texts = written(run.context, &table.columns[index], &self.format).await?;
         table.put(index, texts, &self.into)?;

@@ -48,6 +48,8 @@ impl Verb for HeaderRow {
         let mut labels = Vec::new();
         for column in &table.columns {
             let label = cells::strings(&table.values_at(column, &[header as u32])?)?.remove(0);
+            let is_float = column.data_type().is_floating();
+            let label = label.map(|label| label.strip_suffix(".0").filter(|_| is_float).unwrap_or(&label).to_owned());
             let label = label.filter(|label| !label.trim().is_empty() && !table.is_link(&column.name));
             labels.push(label.unwrap_or_else(|| column.name.clone()));
         }

@@ -190,6 +190,20 @@ pub struct Step {
 }
 
 impl Step {
+    /// Whether what it makes of a row depends on no later row, but for a guess at the order of dates and the like.
+    pub(crate) fn goes_row_by_row(&self) -> bool {
+        let looks_further = |sql: &str| {
+            let mut words = sql.split(|letter: char| !letter.is_ascii_alphabetic());
+            words.any(|word| ["over", "select", "from"].contains(&word.to_lowercase().as_str()))
+        };
+        match &self.action {
+            Action::Compute(step) => !looks_further(&step.expression),
+            Action::FilterSql(step) => !looks_further(&step.expression),
+            Action::Filter(_) | Action::DropNulls(_) | Action::Conditional(_) => true,
+            other => other.meaning_of_where() == Where::Changes,
+        }
+    }
+
     /// One line for the list of steps.
     pub fn describe(&self) -> String {
         let conditions: Vec<String> = self.conditions.iter().map(Condition::describe).collect();

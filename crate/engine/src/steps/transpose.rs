@@ -47,7 +47,7 @@ impl Verb for Transpose {
         }
         let header = self.names_from.as_ref().map(|name| table.column(name)).transpose()?;
         let turned: Vec<&Column> =
-            table.columns.iter().filter(|own| header.is_none_or(|header| header.name != own.name)).collect();
+            table.data_columns().filter(|own| header.is_none_or(|header| header.name != own.name)).collect();
         if turned.is_empty() {
             return Err(Error::setting("New names from", "the table has no other column"));
         }

@@ -9,7 +9,8 @@ use crate::wording::form::{COLUMN, Control, Form, NEW_COLUMN, Offered, Setting};
 use crate::wording::phrases::rows;
 
 /// They follow a comma in a name that is the right way round already.
-const SUFFIXES: [&str; 12] = ["Jr", "Sr", "II", "III", "IV", "PhD", "Ph.D", "Esq", "Inc", "Ltd", "LLC", "Co"];
+const SUFFIXES: [&str; 14] =
+    ["Jr", "Sr", "II", "III", "IV", "PhD", "Ph.D", "MD", "M.D", "Esq", "Inc", "Ltd", "LLC", "Co"];
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -61,7 +62,7 @@ pub(crate) fn turned(text: &str, separator: &str) -> Option<String> {
     let is_suffix = |part: &str| SUFFIXES.contains(&part.trim_end_matches('.'));
     let parts: Vec<&str> = text.split(separator).map(str::trim).collect();
     match parts[..] {
-        _ if parts.contains(&"") => None,
+        _ if !parts.iter().all(|part| part.contains(char::is_alphabetic)) => None,
         [last, first] if !is_suffix(first) => Some(format!("{first} {last}")),
         [last, first, suffix] | [last, suffix, first] if is_suffix(suffix) && !is_suffix(first) => {
             Some(format!("{first} {last} {suffix}"))

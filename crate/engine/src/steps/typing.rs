@@ -133,9 +133,8 @@ pub(super) async fn detected(run: &mut Run<'_>, column: &Column) -> Result<Colum
     for (chunk, texts) in texts().enumerate() {
         tick(chunk, column.pieces().len()).await;
         let texts = texts?;
-        let (values, _) = converted.apply(&texts);
-        let is_lost = |row: usize| values.is_null(row) && texts.is_valid(row) && !texts.value(row).trim().is_empty();
-        if (0..texts.len()).any(is_lost) {
+        let (values, faults) = converted.apply(&texts);
+        if !faults.is_empty() {
             return Ok(column.clone());
         }
         losses.of_texts(&texts, &values);

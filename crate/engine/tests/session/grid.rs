@@ -48,3 +48,14 @@ fn a_problem_leads_to_its_row_after_a_sort() {
     let info = opened.with_steps(json!([{ "step": "sort", "table": "t", "by": [{ "column": "name" }] }]));
     assert_eq!(wait(opened.session.locate(info.log.at, 0)).unwrap(), Some(("t".into(), 0)));
 }
+
+#[test]
+fn a_glimpse_is_the_top_of_the_whole_and_is_given_only_where_it_can_be() {
+    let opened = open(&("n\n".to_owned() + &(0..100_000).map(|n| format!("{n}\n")).collect::<String>()));
+    let steps = |expression| json!([{ "step": "compute", "table": "t", "into": "m", "expression": expression }]);
+    let glimpse =
+        |expression| wait(opened.session.glimpse(opened.table.at, &from::<Vec<_>>(steps(expression)))).unwrap();
+    let top = opened.rows(&glimpse("n * 2").unwrap()[1].tables[0], json!({}));
+    assert_eq!(top, opened.rows(&opened.with_steps(steps("n * 2")).tables[0], json!({}))[..2000]);
+    assert!(["max(n) OVER ()", "n / (SELECT max(n) FROM t)", "n / sum(n)"].map(glimpse).iter().all(Option::is_none));
+}

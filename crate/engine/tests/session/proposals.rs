@@ -21,6 +21,14 @@ fn the_separator_of_a_list_is_guessed_past_the_commas_in_its_items() {
 }
 
 #[test]
+fn dates_of_either_order_are_offered_in_both() {
+    assert_eq!(
+        suggested("id,day\n1,01/11/2015\n2,01/02/2015\n"),
+        ["Convert day to dates, day first", "Convert day to dates, month first"]
+    );
+}
+
+#[test]
 fn prose_is_no_list() {
     let line =
         |n: usize| format!("{n},\"It rained on day {n}, and then{} it stopped at {n}\"\n", ", again,".repeat(n % 2));

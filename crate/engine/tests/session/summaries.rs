@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::json;
 
-use crate::opened::{from, open, open_with, wait};
+use crate::opened::{Opened, from, open, open_with, wait};
 
 type Row = (Option<String>, Option<String>, Option<i32>, Option<i32>);
 
@@ -100,6 +100,50 @@ fn sql_groups_on_numbers_only_where_the_text_is_not_needed() {
             "{sql}"
         );
         assert_eq!(opened.query(sql), rows, "{sql}");
+    }
+}
+
+#[test]
+fn a_join_on_numbers_gives_what_the_join_on_texts_does() {
+    let line = |n: usize| format!("{},{},{n}\n", ["a", "b", "", "c", "é"][n * n % 5], ["a", "z", "b"][n % 3]);
+    let opened = open(&("k,j,n\n".to_owned() + &(0..200).map(line).collect::<String>()));
+    let groups = "(SELECT k, max(j) AS j, avg(n) AS m FROM t GROUP BY k) g";
+    for join in [
+        format!("t JOIN {groups} ON KEY = g.k WHERE n > m"),
+        format!("t LEFT JOIN {groups} ON KEY = g.j AND n < m"),
+        format!("{groups} LEFT JOIN t ON g.j = KEY AND g.j = t.j"),
+    ] {
+        let sql = |key| {
+            format!("SELECT t.k, g.k, count(*), sum(n) FROM {} GROUP BY 1, 2 ORDER BY 1, 2", join.replace("KEY", key))
+        };
+        let is_numbered = |key| wait(opened.session.explain(opened.table.at, &sql(key))).unwrap().contains("number_in");
+        assert_eq!([is_numbered("t.k"), is_numbered("lower(t.k)")], [true, false], "{join}");
+        assert_eq!(opened.query(&sql("t.k")), opened.query(&sql("lower(t.k)")), "{join}");
+    }
+}
+
+#[test]
+fn a_sort_that_does_not_fit_in_memory_gives_the_same_rows() {
+    let line =
+        |n: usize| format!("{n},{},\"['{}']\"\n", ["a", "", "a longer text", "a longer test"][n * 7 % 11 % 4], n % 9);
+    let text = "n,k,tags\n".to_owned() + &(0..40_000).map(line).collect::<String>();
+    let (roomy, tight) = (open(&text), open_with(&text, 0, 1 << 20));
+    for sql in ["SELECT n, k, [n, 1] FROM t ORDER BY k DESC", "SELECT * FROM t WHERE n % 3 > 0 ORDER BY n % 100, k"] {
+        assert_eq!(tight.query(sql), roomy.query(sql));
+    }
+}
+
+#[test]
+fn a_numbering_that_was_pushed_out_of_memory_comes_back_the_same() {
+    let line = |n: usize| format!("a{},b{}\n", n * n % 101, n % 7);
+    let text = "a,b\n".to_owned() + &(0..30_000).map(line).collect::<String>();
+    let (roomy, tight) = (open(&text), open_with(&text, usize::MAX, 1 << 20));
+    for column in ["a", "b", "a", "b"] {
+        let summary = json!({ "groups": [{ "column": column }], "measures": [{ "aggregate": "count" }] });
+        let rows = |own: &Opened| {
+            own.rows(&wait(own.session.summarise(own.table.at, &from(summary.clone()))).unwrap(), json!({}))
+        };
+        assert_eq!(rows(&tight), rows(&roomy));
     }
 }
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::chunk::{self, Chunk, Summary, Typing};
+use crate::account::log::Kind;
 use crate::input::ReadError;
 use crate::input::bytes::{Bytes, Sink, Until};
 use crate::input::options::ReadOptions;
@@ -173,6 +174,9 @@ fn sniffed(
         };
         let Some(keys) = keys else { return Ok(Outcome::Contents(Contents::Book(book))) };
         (source.origin, source.keys) = (Origin::Lines, Some((keys, false)));
+    }
+    if let Some(unknown) = options.remedies.keys().find(|id| !Kind::ALL.iter().any(|kind| kind.id() == *id)) {
+        return Err(ReadError::bad_option("remedies", unknown, "name a kind of problem, such as long_row"));
     }
     for format in options.columns.values().filter_map(|column| column.date_format.as_deref()) {
         DateFormat::parse(format)?;

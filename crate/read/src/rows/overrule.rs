@@ -2,7 +2,7 @@
 
 use super::Verdict;
 use crate::account::log::{Action, Kind, spelled};
-use crate::input::cell::Field;
+use crate::input::cell::{Field, Form};
 use crate::input::options::Remedy;
 use crate::plan::Plan;
 use crate::scan::Scanner;
@@ -56,7 +56,8 @@ fn cut<'a>(plan: &'a Plan, raw: &'a [u8]) -> Vec<Field<'a>> {
     };
     if fields.len() > plan.width() {
         let rest: Vec<_> = fields.drain(plan.width().saturating_sub(1)..).map(|field| field.text).collect();
-        fields.push(Field::bare(rest.join(separator)));
+        // Else `4` and `500` would make a number.
+        fields.push(Field { text: rest.join(separator).into(), form: Form::Text });
     }
     fields
 }

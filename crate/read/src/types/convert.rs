@@ -63,10 +63,13 @@ pub fn convert<E: From<ReadError>>(
         let piece = piece?;
         evidence.merge(&of_strings(&piece).observe(&vec![0; piece.len()], options.declared, &evidence), 0);
     }
-    // A step gives a value the same result whatever other rows there are.
-    let options = ColumnOptions { first_year: options.first_year.or(Some(POSIX_FIRST_YEAR)), ..options.clone() };
+    // A step that names a type gives a value the same result whatever other rows there are, and whatever its column's name.
+    let is_named = options.declared.is_some() || options.date_format.is_some();
+    let options =
+        ColumnOptions { first_year: options.first_year.or(is_named.then_some(POSIX_FIRST_YEAR)), ..options.clone() };
+    let habit = Habit::new(",", std::iter::empty());
     let (reading, causes) =
-        decide(&evidence, Setting { name: "", options: &options, habit: Habit::new(",", std::iter::empty()) });
+        decide(&evidence, Setting { name: if is_named { "" } else { name }, options: &options, habit });
     let reading = if reading == Reading::Empty { Reading::Text } else { reading };
     // A step counts the values that it rounds.
     let notice = causes

@@ -8,10 +8,16 @@ use unsnarl_table::{Column, Distinct, Result, Table};
 
 pub type Loan<T> = BoxFuture<'static, Result<T>>;
 
+/// Gives back what was put aside.
+pub type Ticket = Box<dyn FnOnce() -> Loan<Vec<ArrayRef>> + Send>;
+
 /// It may start on a loan before that is awaited.
 pub trait Lender: Send + Sync {
     /// One chunk of each column, as it is stored.
     fn arrays(&self, columns: &[Column], chunk: usize) -> Loan<Vec<ArrayRef>>;
 
     fn distinct(&self, table: &Arc<Table>, column: &Column) -> Loan<Arc<Distinct>>;
+
+    /// Keeps arrays that a query has no room for, as it keeps the chunks of tables.
+    fn put_aside(&self, arrays: Vec<ArrayRef>, rows: usize) -> Loan<Ticket>;
 }

@@ -7,6 +7,7 @@ pub mod lender;
 pub mod lineage;
 mod numbered;
 pub mod provider;
+mod runs;
 pub mod sort;
 mod unions;
 mod values;
@@ -24,8 +25,12 @@ fn analysed(state: &SessionState, plan: LogicalPlan) -> Result<LogicalPlan> {
     state.analyzer().execute_and_check(plan, state.config_options(), |_, _| {})
 }
 
-pub async fn physical(state: &SessionState, plan: LogicalPlan) -> Result<Arc<dyn ExecutionPlan>> {
+pub async fn physical(
+    state: &SessionState,
+    plan: LogicalPlan,
+    lender: &Arc<dyn lender::Lender>,
+) -> Result<Arc<dyn ExecutionPlan>> {
     let plan = state.optimize(&values::rewrite(analysed(state, plan)?)?)?;
-    let plan = numbered::rewrite(plan).await?;
-    counted::rewrite(sort::rewrite(state.query_planner().create_physical_plan(&plan, state).await?)?)
+    let plan = numbered::rewrite(state, plan).await?;
+    counted::rewrite(sort::rewrite(state.query_planner().create_physical_plan(&plan, state).await?, lender)?)
 }

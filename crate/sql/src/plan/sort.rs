@@ -2,7 +2,7 @@
 //!
 //! DataFusion sorts each batch through a comparator for each column, and then merges the batches.
 //! Here all keys are written in Arrow's row format, whose bytes sort as the values do, and sorted
-//! eight bytes at a time. Rows that tie keep their order.
+//! on those. Rows that tie keep their order. What does not fit in memory is sorted in [runs](super::runs).
 
 use std::fmt;
 use std::sync::Arc;
@@ -13,7 +13,7 @@ use arrow::row::{RowConverter, Rows, SortField};
 use datafusion::common::tree_node::{Transformed, TreeNode, TreeNodeRecursion};
 use datafusion::common::utils::memory::get_record_batch_memory_size;
 use datafusion::error::Result;
-use datafusion::execution::memory_pool::MemoryConsumer;
+use datafusion::execution::memory_pool::{MemoryConsumer, MemoryLimit};
 use datafusion::execution::{SendableRecordBatchStream, TaskContext};
 use datafusion::physical_expr::window::StandardWindowExpr;
 use datafusion::physical_expr::{LexOrdering, PhysicalExpr};
@@ -23,24 +23,31 @@ use datafusion::physical_plan::windows::{BoundedWindowAggExec, WindowAggExec};
 use datafusion::physical_plan::{
     DisplayAs, DisplayFormatType, ExecutionPlan, InputOrderMode, PlanProperties, StatisticsArgs, StatisticsContext,
 };
-use futures::{Stream, StreamExt, TryStreamExt};
-use unsnarl_table::order::radix_sort;
-use unsnarl_table::pace::tick;
+use futures::TryStreamExt;
+use unsnarl_table::order::by_bytes;
 use unsnarl_table::starts;
 
-/// Larger sorts stay with DataFusion, which on the command line can spill them to disk.
-const MOST_ROWS: usize = 10_000_000;
+use super::lender::Lender;
+use super::runs::{Run, merged};
+
+/// Up to so many rows, a window holds them all.
+const WINDOW_ROWS: usize = 10_000_000;
+/// A merge holds a batch of each run, so a run is cut into many.
+const BATCHES_IN_A_RUN: usize = 256;
 /// The limit that keeps DataFusion from dropping a subquery's sort. It is taken off again here.
 pub const NO_LIMIT: usize = 4_000_000_000;
 /// What sorting takes for each row, besides its values and its key.
 const ROW_BYTES: usize = 36;
 
-pub fn rewrite(plan: Arc<dyn ExecutionPlan>) -> Result<Arc<dyn ExecutionPlan>> {
+pub fn rewrite(plan: Arc<dyn ExecutionPlan>, lender: &Arc<dyn Lender>) -> Result<Arc<dyn ExecutionPlan>> {
     let replaced = plan.transform_up(|node| {
         // DataFusion ranks a stream row by row. Rows that a sort holds anyway can be ranked all at once.
         if let Some(window) = node.downcast_ref::<BoundedWindowAggExec>()
             && window.input_order_mode == InputOrderMode::Sorted
-            && window.input().downcast_ref::<ByteSort>().is_some()
+            && window
+                .input()
+                .downcast_ref::<ByteSort>()
+                .is_some_and(|sort| sort.rows.is_some_and(|rows| rows <= WINDOW_ROWS))
             && window.window_expr().iter().all(|own| own.as_any().is::<StandardWindowExpr>())
         {
             let whole = WindowAggExec::try_new(window.window_expr().to_vec(), window.input().clone(), false)?;
@@ -51,58 +58,62 @@ pub fn rewrite(plan: Arc<dyn ExecutionPlan>) -> Result<Arc<dyn ExecutionPlan>> {
             return Ok(Transformed::no(node));
         };
         let rows = StatisticsContext::new().compute(&**sort.input(), &StatisticsArgs::new())?.num_rows;
-        let own =
-            ByteSort { input: sort.input().clone(), by: sort.expr().clone(), properties: sort.properties().clone() };
-        let fits = rows.get_value().is_some_and(|&rows| rows <= MOST_ROWS)
-            && own.input.properties().partitioning.partition_count() == 1
-            && own.converter().is_ok();
+        let own = ByteSort {
+            input: sort.input().clone(),
+            by: sort.expr().clone(),
+            properties: sort.properties().clone(),
+            rows: rows.get_value().copied(),
+            lender: lender.clone(),
+        };
+        let fits = own.input.properties().partitioning.partition_count() == 1 && own.converter().is_ok();
         Ok(Transformed::yes(if fits { Arc::new(own) } else { Arc::new(sort) }))
     });
     Ok(replaced?.data)
 }
 
-async fn order_of(keys: &Rows) -> Vec<u32> {
-    let count = keys.num_rows();
-    let (mut order, mut words) = ((0..count as u32).collect::<Vec<_>>(), vec![0; count]);
-    let rest = |row: u32, depth: usize| keys.row(row as usize).data().get(depth..).unwrap_or_default();
-    // Runs of rows whose keys are equal up to a depth.
-    let mut tied = vec![(0..count, 0)];
-    let mut since_tick = 0;
-    while let Some((run, depth)) = tied.pop() {
-        since_tick += run.len();
-        if since_tick > 1 << 16 {
-            since_tick = 0;
-            tick(count - run.end, count).await;
-        }
-        let rows = &mut order[run.clone()];
-        for &row in &*rows {
-            let bytes = rest(row, depth);
-            let short = || bytes.iter().zip((0..8).rev()).map(|(&byte, place)| u64::from(byte) << (8 * place)).sum();
-            words[row as usize] = bytes.first_chunk().map_or_else(short, |&word| u64::from_be_bytes(word));
-        }
-        if rows.len() > 2048 {
-            let sorted = radix_sort(rows.to_vec(), &words).await;
-            rows.copy_from_slice(&sorted);
-        } else {
-            rows.sort_by_key(|&row| words[row as usize]);
-        }
-        let mut start = run.start;
-        for equal in rows.chunk_by(|&a, &b| words[a as usize] == words[b as usize]) {
-            // No key is the start of another, so where one ends, all that are equal so far do.
-            if equal.len() > 1 && rest(equal[0], depth).len() > 8 {
-                tied.push((start..start + equal.len(), depth + 8));
-            }
-            start += equal.len();
-        }
-    }
-    order
+/// Rows that wait to be sorted.
+struct Held {
+    batches: Vec<RecordBatch>,
+    keys: Rows,
+    /// Without the keys.
+    bytes: usize,
 }
 
-#[derive(Clone, Debug)]
+impl Held {
+    fn new(converter: &RowConverter) -> Self {
+        Self { batches: Vec::new(), keys: converter.empty_rows(0, 0), bytes: 0 }
+    }
+
+    /// In batches of so many rows.
+    async fn sorted(self, size: usize) -> impl Iterator<Item = Result<RecordBatch>> {
+        let Self { batches, keys, .. } = self;
+        let order = by_bytes(keys.num_rows(), |row| keys.row(row as usize).data()).await;
+        let starts = starts(&batches.iter().map(RecordBatch::num_rows).collect::<Vec<_>>());
+        (0..order.len()).step_by(size).map(move |first| {
+            let place = |&row: &u32| {
+                let batch = starts.partition_point(|&start| start <= row as usize) - 1;
+                (batch, row as usize - starts[batch])
+            };
+            let places: Vec<_> = order[first..].iter().take(size).map(place).collect();
+            Ok(interleave_record_batch(&batches.iter().collect::<Vec<_>>(), &places)?)
+        })
+    }
+}
+
+#[derive(Clone)]
 struct ByteSort {
     input: Arc<dyn ExecutionPlan>,
     by: LexOrdering,
     properties: Arc<PlanProperties>,
+    /// As far as it can be told beforehand.
+    rows: Option<usize>,
+    lender: Arc<dyn Lender>,
+}
+
+impl fmt::Debug for ByteSort {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "Sort on bytes: {}", self.by)
+    }
 }
 
 impl ByteSort {
@@ -113,37 +124,39 @@ impl ByteSort {
         Ok(RowConverter::new(fields.collect::<Result<_>>()?)?)
     }
 
-    async fn sorted(self, context: Arc<TaskContext>) -> Result<impl Stream<Item = Result<RecordBatch>>> {
+    async fn sorted(self, context: Arc<TaskContext>) -> Result<SendableRecordBatchStream> {
         let memory = MemoryConsumer::new("sort").register(context.memory_pool());
-        let converter = self.converter()?;
-        let (mut batches, mut keys, mut held) = (Vec::new(), converter.empty_rows(0, 0), 0);
+        let share =
+            if let MemoryLimit::Finite(limit) = context.memory_pool().memory_limit() { limit / 2 } else { usize::MAX };
+        let (converter, schema) = (self.converter()?, self.schema());
+        let (mut held, mut runs, mut size) = (Held::new(&converter), Vec::new(), context.session_config().batch_size());
         let mut input = self.input.execute(0, context.clone())?;
         while let Some(batch) = input.try_next().await? {
             let columns = self.by.iter().map(|key| key.expr.evaluate(&batch)?.into_array(batch.num_rows()));
-            converter.append(&mut keys, &columns.collect::<Result<Vec<_>>>()?)?;
-            held += get_record_batch_memory_size(&batch) + batch.num_rows() * ROW_BYTES;
-            memory.try_resize(held + keys.size())?;
-            batches.push(batch);
+            converter.append(&mut held.keys, &columns.collect::<Result<Vec<_>>>()?)?;
+            held.bytes += get_record_batch_memory_size(&batch) + batch.num_rows() * ROW_BYTES;
+            held.batches.push(batch);
+            let bytes = held.bytes + held.keys.size();
+            if bytes > share || memory.try_resize(bytes).is_err() {
+                size = size.min(held.keys.num_rows().div_ceil(BATCHES_IN_A_RUN).max(64));
+                let full = std::mem::replace(&mut held, Held::new(&converter));
+                runs.push(Run::put_aside(&*self.lender, full.sorted(size).await).await?);
+            }
         }
-        let order = order_of(&keys).await;
-        memory.resize(held - order.len() * (ROW_BYTES - size_of::<u32>()));
-        let starts = starts(&batches.iter().map(RecordBatch::num_rows).collect::<Vec<_>>());
-        let size = context.session_config().batch_size();
-        Ok(futures::stream::iter((0..order.len()).step_by(size)).map(move |first| {
-            let _reserved = &memory;
-            let place = |&row: &u32| {
-                let batch = starts.partition_point(|&start| start <= row as usize) - 1;
-                (batch, row as usize - starts[batch])
-            };
-            let places: Vec<_> = order[first..].iter().take(size).map(place).collect();
-            Ok(interleave_record_batch(&batches.iter().collect::<Vec<_>>(), &places)?)
-        }))
+        if runs.is_empty() {
+            memory.resize(held.bytes - held.keys.num_rows() * (ROW_BYTES - size_of::<u32>()));
+            let batches = held.sorted(size).await.inspect(move |_| _ = &memory);
+            return Ok(Box::pin(RecordBatchStreamAdapter::new(schema, futures::stream::iter(batches))));
+        }
+        runs.push(Run::put_aside(&*self.lender, held.sorted(size).await).await?);
+        memory.free();
+        merged(runs, schema, &self.by, size, memory)
     }
 }
 
 impl DisplayAs for ByteSort {
     fn fmt_as(&self, _: DisplayFormatType, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "Sort on bytes: {}", self.by)
+        write!(out, "{self:?}")
     }
 }
 

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use arrow::array::ArrayRef;
 use futures::FutureExt;
 use unsnarl_table::sql::{Answer, Pending, Question, RESULT, Sql, Text};
-use unsnarl_table::{Column, Context, Distinct, Gathering, Result, Table, Workspace, groups};
+use unsnarl_table::{Column, Context, Distinct, Gathering, Piece, Result, Table, Workspace, groups};
 
 use super::{Keeper, Runner};
-use crate::plan::lender::{Lender, Loan};
+use crate::plan::lender::{Lender, Loan, Ticket};
 
 pub struct Local;
 
@@ -21,6 +21,14 @@ impl Lender for Context {
     fn distinct(&self, table: &Arc<Table>, column: &Column) -> Loan<Arc<Distinct>> {
         let (context, table, column) = (self.clone(), table.clone(), column.clone());
         async move { groups::distinct(&context, &table, &column).await }.boxed()
+    }
+
+    fn put_aside(&self, arrays: Vec<ArrayRef>, _: usize) -> Loan<Ticket> {
+        let pieces: Result<Vec<_>> = arrays.into_iter().map(|array| self.store.keep(array)).collect();
+        let ticket = |pieces: Vec<Piece>| -> Ticket {
+            Box::new(|| async move { pieces.iter().map(Piece::packed).collect() }.boxed())
+        };
+        async move { pieces.map(ticket) }.boxed()
     }
 }
 

@@ -78,7 +78,7 @@ impl<'a> Query<'a> {
 
     pub async fn physical_plan(&self, tree: ast::Query) -> Result<(SessionState, Arc<dyn ExecutionPlan>)> {
         let (state, plan) = self.logical_plan(tree).await?;
-        let physical = plan::physical(&state, plan).await.map_err(self.failed())?;
+        let physical = plan::physical(&state, plan, &self.runner.lender).await.map_err(self.failed())?;
         Ok((state, physical))
     }
 

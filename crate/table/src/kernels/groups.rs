@@ -86,7 +86,7 @@ pub fn order_keys(array: &ArrayRef) -> Result<Option<Vec<u64>>> {
 }
 
 pub async fn distinct(context: &Context, table: &Table, column: &Column) -> Result<Arc<Distinct>> {
-    if let Some(known) = context.distinct.lock().get(&column.id()) {
+    if let Some(known) = context.numberings.get(column.id()).await? {
         return Ok(known);
     }
     let mut groups = Groups::default();
@@ -137,9 +137,8 @@ pub async fn distinct(context: &Context, table: &Table, column: &Column) -> Resu
         drop((interner, numbers));
         unpack(table.values_at(column, &groups.firsts)?)?
     };
-    let weight = 4 * (groups.ids.len() + groups.len()) + values.get_array_memory_size() + 4096;
     let found = Arc::new(Distinct { groups: Arc::new(groups), values });
-    context.distinct.lock().insert(column.id(), found.clone(), weight);
+    context.numberings.put(&context.store, column.id(), &found).await;
     Ok(found)
 }
 

@@ -1,6 +1,6 @@
 //! Sorts rows. Sorts are stable, and nulls come last in either direction.
 
-use arrow::array::Array;
+use arrow::array::{Array, AsArray};
 use arrow::buffer::BooleanBuffer;
 use arrow::compute::{SortColumn, lexsort_to_indices};
 use serde::{Deserialize, Serialize};
@@ -31,8 +31,14 @@ pub async fn keys(context: &Context, table: &Table, column: &Column) -> Result<(
     }
     let distinct = groups::distinct(context, table, column).await?;
     let mut ranks = vec![0; distinct.values.len()];
-    let sorted = lexsort_to_indices(&[SortColumn { values: comparable(&distinct.values)?, options: None }], None)?;
-    for (rank, &id) in sorted.values().iter().enumerate() {
+    let sorted = match distinct.values.as_string_opt::<i32>() {
+        Some(texts) => by_bytes(texts.len(), |id| texts.value(id as usize).as_bytes()).await,
+        None => {
+            let values = SortColumn { values: comparable(&distinct.values)?, options: None };
+            lexsort_to_indices(&[values], None)?.values().to_vec()
+        }
+    };
+    for (rank, &id) in sorted.iter().enumerate() {
         ranks[id as usize] = rank as u64;
     }
     let (ids, nulls) = (&distinct.groups.ids, distinct.values.nulls());
@@ -55,6 +61,47 @@ pub async fn sorted(context: &Context, table: &Table, sorts: &[Sort], mut rows: 
         rows.extend(gaps);
     }
     Ok(rows)
+}
+
+/// The order of so many byte strings, found seven bytes at a time. Those that are equal keep their order.
+pub async fn by_bytes<'a>(count: usize, bytes_of: impl Fn(u32) -> &'a [u8]) -> Vec<u32> {
+    const STEP: usize = 7;
+    /// The last byte of a word says how many are left, up to this, so that a string comes before its extensions.
+    const GOES_ON: u64 = STEP as u64 + 1;
+    let (mut order, mut words) = ((0..count as u32).collect::<Vec<_>>(), vec![0; count]);
+    // Runs of rows that are equal up to a depth.
+    let mut tied = vec![(0..count, 0)];
+    let mut since_tick = 0;
+    while let Some((run, depth)) = tied.pop() {
+        since_tick += run.len();
+        if since_tick > 1 << 16 {
+            since_tick = 0;
+            tick(count - run.end, count).await;
+        }
+        let rows = &mut order[run.clone()];
+        for &row in &*rows {
+            let rest = &bytes_of(row)[depth..];
+            let short =
+                || rest.iter().zip((0..8).rev()).map(|(&byte, place)| u64::from(byte) << (8 * place)).sum::<u64>();
+            words[row as usize] = rest
+                .first_chunk()
+                .map_or_else(|| short() | rest.len() as u64, |&word| u64::from_be_bytes(word) & !0xff | GOES_ON);
+        }
+        if rows.len() > 2048 {
+            let sorted = radix_sort(rows.to_vec(), &words).await;
+            rows.copy_from_slice(&sorted);
+        } else {
+            rows.sort_by_key(|&row| words[row as usize]);
+        }
+        let mut start = run.start;
+        for equal in rows.chunk_by(|&a, &b| words[a as usize] == words[b as usize]) {
+            if equal.len() > 1 && words[equal[0] as usize] & 0xff == GOES_ON {
+                tied.push((start..start + equal.len(), depth + STEP));
+            }
+            start += equal.len();
+        }
+    }
+    order
 }
 
 /// Sorts by eleven bits at a time, from the lowest, and passes over bits that all keys share.

@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use crate::storage::numbering::Distinct;
-use crate::storage::recent::Recent;
+use crate::storage::shelf::Shelf;
 use crate::storage::store::Store;
 
 /// An origin is a file's number in its top bits and a line in the rest.
@@ -22,18 +21,12 @@ pub struct Context {
     /// How much memory one query may take.
     pub query_memory: usize,
     files: Arc<Mutex<Vec<String>>>,
-    /// By the id of a column's values. Grouping, sorting and profiling all start from these.
-    pub(crate) distinct: Arc<Mutex<Recent<u64, Arc<Distinct>>>>,
+    pub(crate) numberings: Arc<Shelf>,
 }
 
 impl Context {
     pub fn new(store: Arc<Store>, query_memory: usize) -> Self {
-        Self {
-            store,
-            query_memory,
-            files: Arc::default(),
-            distinct: Arc::new(Mutex::new(Recent::new(query_memory / 7))),
-        }
+        Self { store, query_memory, files: Arc::default(), numberings: Arc::new(Shelf::new(query_memory / 7)) }
     }
 
     /// The origin of line 0 of a file.

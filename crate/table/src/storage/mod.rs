@@ -1,4 +1,5 @@
 pub mod context;
 pub mod numbering;
 pub mod recent;
+pub mod shelf;
 pub mod store;

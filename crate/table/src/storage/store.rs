@@ -72,6 +72,11 @@ impl Store {
             self.resident.fetch_add(size, Ordering::Relaxed);
             return Ok(Piece(Arc::new(Place::Memory { array, size, store: self.clone() })));
         }
+        self.spill(array)
+    }
+
+    /// Keeps it in temporary storage, whatever room there is in memory.
+    pub fn spill(self: &Arc<Self>, array: ArrayRef) -> Result<Piece> {
         let bytes = wire::encode(&RecordBatch::try_from_iter([("", array)])?)?;
         let offset = self.space.lock().claim(bytes.len());
         let place = Place::Spilled { offset, size: bytes.len(), store: self.clone() };

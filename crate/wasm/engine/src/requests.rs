@@ -28,6 +28,7 @@ type Text = String;
 type MaybeText = Option<String>;
 type Flag = bool;
 type Rules = Vec<Rule>;
+type Steps = Vec<unsnarl_engine::steps::Step>;
 type Begun = serde_json::Value;
 
 macro_rules! requests {
@@ -48,7 +49,7 @@ macro_rules! requests {
         const REQUESTS: &str = concat!(
             "type Keys = (number | null)[]; type Numbers = number[]; type Indexes = number[]; type Strings = string[];\n",
             "type Span = [number, number]; type MaybeTable = TableRef | null; type Count = number; type Row = number; type Text = string;\n",
-            "type MaybeText = string | null; type Flag = boolean; type Rules = Rule[]; type Begun = Step;\n",
+            "type MaybeText = string | null; type Flag = boolean; type Rules = Rule[]; type Begun = Step; type Steps = Step[];\n",
             "export type Finished = [Failure[], boolean];\n",
             "export interface Requests {\n",
             $("  ", stringify!($name), ": { takes: { ", $(stringify!($field), ": ", stringify!($kind), "; ",)* "}; gives: ", $answer, " };\n",)*
@@ -79,6 +80,7 @@ requests! {
     overlay(base: ReadOptions, top: ReadOptions) -> "ReadOptions" { base.overlaid(&top) }
     adopt(recipe: Recipe, keys: Keys, indexes: Indexes) -> "Recipe" { session.adopt(recipe, &keys, &indexes).await? }
     run(recipe: Recipe, keys: Keys, pin: Flag) -> "WorkspaceInfo" { session.run(&recipe, &keys, pin).await? }
+    glimpse(at: TableRef, steps: Steps) -> "[WorkspaceInfo, WorkspaceInfo] | null" { session.glimpse(at, &steps).await? }
     stackOffer(recipe: Recipe) -> "StackOffer | null" { unsnarl_engine::stack_offer(&recipe) }
 
     page(at: TableRef, view: View, rows: Span, columns: Indexes, letters: Count, before: MaybeTable) -> "Page" {

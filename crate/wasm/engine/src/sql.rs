@@ -1,5 +1,6 @@
 //! The engine's end of a call to SQL, which is another worker.
 
+use std::collections::HashMap;
 use std::pin::pin;
 
 use arrow::array::RecordBatch;
@@ -9,7 +10,7 @@ use futures::future::{Either, select};
 use js_sys::Promise;
 use serde::Deserialize;
 use unsnarl_table::sql::{Answer, Pending, Question, RESULT, Sql, Text};
-use unsnarl_table::{Context, Error, Gathering, Result, Table, Workspace, groups, pace};
+use unsnarl_table::{Context, Error, Gathering, Piece, Result, Table, Workspace, groups, pace};
 use unsnarl_wasm_host::{MessagePort, Port, Unshared};
 use unsnarl_wasm_jobs::letters::{self, Call, Letter, Place, Reply, Task, ToEngine};
 use wasm_bindgen::prelude::*;
@@ -117,12 +118,21 @@ async fn converse(
     port: &Port,
     mut inbox: UnboundedReceiver<Letter>,
 ) -> Result<Ended> {
-    let mut result = Gathering::default();
+    let (mut result, mut aside) = (Gathering::default(), HashMap::new());
     loop {
         let (letter, batches) = inbox.next().await.ok_or(Error::Gone)?.open()?;
         let lent = match letter {
             ToEngine::Lend { columns, chunk } => lend(workspace, &columns, chunk).await,
             ToEngine::Number(place) => number(context, workspace, place).await,
+            ToEngine::PutAside(number) => {
+                let pieces = batches[0].columns().iter().map(|array| context.store.keep(array.clone()));
+                aside.insert(number, (pieces.collect::<Result<Vec<_>>>()?, batches[0].num_rows()));
+                Ok(Vec::new())
+            }
+            ToEngine::TakeBack(number) => {
+                let (pieces, rows) = aside.remove(&number).ok_or(Error::Gone)?;
+                Ok(vec![letters::batch(pieces.iter().map(Piece::packed).collect::<Result<_>>()?, rows)?])
+            }
             ToEngine::Keep => {
                 result.push(context, batches[0].columns(), batches[0].num_rows())?;
                 Ok(Vec::new())

@@ -38,6 +38,10 @@ pub enum ToEngine {
     Lend { columns: Vec<Place>, chunk: usize },
     /// The reply comes with the batches of [`of_distinct`].
     Number(Place),
+    /// It comes with a batch to keep until it is asked for under this number.
+    PutAside(usize),
+    /// The reply comes with that batch's arrays.
+    TakeBack(usize),
     /// It comes with a chunk of the result.
     Keep,
     /// The last letter. That of a run comes with an empty batch, which has the result's names and types.

@@ -2,13 +2,14 @@
 
 use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::task::Waker;
 
 use arrow::array::{ArrayRef, RecordBatch};
 use futures::FutureExt;
 use futures::channel::oneshot;
 use parking_lot::Mutex;
-use unsnarl_sql::{Keeper, Lender, Loan};
+use unsnarl_sql::{Keeper, Lender, Loan, Ticket};
 use unsnarl_table::{Column, Distinct, Error, Result, Table, Workspace};
 use unsnarl_wasm_host::{MessagePort, Port};
 use unsnarl_wasm_jobs::letters::{self, Call, Letter, Place, Reply, ToEngine};
@@ -76,6 +77,7 @@ pub struct Borrower {
     line: Arc<Line>,
     /// By the id of each outline's column.
     places: HashMap<u64, Place>,
+    batches_aside: AtomicUsize,
 }
 
 impl Borrower {
@@ -83,7 +85,7 @@ impl Borrower {
         let places = outlines.tables.iter().enumerate().flat_map(|(number, table)| {
             table.columns.iter().enumerate().map(move |(place, column)| (column.id(), (number, place)))
         });
-        Self { line, places: places.collect() }
+        Self { line, places: places.collect(), batches_aside: AtomicUsize::new(0) }
     }
 }
 
@@ -100,6 +102,16 @@ impl Lender for Borrower {
     fn distinct(&self, _: &Arc<Table>, column: &Column) -> Loan<Arc<Distinct>> {
         let reply = self.line.ask(&ToEngine::Number(self.places[&column.id()]), &[]);
         async move { Ok(Arc::new(letters::distinct_of(&reply.await?))) }.boxed()
+    }
+
+    fn put_aside(&self, arrays: Vec<ArrayRef>, rows: usize) -> Loan<Ticket> {
+        let (line, number) = (self.line.clone(), self.batches_aside.fetch_add(1, Ordering::Relaxed));
+        let receipt = letters::batch(arrays, rows).map(|batch| line.ask(&ToEngine::PutAside(number), &[batch]));
+        let ticket: Ticket = Box::new(move || {
+            let reply = line.ask(&ToEngine::TakeBack(number), &[]);
+            async move { Ok(reply.await?[0].columns().to_vec()) }.boxed()
+        });
+        async move { receipt?.await.map(|_| ticket) }.boxed()
     }
 }
 
