@@ -59,20 +59,32 @@ function resultRows(page) {
   return page.getByRole("grid", { name: "Result" }).getByRole("row").evaluateAll(read);
 }
 
+const secondsTo = (page, mark) =>
+  page.evaluate((name) => (performance.getEntriesByName(name)[0].startTime - seen.chosenAt) / 1000, `unsnarl:${mark}`);
+
+async function choose(page, file) {
+  await page.locator("input[type=file]").setInputFiles(file);
+  await until(page, () => performance.getEntriesByName("unsnarl:ready")[0] || document.querySelector(".toast.error"));
+}
+
+export async function openAgain(page, file) {
+  await page.getByRole("button", { name: "Open", exact: true }).click();
+  await page.getByRole("menuitem", { name: "Close everything" }).click();
+  await idle(page);
+  await page.evaluate(() => performance.clearMarks());
+  await choose(page, file);
+  return { seconds: await secondsTo(page, "ready") };
+}
+
 export async function open(page, watchMemory, url, file) {
   await page.addInitScript(spy);
   await page.goto(url);
   await until(page, () => seen.requests.find(({ name, end }) => name === "start" && end));
   await idle(page);
   const memory = await watchMemory();
-  await page.locator("input[type=file]").setInputFiles(file);
-  await until(page, () => performance.getEntriesByName("unsnarl:ready")[0] || document.querySelector(".toast.error"));
+  await choose(page, file);
   const { growth } = memory();
-  const times = await page.evaluate(() =>
-    ["first-rows", "ready"].map(
-      (name) => (performance.getEntriesByName(`unsnarl:${name}`)[0].startTime - seen.chosenAt) / 1000,
-    ),
-  );
+  const times = [await secondsTo(page, "first-rows"), await secondsTo(page, "ready")];
   const rows = (await page.locator(".tree small").allTextContents()).map((text) => text.replaceAll(",", ""));
   await page.evaluate(() =>
     seen.engine.postMessage({ id: "memory", type: "APPLY", path: ["memory"], argumentList: [] }),
@@ -141,7 +153,7 @@ export async function facet(page, column) {
   const top = await page
     .locator(".values")
     .first()
-    .getByRole("button")
+    .locator("button[aria-pressed]")
     .evaluateAll((all) =>
       all.slice(0, 4).map((own) => [own.children[0].textContent, own.children[1].textContent.replaceAll(",", "")]),
     );
@@ -152,6 +164,7 @@ export async function facet(page, column) {
 export async function summarise(page, column) {
   await page.getByRole("tab", { name: "Summarise" }).click();
   const seconds = await timed(page, "summarise", () => page.getByRole("button", { name: column, exact: true }).click());
+  await page.getByRole("checkbox", { name: "Exact numbers" }).check();
   const answer = await resultRows(page);
   await page.getByRole("button", { name: "Remove group" }).click();
   return { seconds, answer };
@@ -165,6 +178,28 @@ export async function query(page, sql) {
     seconds: await timed(page, "query", () => page.getByRole("button", { name: "Run" }).click()),
     answer: await resultRows(page),
   };
+}
+
+/** From the last key of an expression to its values being on screen. */
+export async function preview(page) {
+  await page.getByRole("button", { name: "Add a step" }).click();
+  await page.getByRole("menuitem", { name: "New column" }).click();
+  await page.getByRole("textbox", { name: "Name", exact: true }).fill("title");
+  const editor = page.getByRole("textbox", { name: "Expression" });
+  await editor.waitFor();
+  await idle(page);
+  await page.evaluate(() => {
+    addEventListener("input", ({ timeStamp }) => Object.assign(seen, { typedAt: timeStamp }), { capture: true });
+    const look = () => {
+      if (document.querySelector(".grid-cell.changed")) seen.shownAt = performance.now();
+      else requestAnimationFrame(look);
+    };
+    look();
+  });
+  await editor.fill("lower(JOB_TITLE) || YEAR");
+  const seconds = await (await until(page, () => seen.shownAt && (seen.shownAt - seen.typedAt) / 1000)).jsonValue();
+  await page.getByRole("button", { name: "Cancel the step" }).click();
+  return { seconds };
 }
 
 export async function exportParquet(page) {
@@ -187,6 +222,7 @@ export async function explore(page) {
   for (const [name, sql] of Object.entries(QUERIES)) found[`SQL: ${name}`] = await query(page, sql);
   found["Export to Parquet"] = await exportParquet(page);
   await page.getByRole("tab", { name: "Data" }).click();
+  found["Preview of a new column"] = await preview(page);
   const view = await filterAndSort(page);
   return {
     ...found,

@@ -21,10 +21,23 @@ const CREW = "STRUCT(credit_id TEXT, department TEXT, gender INT, id INT, job TE
 
 export const DUCKDB = {
   firstRows: `SELECT * FROM ${VISAS} LIMIT 60`,
-  visas: `CREATE TABLE visas AS FROM ${VISAS}; SELECT count(*) FROM visas`,
   memory: "SELECT sum(memory_usage_bytes)::BIGINT FROM duckdb_memory()",
-  credits: `CREATE TABLE credits AS FROM read_csv('data.csv', header = true, quote = '"', escape = '"', columns = {'cast': '${CAST}', 'crew': '${CREW}', 'id': 'INT'});
+};
+
+const loaded = (options = "") =>
+  `CREATE TABLE t AS FROM read_csv('data.csv', header = true${options}); SELECT count(*) FROM t`;
+
+/** How DuckDB loads each file. It reads JSON only with an extension, which it would have to download. */
+export const LOADS = {
+  "visas.csv": `CREATE TABLE visas AS FROM ${VISAS}; SELECT count(*) FROM visas`,
+  "credits.csv": `CREATE TABLE credits AS FROM read_csv('data.csv', header = true, quote = '"', escape = '"', columns = {'cast': '${CAST}', 'crew': '${CREW}', 'id': 'INT'});
     CREATE TABLE credits_cast AS SELECT id AS _parent, unnest("cast", recursive := true) FROM credits;
     CREATE TABLE credits_crew AS SELECT id AS _parent, unnest(crew, recursive := true) FROM credits;
     SELECT (SELECT count(*) FROM credits), (SELECT count(*) FROM credits_cast), (SELECT count(*) FROM credits_crew)`,
+  "trips.csv": loaded(),
+  "trips.csv.gz": loaded(", compression = 'gzip'"),
+  "ledger.csv": loaded(", encoding = 'latin-1', delim = ';', decimal_separator = ','"),
+  "reviews.csv": loaded(),
+  "sensors.csv": loaded(),
+  "events.jsonl": undefined,
 };
