@@ -36,7 +36,7 @@ async function ship() {
   // The neutral extension keeps hosts from unpacking a module on the way.
   for (const name of [...MAIN.modules, ...SQL.modules])
     files[name] = [isLeftOut(name) ? "" : readFileSync(join(built, `${name}.bin`)), "bin"];
-  for (const name of ["unpack", "read", "engine", "sql"])
+  for (const name of ["unpack", "read", "engine", ...SQL.modules])
     files[`${name}.worker`] = [isLeftOut(name) ? `// ${name}` : await bundled(`workers/${name}.worker.ts`, true), "js"];
   rmSync(shipped, { recursive: true, force: true });
   mkdirSync(shipped);

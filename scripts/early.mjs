@@ -3,8 +3,8 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 
-/** Its module and its worker, whose true names are not known when the early page is bundled. */
-const OF_SQL = /^lib\/(sql(?:\.worker)?-)\w+\.\w+$/;
+/** The modules and workers of SQL and SQLite, whose true names are not known when the early page is bundled. */
+const OF_SQL = /^lib\/(sql(?:ite)?(?:\.worker)?-)\w+\.\w+$/;
 
 /**
  * @param {string} early The folder of the page that was bundled without SQL.

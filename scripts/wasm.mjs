@@ -18,15 +18,21 @@ export const MAIN = {
   title: "the reader and the engine",
   modules: ["unpack", "read", "formats", "engine"],
   profile: "small",
-  crates: ["engine", "spark", "wasm/unpack", "wasm/read", "wasm/formats", "wasm/engine"],
+  crates: ["engine", "learn", "spark", "wasm/unpack", "wasm/read", "wasm/formats", "wasm/engine"],
   minutes: 8,
 };
 
 /**
- * Built with the others, it would give them every feature that DataFusion turns on.
+ * Built with the others, SQL would give them every feature that DataFusion turns on. The page can start without either.
  * @type {Group}
  */
-export const SQL = { title: "SQL", modules: ["sql"], profile: "release", crates: ["sql", "wasm/sql"], minutes: 10 };
+export const SQL = {
+  title: "SQL",
+  modules: ["sql", "sqlite"],
+  profile: "release",
+  crates: ["sql", "sqlite", "wasm/sql", "wasm/sqlite"],
+  minutes: 10,
+};
 
 const BINDGEN = ["--locked", "--quiet", "--profile", "tool", "-p", "unsnarl-bindgen"];
 

@@ -19,7 +19,7 @@ export async function inBrowser(work) {
     viewport: { width: 1440, height: 900 },
     serviceWorkers: "block",
   });
-  context.setDefaultTimeout(600_000);
+  context.setDefaultTimeout(Number(process.env.BENCH_TIMEOUT ?? 600_000));
   let timer;
   /** Gives a function that tells the browser's peak growth from now on, and its peak. */
   const watchMemory = async () => {

@@ -223,6 +223,7 @@ export async function explore(page) {
   found["Export to Parquet"] = await exportParquet(page);
   await page.getByRole("tab", { name: "Data" }).click();
   found["Preview of a new column"] = await preview(page);
+  await page.getByRole("grid").evaluate((grid) => grid.scrollTo({ left: 0 }));
   const view = await filterAndSort(page);
   return {
     ...found,

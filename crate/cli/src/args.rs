@@ -27,15 +27,19 @@ pub enum Verb {
     Convert {
         #[arg(long, value_name = "FORMAT")]
         to: Target,
-        /// Write DIR/<table>.<format> for each table. Without it, the main table goes to standard output
-        #[arg(long, value_name = "DIR")]
-        out: Option<PathBuf>,
-        /// Write only this table
+        #[command(flatten)]
+        writing: Writing,
+        #[command(flatten)]
+        reading: Reading,
+    },
+    /// Fill the empty cells of a column as its filled ones show, and print the expression on standard error
+    Fill {
         #[arg(long, value_name = "NAME")]
-        table: Option<String>,
-        /// How Parquet is compressed
-        #[arg(long, default_value = "zstd")]
-        compression: Compression,
+        column: String,
+        #[arg(long, value_name = "FORMAT", default_value = "csv")]
+        to: Target,
+        #[command(flatten)]
+        writing: Writing,
         #[command(flatten)]
         reading: Reading,
     },
@@ -78,10 +82,24 @@ pub enum Verb {
     },
 }
 
+#[derive(Args)]
+pub struct Writing {
+    /// Write DIR/<table>.<format> for each table, or one database. Without it, the main table goes to standard output
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Write only this table
+    #[arg(long, value_name = "NAME")]
+    pub table: Option<String>,
+    /// How Parquet is compressed
+    #[arg(long, default_value = "zstd")]
+    pub compression: Compression,
+}
+
 impl Verb {
     pub fn reading(&self) -> &Reading {
         let (Self::Inspect { reading, .. }
         | Self::Convert { reading, .. }
+        | Self::Fill { reading, .. }
         | Self::Sql { reading, .. }
         | Self::Validate { reading, .. }
         | Self::Script { reading, .. }) = self;
@@ -90,7 +108,11 @@ impl Verb {
 
     /// Where tables are written, unless that is standard output.
     pub fn out(&self) -> Option<&Path> {
-        let (Self::Convert { out, .. } | Self::Sql { out, .. }) = self else { return None };
+        let out = match self {
+            Self::Convert { writing, .. } | Self::Fill { writing, .. } => &writing.out,
+            Self::Sql { out, .. } => out,
+            _ => return None,
+        };
         out.as_deref().filter(|path| *path != Path::new("-"))
     }
 
@@ -113,6 +135,8 @@ pub enum Target {
     Arrow,
     /// CSV in which no cell can run as a formula
     SpreadsheetCsv,
+    /// One database with every table and its keys
+    Sqlite,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -130,12 +154,13 @@ impl Target {
             Self::Jsonl => Format::Jsonl,
             Self::Xlsx => Format::Xlsx,
             Self::Arrow => Format::Arrow,
+            Self::Sqlite => Format::SqliteScript,
             Self::SpreadsheetCsv => Format::SpreadsheetCsv,
         }
     }
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Reading (whatever is not given is detected)")]
 pub struct Reading {
     /// Files, folders or patterns; - for standard input
@@ -158,7 +183,7 @@ pub struct Reading {
     pub strict: bool,
     /// Repair the structure but keep each cell's text: no types, no child tables
     #[arg(long)]
-    all_text: bool,
+    pub all_text: bool,
     /// Keep lists and dicts in their columns, with no child tables
     #[arg(long)]
     pub keep_nested: bool,
@@ -215,7 +240,7 @@ pub struct Reading {
     null_words: Vec<String>,
     /// text, boolean, integer, float, decimal, date, time, timestamp or nested
     #[arg(long = "type", value_name = "COLUMN=TYPE", value_parser = named_pair::<ColumnType>)]
-    types: Vec<(String, ColumnType)>,
+    pub types: Vec<(String, ColumnType)>,
     /// dmy, mdy, ymd, epoch, epoch_ms, excel, month, or a pattern such as %d.%m.%Y
     #[arg(long, value_name = "COLUMN=FORMAT", value_parser = pair)]
     date_format: Vec<(String, String)>,

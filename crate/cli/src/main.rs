@@ -2,9 +2,11 @@
 
 mod args;
 mod convert;
+mod database;
 mod destination;
 mod disk;
 mod fault;
+mod fill;
 mod inspect;
 mod opened;
 mod outputs;
@@ -55,18 +57,25 @@ fn main() -> ExitCode {
 
 async fn run(verb: Verb) -> Result<ExitCode> {
     let printed = match &verb {
-        Verb::Convert { to, .. } if verb.out().is_none() => Some(*to),
+        Verb::Convert { to, .. } | Verb::Fill { to, .. } if verb.out().is_none() => Some(*to),
         Verb::Sql { to, .. } => Some(sql::target(*to, verb.out())?.0).filter(|_| verb.out().is_none()),
         _ => None,
     };
-    if matches!(printed, Some(Target::Parquet | Target::Xlsx | Target::Arrow)) && io::stdout().is_terminal() {
+    if matches!(printed, Some(Target::Parquet | Target::Xlsx | Target::Arrow | Target::Sqlite))
+        && io::stdout().is_terminal()
+    {
         return Err(Fault::Usage("That format is not for a terminal. Redirect the output to a file.".into()));
     }
     let schema =
         if let Verb::Validate { schema: Some(path), .. } = &verb { Some(validate::read_schema(path)?) } else { None };
-    let mut opened = opened::open(verb.reading(), schema.as_ref()).await?;
-    let schema_notes = schema.map(|schema| validate::add_rules(&mut opened, &schema)).unwrap_or_default();
     let mut notes = Vec::new();
+    let mut opened = match &verb {
+        Verb::Fill { column, writing, reading, .. } => {
+            fill::open(reading, writing.table.as_deref(), column, &mut notes).await?
+        }
+        _ => opened::open(verb.reading(), schema.as_ref()).await?,
+    };
+    let schema_notes = schema.map(|schema| validate::add_rules(&mut opened, &schema)).unwrap_or_default();
     let mut outputs = opened.outputs(&verb, &mut notes).await?;
     let summary = match verb {
         Verb::Inspect { .. } | Verb::Validate { .. } => Vec::new(),
@@ -98,8 +107,13 @@ async fn act(
             inspect::print_json(opened, &[&opened.info.log], &[], serde_json::Value::Null, stdout).await?
         }
         Verb::Inspect { .. } => inspect::print(opened, stdout).await?,
-        Verb::Convert { to, table, compression, .. } => {
-            let (table, format) = (table.as_deref(), to.format(*compression));
+        Verb::Convert { to: Target::Sqlite, writing, .. } | Verb::Fill { to: Target::Sqlite, writing, .. } => {
+            let only = writing.table.as_deref().map(|name| opened.table(Some(name))).transpose()?;
+            let path = verb.out().map(|out| database::path(opened, only, out)).transpose()?;
+            notes.extend(database::write(opened, only, path.as_deref(), outputs, stdout).await?);
+        }
+        Verb::Convert { to, writing, .. } | Verb::Fill { to, writing, .. } => {
+            let (table, format) = (writing.table.as_deref(), to.format(writing.compression));
             match verb.out() {
                 Some(folder) => notes.extend(convert::write(opened, table, format, folder, outputs).await?),
                 None => convert::print(opened, table, format, stdout, notes).await?,
@@ -113,6 +127,9 @@ async fn act(
             let (to, path) = sql::target(*to, verb.out())?;
             let (result, format) = (sql::run(opened, query).await?, to.format(Compression::Zstd));
             notes.extend(match path {
+                _ if to == Target::Sqlite => {
+                    database::write(opened, Some(&result), path.as_deref(), outputs, stdout).await?
+                }
                 Some(path) => convert::write_table(opened, &result, format, &path, outputs).await?,
                 None => session.export(result.at, &View::default(), format, stdout).await?,
             });

@@ -32,6 +32,7 @@ pub fn target(to: Option<Target>, out: Option<&Path>) -> Result<(Target, Option<
         Some("parquet") => Some(Target::Parquet),
         Some("xlsx") => Some(Target::Xlsx),
         Some("arrow") => Some(Target::Arrow),
+        Some(own) if crate::database::EXTENSIONS.contains(&own) => Some(Target::Sqlite),
         _ => None,
     };
     match (to, named, own) {
@@ -39,7 +40,7 @@ pub fn target(to: Option<Target>, out: Option<&Path>) -> Result<(Target, Option<
             Err(Fault::Usage(format!("--to asks for {}, but --out names {}.", extension(to), path.display())))
         }
         (None, None, Some(own)) => Err(Fault::Usage(format!(
-            "--out: there is no format .{own}. Name the file .csv, .jsonl, .parquet, .arrow or .xlsx, or add --to."
+            "--out: there is no format .{own}. Name the file .csv, .jsonl, .parquet, .arrow, .sqlite or .xlsx, or add --to."
         ))),
         _ => Ok((to.or(named).unwrap_or(usual), Some(path.into()))),
     }

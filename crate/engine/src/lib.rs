@@ -6,6 +6,10 @@
 /// Forms and phrases.
 mod wording;
 
+mod dependencies;
+
+mod similar;
+
 pub mod sql;
 
 mod problems;
@@ -31,6 +35,7 @@ mod session;
 
 pub use explore::chart::ChartSpec;
 pub use explore::clusters::Method;
+pub use explore::examples::{Learned, Lesson};
 pub use explore::fault::Fault;
 pub use explore::profile::Facet;
 pub use explore::view::{Page, View};

@@ -1,19 +1,25 @@
 //! The steps' and rules' way to SQL.
 
 use std::ops::Deref;
+use std::sync::Arc;
 
 use arrow::array::AsArray;
 use arrow::buffer::BooleanBuffer;
 use arrow::datatypes::DataType;
+use parking_lot::Mutex;
 use unsnarl_table::condition::rows_where;
 use unsnarl_table::field::integers;
 use unsnarl_table::sql::{Answer, Question, ROW, Sql, Text};
-use unsnarl_table::{Column, Context, Error, NO_ROW, Result, Table, Workspace};
+use unsnarl_table::{Column, Context, Error, NO_ROW, Recent, Result, Table, Workspace};
+
+use crate::similar::Ranking;
 
 /// A [`Context`] that can also run SQL.
 pub struct SqlContext {
     tables: Context,
     sql: Box<dyn Sql>,
+    /// By the ids of the columns that were matched.
+    pub(crate) rankings: Mutex<Recent<Vec<u64>, Arc<Ranking>>>,
 }
 
 impl Deref for SqlContext {
@@ -26,7 +32,7 @@ impl Deref for SqlContext {
 
 impl SqlContext {
     pub(crate) fn new(tables: Context, sql: Box<dyn Sql>) -> Self {
-        Self { tables, sql }
+        Self { tables, sql, rankings: Mutex::new(Recent::new(1)) }
     }
 
     /// `seed` decides every random value.

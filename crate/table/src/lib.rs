@@ -34,6 +34,6 @@ pub use storage::recent::Recent;
 pub use storage::store::{Piece, Spill, Store};
 pub use table::workspace::Workspace;
 pub use table::{
-    Column, Early, Gathering, History, Id, Imprint, Link, NO_ROW, Table, append, check_rows, common_type, counting,
-    nulls, repeated, starts, widen,
+    Column, Early, Gathering, History, Id, Imprint, Link, NO_ROW, Reference, Table, append, check_rows, common_type,
+    counting, nulls, repeated, starts, widen,
 };

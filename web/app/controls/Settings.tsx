@@ -5,10 +5,11 @@ import { useState } from "preact/hooks";
 import { isMoment } from "../format";
 import { isAsked, type Values } from "../state/forms";
 import type { Case, Field as ColumnField, Condition, Form, Measure, Setting, Sort, TableInfo } from "../types";
-import { dataColumns, FieldInput, FieldsInput, familyOf, MeasuresInput, SortsInput } from "./columns";
+import { dataColumns, FieldInput, FieldsInput, MeasuresInput, reachOf, SortsInput } from "./columns";
 import { CasesInput, ConditionsInput } from "./conditions";
 import { Check, type Editing, Field, List, NumberInput, named, Select, TextInput } from "./inputs";
 import { LazyEditor } from "./lazy";
+import { type Chosen, Matches } from "./Matches";
 
 type Pair = [string, string];
 
@@ -96,7 +97,7 @@ function Control({
   const value = values[setting.key];
   const namesOf = (name: unknown): string[] =>
     tables.find((table) => table.name === name)?.columns.map((column) => column.name) ?? [];
-  const family = familyOf(
+  const family = reachOf(
     tables,
     tables.find((table) => table.name === values.table),
   );
@@ -200,6 +201,8 @@ function Control({
         />
       ));
     }
+    case "matches":
+      return <Matches {...own} value={list<Chosen>()} step={values} table={family[0]} />;
     case "replacements":
       return pairs("replacement", ["", ""], (text, side, set) => (
         <TextInput

@@ -5,10 +5,11 @@ import { isMoment, isNumeric } from "../format";
 import type { Aggregate, Bucket, ColumnInfo, Field, Measure, Sort, TableInfo } from "../types";
 import { type Choice, type Editing, List, named, Select } from "./inputs";
 
-/** A table, then its parent, and so on. */
-export type Family = TableInfo[];
+/** The tables whose columns a field can name, each with how the field gets there. */
+export type Family = (TableInfo & { way: Pick<Field, "up" | "linked"> })[];
 
-export function familyOf(tables: TableInfo[], table: TableInfo | undefined): Family {
+/** A table, then its parent, and so on. */
+export function familyOf(tables: TableInfo[], table: TableInfo | undefined): TableInfo[] {
   return table
     ? [
         table,
@@ -20,21 +21,38 @@ export function familyOf(tables: TableInfo[], table: TableInfo | undefined): Fam
     : [];
 }
 
+/** A table and those above it, each followed by the tables that were extracted from it. */
+export function reachOf(tables: TableInfo[], table: TableInfo | undefined): Family {
+  const linked = ({ references }: TableInfo): TableInfo[] =>
+    tables.filter(({ name }) => references.some((own) => own.table === name)).flatMap((own) => [own, ...linked(own)]);
+  return familyOf(tables, table).flatMap((own, up) => {
+    const way = up ? { up } : {};
+    return [{ ...own, way }, ...linked(own).map((other) => ({ ...other, way: { ...way, linked: other.name } }))];
+  });
+}
+
+function placeOf(family: Family, field: Field | undefined): number {
+  return family.findIndex(
+    ({ way }) => (way.up ?? 0) === (field?.up ?? 0) && way.linked === (field?.linked ?? undefined),
+  );
+}
+
 /** The columns that hold data, rather than links to other tables. */
 export function dataColumns(table: TableInfo | undefined): ColumnInfo[] {
-  const links = [table?.key, table?.parent?.column, table?.parent && "_index"];
+  const references = table?.references.map(({ column }) => column) ?? [];
+  const links = [table?.key, table?.parent?.column, table?.parent && "_index", ...references];
   return table?.columns.filter(({ name }) => !links.includes(name)) ?? [];
 }
 
 function typeOf(family: Family, field: Field | undefined): string {
-  return family[field?.up ?? 0]?.columns.find(({ name }) => name === field?.column)?.type ?? "";
+  return family[placeOf(family, field)]?.columns.find(({ name }) => name === field?.column)?.type ?? "";
 }
 
 export function firstField(family: Family, fits: (column: ColumnInfo) => boolean): Field {
-  const found = family.flatMap((table, up) =>
+  const found = family.flatMap((table) =>
     dataColumns(table)
       .filter(fits)
-      .map(({ name }) => (up ? { column: name, up } : { column: name })),
+      .map(({ name }) => ({ column: name, ...table.way })),
   );
   return found[0] ?? { column: family[0]?.columns[0]?.name ?? "" };
 }
@@ -61,18 +79,21 @@ export function FieldInput({
   hasBuckets,
   onChange,
 }: FieldProps): JSX.Element {
-  const choices = family.flatMap((table, up) =>
-    table.columns.filter(only).map(({ name }): Choice => [`${up}:${name}`, up ? `${name} (${table.name})` : name]),
+  const choices = family.flatMap((table, place) =>
+    table.columns
+      .filter(only)
+      .map(({ name }): Choice => [`${place}:${name}`, place ? `${name} (${table.name})` : name]),
   );
-  const choose = (choice: string | undefined): void => {
-    const up = Number(choice?.[0]);
-    onChange(choice === undefined ? undefined : { column: choice.slice(2), ...(up ? { up } : {}) });
-  };
+  const fieldOf = (choice: string): Field => ({
+    column: choice.slice(choice.indexOf(":") + 1),
+    ...family[Number.parseInt(choice, 10)]?.way,
+  });
+  const choose = (choice: string | undefined): void => onChange(choice === undefined ? undefined : fieldOf(choice));
   return (
     <>
       <Select
         label={label}
-        value={value && `${value.up ?? 0}:${value.column}`}
+        value={value && `${placeOf(family, value)}:${value.column}`}
         choices={choices}
         blank={blank}
         onChange={choose}

@@ -153,8 +153,7 @@ export function Grid(props: GridProps): JSX.Element {
     [source.id, column?.key, cursor?.cell.row, total === 0],
   );
 
-  const hasChildren = (own: GridColumn | undefined): boolean =>
-    beneath !== undefined && own?.relative?.is_parent === false;
+  const hasChildren = (own: GridColumn | undefined): boolean => beneath !== undefined && own?.relative?.link === null;
   const unfold = (place: Place): void => {
     const own = cursorAt(place);
     const isOpen = opened?.row === place.row && opened.cursor.column.key === own?.column.key;

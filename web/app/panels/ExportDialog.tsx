@@ -13,11 +13,15 @@ const FORMATS: Record<Format, [label: string, extension: string, hint: string]> 
   parquet_zstd: ["Parquet (zstd)", "parquet", "Keeps every type, and is the smallest"],
   parquet_snappy: ["Parquet (snappy)", "parquet", "For older readers"],
   arrow: ["Arrow IPC", "arrow", "Keeps every type, and loads with no parsing"],
+  sqlite_script: ["SQLite", "sqlite", "A database, with the keys that link its tables"],
   csv: ["CSV", "csv", "Exact text, for programs"],
   jsonl: ["JSON lines", "jsonl", "One object for each row"],
   xlsx: ["Excel workbook", "xlsx", "Text stays text, and leading zeros stay"],
   spreadsheet_csv: ["CSV for spreadsheets", "csv", "No cell can run as a formula"],
 };
+
+/** The formats that hold several tables by themselves. */
+const BUNDLES: Record<string, string> = { xlsx: "workbook", sqlite: "database" };
 
 const format = signal<Format>("parquet_zstd");
 
@@ -57,15 +61,16 @@ export function ExportDialog({
   hasOthers?: boolean;
 }): JSX.Element {
   const hasView = Boolean(view.search || view.filters?.length || view.sort?.length);
-  const [scope, setScope] = useState(hasView && !hasOthers ? "view" : "table");
   const tables = hasOthers ? (info.value?.tables ?? []) : [];
+  const usual = format.value === "sqlite_script" && tables.length > 1 ? "all" : "table";
+  const [scope = usual, setScope] = useState(hasView && !hasOthers ? "view" : (undefined as string | undefined));
   const extension = FORMATS[format.value][1];
-  const bundle = extension === "xlsx" ? "xlsx" : "zip";
+  const bundle = extension in BUNDLES ? extension : "zip";
   const scopes = [
     ["table", table.name, counted(table.rows, "row")] as const,
     ...(hasView ? [["view", `${table.name} as it is shown`, "with its search, filters and sort"] as const] : []),
     ...(tables.length > 1
-      ? [["all", "All tables", `${tables.length} tables in one ${bundle === "zip" ? "zip" : "workbook"}`] as const]
+      ? [["all", "All tables", `${tables.length} tables in one ${BUNDLES[extension] ?? "zip"}`] as const]
       : []),
   ];
   const run = (): Promise<void> =>

@@ -25,7 +25,7 @@ export function HeaderProfile({ own, column }: { own: TableInfo; column: GridCol
   const { relative, name, type } = column;
   if (!relative) return <Sketched own={own} column={column} />;
   const facet = { column: relative.column ?? "", child: relative.table };
-  if (relative.is_parent || !relative.column) return <div class="grid-type">{type}</div>;
+  if (relative.link || !relative.column) return <div class="grid-type">{type}</div>;
   return (
     <button
       type="button"

@@ -4,9 +4,11 @@ import { Icon, IconButton } from "../controls/Icon";
 import { openMenu } from "../controls/Menu";
 import { count, pixels } from "../format";
 import { sourceItems } from "../shell/commands";
+import { show } from "../shell/steps";
 import { draft, shown } from "../state/steps";
 import { showTable, tab, table } from "../state/ui";
 import { work } from "../state/work";
+import { LinksDialog, linksOf } from "./LinksDialog";
 
 export function Tables(): JSX.Element {
   const tables = shown.value.info?.tables ?? [];
@@ -20,6 +22,11 @@ export function Tables(): JSX.Element {
     <>
       <div class="panel-head">
         <h2>Tables</h2>
+        {tables.some((own) => linksOf(own).length > 0) && (
+          <button type="button" class="quiet" onClick={show(<LinksDialog tables={tables} />)}>
+            Diagram
+          </button>
+        )}
       </div>
       <ul class="tree">
         {tables.map((own) => {

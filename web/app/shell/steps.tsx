@@ -2,6 +2,7 @@
 
 import type { Item } from "../controls/Menu";
 import { ClustersDialog } from "../panels/ClustersDialog";
+import { ExamplesDialog } from "../panels/ExamplesDialog";
 import { RuleDialog } from "../panels/RuleDialog";
 import { isRepeatable } from "../state/forms";
 import { type GridColumn, gridColumns, layoutOf, mark } from "../state/layout";
@@ -31,7 +32,7 @@ function isOffered([step, { offered, settings }]: [string, Form], own: TableInfo
 
 export function stepItems(own: TableInfo, columns: ColumnInfo[] = []): Item[] {
   const names = columns.map(({ name }) => name);
-  return vocabulary.value.forms
+  const items: Item[] = vocabulary.value.forms
     .filter((form) => isOffered(form, own, columns))
     .map(([step, { title, section, help }]) => ({
       label: title,
@@ -39,6 +40,13 @@ export function stepItems(own: TableInfo, columns: ColumnInfo[] = []): Item[] {
       hint: help,
       run: () => begin(step, own, names),
     }));
+  const fromExamples = {
+    label: "Column from examples",
+    section: "Column",
+    hint: "Type what you want in a cell or two, and the rest is filled in",
+    run: show(<ExamplesDialog table={own} columns={names} />),
+  };
+  return items.toSpliced(items.findLastIndex((item) => item.section === fromExamples.section) + 1, 0, fromExamples);
 }
 
 const section = "Look";
@@ -67,7 +75,7 @@ export function columnItems(own: TableInfo, column: GridColumn): Item[] {
     const facet = { column: relative.column ?? "", child: relative.table };
     const profile = { section, label: "Profile and filter", run: () => openFacet(facet) };
     const open = { section, label: `Show ${relative.table}`, run: () => showTable(relative.table) };
-    return [...(relative.is_parent || !relative.column ? [] : [profile]), open, ...placing];
+    return [...(relative.link || !relative.column ? [] : [profile]), open, ...placing];
   }
   const sort = (descending: boolean) => (): void => setView({ sort: [{ column: name, descending }] });
   const clusters = {

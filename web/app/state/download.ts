@@ -1,4 +1,5 @@
 import type { Name, Takes } from "../../lib/core/engine";
+import { databaseOf } from "../../lib/core/sqlite";
 import { tell, tellError, watch } from "./activity";
 import { ask, core } from "./core";
 import { info } from "./work";
@@ -26,9 +27,10 @@ export async function download<N extends Name>(
   extension: string,
 ): Promise<void> {
   try {
-    const { value, file } = await watch(`Writing ${name}.${extension}`, (watching) =>
-      core.engine.askForFile(request, takes, { ...watching, large: true }),
-    );
+    const { value, file } = await watch(`Writing ${name}.${extension}`, async (watching) => {
+      const made = await core.engine.askForFile(request, takes, { ...watching, large: true });
+      return extension === "sqlite" ? { ...made, file: await databaseOf(core.base, made.file, watching.signal) } : made;
+    });
     await save(file, name, extension);
     if (Array.isArray(value) && value.length > 0) tell(value.join("\n"), "warning");
   } catch (error) {

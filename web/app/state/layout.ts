@@ -23,12 +23,12 @@ export type Layout = Record<"hidden" | "pinned" | "selected", string[]>;
 const layouts = signal(new Map<string, Layout>());
 
 /** A table's own columns, with its parent's name and its children where they belong. */
-export function gridColumns({ columns, relatives }: TableInfo): GridColumn[] {
+export function gridColumns({ columns, relatives, parent }: TableInfo): GridColumn[] {
   const all: GridColumn[] = columns.map((column, place) => ({ ...column, key: column.name, place }));
   const linked = relatives.map((relative, index) => ({
     id: -1,
     name: relative.name,
-    type: relative.is_parent ? "parent" : "child rows",
+    type: relative.link ? (relative.table === parent?.table ? "parent" : "linked row") : "child rows",
     fields: [],
     key: `\n${relative.table}`,
     place: columns.length + index,

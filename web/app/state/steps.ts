@@ -41,7 +41,7 @@ const trial = signal<Trial>({});
 export function stepsOf({ step, columns }: Draft, tables: TableInfo[]): Step[] {
   // Once a column has changed, a condition on it picks other rows.
   const isTested = (column: string): boolean =>
-    step.where?.some((own) => own.column === column && !own.up && !own.child) ?? false;
+    step.where?.some((own) => own.column === column && !own.up && !own.linked && !own.child) ?? false;
   const tested = columns?.filter(isTested) ?? [];
   if (tested.length > 1)
     throw new Error(`The conditions are on ${tested.join(" and ")}. Change only one of those at a time.`);

@@ -52,8 +52,8 @@ export function tableOf({ child }: Faceted): TableInfo | undefined {
   return child ? shown.value.info?.tables.find(({ name }) => name === child) : table.value;
 }
 
-export function isThere(part: Faceted & { up?: number }): boolean {
-  return Boolean(part.up) || (tableOf(part)?.columns.some(({ name }) => name === part.column) ?? false);
+export function isThere(part: Faceted & { up?: number; linked?: string | null }): boolean {
+  return Boolean(part.up || part.linked) || (tableOf(part)?.columns.some(({ name }) => name === part.column) ?? false);
 }
 
 export function isSame(a: Faceted, b: Faceted): boolean {

@@ -18,13 +18,14 @@ function named(wanted: string | undefined): TableInfo | undefined {
   return shown.value.info?.tables.find(({ name }) => name === wanted);
 }
 
-export async function goToParent(own: TableInfo, row: number): Promise<void> {
-  const parent = named(own.parent?.table);
-  if (!parent) return;
-  const values = [await valueAt(own, row, own.parent?.column ?? "")];
-  const found = await ask("find", { at: parent.at, condition: { column: parent.key ?? "", test: "is", values } });
-  if (found === null) tell(`This row's parent is no longer in ${parent.name}.`);
-  else showRows(parent.name, [], found);
+/** Goes to the row of the table `to` that a row's `link` points to. */
+export async function follow(own: TableInfo, row: number, link = "", to?: string): Promise<void> {
+  const other = named(to);
+  if (!other) return;
+  const values = [await valueAt(own, row, link)];
+  const found = await ask("find", { at: other.at, condition: { column: other.key ?? "", test: "is", values } });
+  if (found === null) tell(`This row points to no row of ${other.name}.`);
+  else showRows(other.name, [], found);
 }
 
 export function ParentButton({ own, row }: { own: TableInfo; row: number }): JSX.Element {
@@ -32,7 +33,7 @@ export function ParentButton({ own, row }: { own: TableInfo; row: number }): JSX
     <button
       type="button"
       title={`Go to this row's parent in ${own.parent?.table}`}
-      onClick={() => goToParent(own, row).catch(tellError)}
+      onClick={() => follow(own, row, own.parent?.column, own.parent?.table).catch(tellError)}
     >
       <Icon name="up" />
       Parent row
@@ -58,9 +59,7 @@ export function Children({
   if (!child || found?.cursor !== cursor) return null;
   const filters: Condition[] = [{ column: child.parent?.column ?? "", test: "is", values: [found.key] }];
   const data = dataColumns(child).map(({ name }) => name);
-  const columns = gridColumns(child).filter(({ name, relative }) =>
-    relative ? !relative.is_parent : data.includes(name),
-  );
+  const columns = gridColumns(child).filter(({ name, relative }) => (relative ? !relative.link : data.includes(name)));
   return (
     <>
       <div class="panel-head">

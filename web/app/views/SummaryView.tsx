@@ -1,6 +1,6 @@
 import { signal } from "@preact/signals";
 import type { JSX } from "preact";
-import { dataColumns, FieldInput, FieldsInput, familyOf, MeasuresInput } from "../controls/columns";
+import { dataColumns, FieldInput, FieldsInput, MeasuresInput, reachOf } from "../controls/columns";
 import { ConditionsInput, isComplete } from "../controls/conditions";
 import { Empty, Field, Note, NumberInput, named, Select } from "../controls/inputs";
 import { recordAt } from "../grid/rows";
@@ -16,7 +16,7 @@ const summaries = signal(new Map<string, Summary>());
 export function SummaryView(): JSX.Element {
   const own = table.value as TableInfo;
   const tables = shown.value.info?.tables ?? [];
-  const family = familyOf(tables, own);
+  const family = reachOf(tables, own);
   const written = summaries.value.get(own.name) ?? {};
   const { groups = [], measures = [{ aggregate: "count" }], sort = [], pivot, limit } = written;
   // It follows the table's filter until it is given conditions of its own.

@@ -18,7 +18,7 @@ import { cursorColumn, dialog, jump, setView, shownView, table, tableBefore, vie
 import { markFirstRows, work } from "../state/work";
 import type { ColumnInfo, Preview, TableInfo } from "../types";
 import { Banners, ReadingLine } from "./Banners";
-import { Children, goToParent, ParentButton } from "./Relatives";
+import { Children, follow, ParentButton } from "./Relatives";
 
 export function FirstRows({ preview }: { preview: Preview }): JSX.Element {
   const source = useMemo(() => previewRows(preview), [preview]);
@@ -127,7 +127,8 @@ function Toolbar({ own }: { own: TableInfo }): JSX.Element {
 }
 
 async function edit(own: TableInfo, { column, cell: { row } }: Cursor): Promise<void> {
-  if (column.relative) return column.relative.is_parent ? goToParent(own, row) : undefined;
+  if (column.relative)
+    return column.relative.link ? follow(own, row, column.relative.link, column.relative.table) : undefined;
   dialog.value = <EditCell own={own} column={column.name} row={row} was={await valueAt(own, row, column.name)} />;
 }
 

@@ -13,7 +13,7 @@ export type Validation = core.Validation;
 export type Value = null | boolean | number | string | Value[] | { [key: string]: Value };
 export type Row = Record<string, Value>;
 
-export type Format = "parquet" | "arrow" | "csv" | "spreadsheet-csv" | "jsonl" | "xlsx";
+export type Format = "parquet" | "arrow" | "csv" | "spreadsheet-csv" | "jsonl" | "xlsx" | "sqlite";
 
 export interface Progress {
   /** Reading the files, or fetching the engine or SQL. */
@@ -63,6 +63,7 @@ export interface Work {
   sql(query: string): Promise<Row[]>;
   /** Checks the files against a Table Schema, or its JSON text, and against the recipe's rules. It changes nothing. */
   validate(schema?: object | string): Promise<Validation>;
+  /** A `sqlite` database has every table, whichever is named. */
   export(table: string, format: Format): Promise<Blob>;
   /** Ends the workers and removes the temporary files. Calls that are under way reject. */
   close(): void;

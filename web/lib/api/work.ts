@@ -1,4 +1,5 @@
 import type { Core } from "../core/core";
+import { databaseOf } from "../core/sqlite";
 import { UnsnarlError } from "../errors";
 import { NO_PLAN, type Plan, withSources } from "../recipe/plan";
 import { type Settled, Sources } from "../recipe/sources";
@@ -13,6 +14,7 @@ const FORMATS: Record<api.Format, [EngineFormat, mediaType: string]> = {
   "spreadsheet-csv": ["spreadsheet_csv", "text/csv"],
   jsonl: ["jsonl", "application/jsonl"],
   xlsx: ["xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"],
+  sqlite: ["sqlite_script", "application/vnd.sqlite3"],
 };
 
 const BATCH_ROWS = 10_000;
@@ -209,8 +211,11 @@ export class OpenWork implements api.Work {
       invalid(`There is no format ${String(format)}. The formats are: ${Object.keys(FORMATS).join(", ")}.`);
     const [own, mediaType] = FORMATS[format];
     return this.#inTurn(async () => {
-      const takes = { at: this.#table(table).at, view: {}, format: own };
-      const { value, file } = await this.#core.engine.askForFile("export", takes);
+      const [{ engine, base }, takes] = [this.#core, { at: this.#table(table).at, format: own }];
+      const { value, file: written } = await (format === "sqlite"
+        ? engine.askForFile("exportAll", takes)
+        : engine.askForFile("export", { ...takes, view: {} }));
+      const file = format === "sqlite" ? await databaseOf(base, written) : written;
       const notes = value.filter((note) => !this.#notes.has(note));
       for (const note of notes) this.#notes.add(note);
       this.notices = [...this.notices, ...notes.map(noticeOf)];

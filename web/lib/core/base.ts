@@ -21,7 +21,7 @@ export class Base {
     this.folder = new Folder(closed);
   }
 
-  spawn<Api extends Alive>(name: "unpack" | "read" | "engine" | "sql", onDeath?: () => void): Watched<Api> {
+  spawn<Api extends Alive>(name: Exclude<ModuleName, "formats">, onDeath?: () => void): Watched<Api> {
     return new Watched(this.spawner.spawn(this.downloads.address(`${name}.worker`), name), this.closed, onDeath);
   }
 

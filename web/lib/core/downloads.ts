@@ -10,6 +10,7 @@ const TITLES = {
   formats: "The reader of this format",
   engine: "The engine",
   sql: "SQL",
+  sqlite: "SQLite",
 };
 
 export type ModuleName = keyof typeof TITLES;

@@ -1,5 +1,6 @@
 pub mod chart;
 pub mod clusters;
+pub mod examples;
 pub mod fault;
 pub mod profile;
 pub mod relatives;

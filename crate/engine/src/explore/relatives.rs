@@ -1,4 +1,4 @@
-//! The columns that a grid shows beside a table's own: its children in brief, and its parent's name. No export has them.
+//! The columns that a grid shows beside a table's own: its children in brief, and the names of the rows that it points to. No export has them.
 
 use foldhash::HashMap;
 use serde::Serialize;
@@ -19,7 +19,8 @@ pub struct Relative {
     pub table: String,
     /// The column of that table which its cells quote.
     pub column: Option<String>,
-    pub is_parent: bool,
+    /// Our column that points to it. A child has none.
+    pub link: Option<String>,
     /// How many of the table's own columns stand before it.
     pub place: usize,
 }
@@ -37,15 +38,15 @@ pub fn label_of(table: &Table) -> Option<&Column> {
 }
 
 pub fn of(workspace: &Workspace, table: &Table) -> Vec<Relative> {
-    let parent = table.parent.as_ref().and_then(|link| {
-        let parent = workspace.table(&link.table).ok()?;
-        let label = &label_of(parent)?.name;
+    let above = table.links().filter_map(|(link, other)| {
+        let label = &label_of(workspace.table(other).ok()?)?.name;
+        let place = table.position(link).ok()?;
         Some(Relative {
-            name: format!("{label} of {}", parent.name),
-            table: parent.name.clone(),
+            name: format!("{label} of {other}"),
+            table: other.into(),
             column: Some(label.clone()),
-            is_parent: true,
-            place: table.columns.iter().take_while(|column| table.is_link(&column.name)).count(),
+            link: Some(link.into()),
+            place: place + table.columns[place..].iter().take_while(|column| table.is_link(&column.name)).count(),
         })
     });
     let children = workspace.children(&table.name).filter_map(|child| {
@@ -54,11 +55,11 @@ pub fn of(workspace: &Workspace, table: &Table) -> Vec<Relative> {
             name: link.list.clone(),
             table: child.name.clone(),
             column: label_of(child).map(|column| column.name.clone()),
-            is_parent: false,
+            link: None,
             place: link.place.min(table.columns.len()),
         })
     });
-    parent.into_iter().chain(children).collect()
+    above.chain(children).collect()
 }
 
 /// The least and greatest id in each chunk of a column, so that a search for a few passes over most chunks.
@@ -91,7 +92,10 @@ impl<'a> Tie<'a> {
         let other: &Table = workspace.table(&relative.table)?;
         let key = |table: &'a Table| table.column(table.key.as_deref().unwrap_or_default());
         let link = |table: &'a Table| table.column(table.parent.as_ref().map_or("", |link| &link.column));
-        let (ours, theirs) = if relative.is_parent { (link(table)?, key(other)?) } else { (key(table)?, link(other)?) };
+        let (ours, theirs) = match &relative.link {
+            Some(own) => (table.column(own)?, key(other)?),
+            None => (key(table)?, link(other)?),
+        };
         Ok(Self { relative, table, other, ours, theirs })
     }
 
@@ -106,9 +110,9 @@ impl<'a> Tie<'a> {
         let mut labels = labels.map(|labels| cells::strings(&labels?)).transpose()?.unwrap_or_default().into_iter();
         let cell = |(count, named): (usize, &[u32])| {
             let labels: Vec<String> = labels.by_ref().take(named.len()).flatten().collect();
-            match self.relative.is_parent {
-                true => labels.into_iter().next(),
-                false => Some(self.in_brief(count, &labels)),
+            match self.relative.link {
+                Some(_) => labels.into_iter().next(),
+                None => Some(self.in_brief(count, &labels)),
             }
         };
         Ok(families.into_iter().map(cell).collect())

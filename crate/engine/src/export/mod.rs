@@ -3,6 +3,7 @@
 mod ipc;
 pub(crate) mod objects;
 mod parquet;
+mod sqlite;
 mod text;
 mod xlsx;
 
@@ -28,6 +29,8 @@ pub enum Format {
     Jsonl,
     Xlsx,
     Arrow,
+    /// What `unsnarl-sqlite` builds a database from.
+    SqliteScript,
 }
 
 pub type Out<'a> = &'a mut (dyn Write + Send);
@@ -40,6 +43,7 @@ impl Format {
             Self::Jsonl => "jsonl",
             Self::Xlsx => "xlsx",
             Self::Arrow => "arrow",
+            Self::SqliteScript => "sqlite",
         }
     }
 
@@ -52,15 +56,22 @@ impl Format {
             Self::Csv | Self::SpreadsheetCsv => text::write_csv(table, self == Self::SpreadsheetCsv, out).await,
             Self::Jsonl => text::write_jsonl(table, out).await.map(|()| Vec::new()),
             Self::Xlsx => xlsx::write(&[table], out).await,
+            Self::SqliteScript => sqlite::write(&[table], out).await,
             Self::Arrow => ipc::write(table, out).await.map(|()| Vec::new()),
         }
     }
 
-    /// Several tables in one file: the sheets of a workbook, or else a zip.
+    /// Several tables in one file: a database, the sheets of a workbook, or else a zip.
     pub(crate) async fn write_all(self, tables: &[Arc<Table>], out: Out<'_>) -> Result<Vec<String>> {
-        if self == Self::Xlsx {
-            return xlsx::write(&tables.iter().map(|table| &**table).collect::<Vec<_>>(), out).await;
+        let tables: Vec<&Table> = tables.iter().map(|table| &**table).collect();
+        match self {
+            Self::Xlsx => xlsx::write(&tables, out).await,
+            Self::SqliteScript => sqlite::write(&tables, out).await,
+            _ => self.write_zip(&tables, out).await,
         }
+    }
+
+    async fn write_zip(self, tables: &[&Table], out: Out<'_>) -> Result<Vec<String>> {
         let mut zip = ZipWriter::new_stream(out);
         let mut notes = Vec::new();
         for (table, name) in tables.iter().zip(self.file_names(tables.iter().map(|table| &*table.name))) {

@@ -6,6 +6,7 @@
 
 mod early;
 mod plan;
+mod references;
 mod settle;
 pub mod split;
 mod stack;

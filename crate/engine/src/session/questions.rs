@@ -9,6 +9,7 @@ use unsnarl_table::{Result, Workspace};
 use super::{Session, TableInfo, TableRef};
 use crate::explore::chart::{self, ChartData, ChartSpec};
 use crate::explore::clusters::{self, Clusters, Method};
+use crate::explore::examples::{self, Learned, Lesson};
 use crate::explore::fault::{Fault, MarkedLine};
 use crate::explore::profile::{self, Facet, Profile, Sketch};
 use crate::explore::view::View;
@@ -16,6 +17,8 @@ use crate::problems::Log;
 use crate::rules::table_schema::{self, TableSchema};
 use crate::rules::{self, Rule, RuleReport};
 use crate::session::suggestions::{self, Suggestion};
+use crate::steps::match_names::Doubts;
+use crate::steps::{Action, Step};
 use crate::summary::Summary;
 
 /// The failures of a rule, seen in three ways.
@@ -84,6 +87,21 @@ impl Session {
     pub async fn clusters(&self, at: TableRef, column: &str, method: Method) -> Result<Clusters> {
         let (_, table) = self.table(at)?;
         clusters::find(&self.context, &table, table.column(column)?, method).await
+    }
+
+    pub async fn learn(&self, at: TableRef, lesson: &Lesson) -> Result<Learned> {
+        examples::learn(&self.context, &self.table(at)?.1, lesson).await
+    }
+
+    /// The filled cells of a column, as examples.
+    pub async fn lesson_in(&self, at: TableRef, column: &str) -> Result<Lesson> {
+        examples::lesson_in(&self.table(at)?.1, column).await
+    }
+
+    /// The names that a step of matching is not sure of. Other steps have none.
+    pub async fn doubts(&self, at: TableRef, step: &Step) -> Result<Option<Doubts>> {
+        let ((stage, table), Action::Match(step)) = (self.table(at)?, &step.action) else { return Ok(None) };
+        step.doubts(&self.context, &table, stage.workspace.table(&step.other)?).await.map(Some)
     }
 
     pub async fn suggest_steps(&self, at: TableRef) -> Result<Vec<Suggestion>> {

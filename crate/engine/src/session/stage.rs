@@ -7,7 +7,7 @@ use serde::Serialize;
 use tsify::Tsify;
 use unsnarl_read::{Account, Failure, FileReport, Guess, Notice, type_name};
 use unsnarl_table::condition::Condition;
-use unsnarl_table::{Id, Link, Result, Table, Workspace};
+use unsnarl_table::{Id, Link, Reference, Result, Table, Workspace};
 
 use crate::explore::relatives::{self, Relative};
 use crate::problems::{self, KindCount};
@@ -204,6 +204,7 @@ pub struct TableInfo {
     pub columns: Vec<ColumnInfo>,
     pub key: Option<String>,
     pub parent: Option<Link>,
+    pub references: Vec<Reference>,
     pub relatives: Vec<Relative>,
 }
 
@@ -241,6 +242,7 @@ impl TableInfo {
             columns: columns.collect(),
             key: table.key.clone(),
             parent: table.parent.clone(),
+            references: table.references.clone(),
         }
     }
 }

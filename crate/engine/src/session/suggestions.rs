@@ -10,10 +10,10 @@ use unsnarl_read::value::date::DateFormat;
 use unsnarl_table::field::integers;
 use unsnarl_table::{Column, Context, Result, Table, Workspace, groups};
 
-use super::proposals::{keys, separators, some_values};
+use super::proposals::{entities, keys, separators, some_values};
 use crate::recipe::Recipe;
-use crate::steps;
-use crate::wording::phrases::rows;
+use crate::wording::phrases::{listed, rows};
+use crate::{dependencies, steps};
 
 /// Looking for repeated rows in a larger table is not worth doing unasked.
 const REPEATS_UP_TO_CELLS: usize = 50_000_000;
@@ -68,6 +68,11 @@ pub async fn steps(context: &Context, workspace: &Workspace, table: &Table) -> R
             .then(|| (format!("Remove {}", rows(repeats).replace(' ', " repeated ")), json!({ "step": "dedupe" }))),
     );
     found.extend(for_join(workspace, table)?);
+    for columns in dependencies::find(context, table).await?.into_iter().take(2) {
+        let into = entities::name(workspace, table, &columns[0]);
+        let label = format!("Extract {into}: {}…", listed(&columns));
+        found.push((label, json!({ "step": "extract_table", "columns": columns, "into": into })));
+    }
     let suggestion = |(label, mut step): (String, Value)| {
         step["table"] = table.name.as_str().into();
         Suggestion { opens_form: label.ends_with('…'), label, step }

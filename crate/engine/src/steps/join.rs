@@ -135,7 +135,9 @@ impl Join {
         let is_added =
             |(index, column): &(usize, &Column)| !keys.contains(index) && other.key.as_ref() != Some(&column.name);
         let chosen = |field: &Field| match field.bucket {
-            _ if field.up > 0 => Err(Error::setting("Columns", format!("they must be those of {}", other.name))),
+            _ if field.up > 0 || field.linked.is_some() => {
+                Err(Error::setting("Columns", format!("they must be those of {}", other.name)))
+            }
             Some(bucket) => Ok(bucketed(other.column(&field.column)?, bucket)?.named(&field.label())),
             None => other.column(&field.column).cloned(),
         };
@@ -143,11 +145,16 @@ impl Join {
             [] => other.columns.iter().enumerate().filter(is_added).map(|(_, column)| column.clone()).collect(),
             fields => fields.iter().map(chosen).collect::<Result<_>>()?,
         };
-        let mut names = Names::new(table.names());
-        let named = |column: Column| match table.position(&column.name) {
-            Ok(_) => (names.claim(&format!("{}_{}", other.name, column.name)), column),
-            Err(_) => (names.claim(&column.name), column),
-        };
-        Ok(columns.into_iter().map(named).collect())
+        Ok(named_beside(table, other, columns))
     }
+}
+
+/// Columns of `other`, each with a name that is free in `table`.
+pub(super) fn named_beside(table: &Table, other: &Table, columns: Vec<Column>) -> Vec<(String, Column)> {
+    let mut names = Names::new(table.names());
+    let named = |column: Column| match table.position(&column.name) {
+        Ok(_) => (names.claim(&format!("{}_{}", other.name, column.name)), column),
+        Err(_) => (names.claim(&column.name), column),
+    };
+    columns.into_iter().map(named).collect()
 }

@@ -27,6 +27,7 @@ pub mod edit_cell;
 pub mod enforce;
 pub mod explode;
 pub mod extract;
+pub mod extract_table;
 pub mod fill_down;
 pub mod fill_nulls;
 pub mod filter;
@@ -37,6 +38,7 @@ pub mod group;
 pub mod header_row;
 pub mod join;
 pub mod keep;
+pub mod match_names;
 pub mod merge;
 pub mod move_column;
 pub mod parse;
@@ -154,6 +156,8 @@ steps! {
     split_items::SplitItems "split_items",
     roll_up::RollUp "roll_up",
     join::Join "join",
+    match_names::Match "match",
+    extract_table::ExtractTable "extract_table",
     append::Append "append",
     group::Group "group",
     pivot::Pivot "pivot",

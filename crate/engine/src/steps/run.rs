@@ -26,7 +26,7 @@ pub struct Run<'a> {
 
 impl<'a> Run<'a> {
     pub async fn step(context: &'a SqlContext, workspace: &Workspace, step: &Step) -> Result<Self> {
-        let mut workspace = workspace.clone();
+        let (earlier, mut workspace) = (workspace, workspace.clone());
         let moved = step.clear_name(&mut workspace)?;
         let notes =
             moved.iter().map(|(old, new)| format!("The child table {old} is now {new}, to free its name.")).collect();
@@ -42,6 +42,7 @@ impl<'a> Run<'a> {
         if is_untouched && after.column_ids() != before.column_ids() {
             run.commit(&before, after).await?;
         }
+        run.linker().check_references(earlier).await?;
         Ok(run)
     }
 

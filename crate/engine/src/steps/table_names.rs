@@ -26,6 +26,8 @@ impl Step {
             Action::CopyTable(step) => Some(&step.into),
             Action::Enforce(step) => step.into.as_ref(),
             Action::Explode(step) => step.into.as_ref().filter(|_| !step.in_place),
+            Action::ExtractTable(step) => Some(&step.into),
+            Action::Match(step) => step.into.as_ref(),
             Action::Group(step) => step.into.as_ref(),
             Action::Join(step) => step.into.as_ref(),
             Action::Pivot(step) => step.into.as_ref(),

@@ -69,6 +69,8 @@ pub enum Control {
     OtherFields,
     /// Pairs of a column of this table and one of the table in the setting `other`.
     ColumnPairs,
+    /// The review of a match: pairs of one of our names and one of theirs.
+    Matches,
     /// Pairs of an old value and a new one.
     Replacements,
     /// Names, each with a type.

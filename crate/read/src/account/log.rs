@@ -49,6 +49,7 @@ worded! {
         RepeatedKey "repeated_key" "Repeated key in a dict",
         BadValue "bad_value" "Does not fit the type",
         MissingValue "missing_value" "Required value is missing",
+        Disagreement "disagreement" "Differs from other rows with its id",
         Header "header" "Header",
         RepeatedHeader "repeated_header" "Repeated header",
         Title "title" "Above the table",

@@ -156,6 +156,8 @@ impl Scope<'_> {
             Action::TurnRound(_) => return refused("turn_round", "Use Find and replace with a pattern."),
             Action::Sample(_) => return refused("sample", "Switch it off, so that the job sees every row."),
             Action::Transpose(_) => return refused("transpose", "Its columns depend on the data."),
+            Action::Match(_) => return refused("match", "Export its result, and join the job's table to that."),
+            Action::ExtractTable(_) => return refused("extract_table", "Switch it off, and keep the table flat."),
             Action::HeaderRow(_) => return refused("header_row", "Set the header in the reading options."),
             Action::Convert(step) => {
                 let (own, options) = (column(&step.column)?, step.options());

@@ -31,6 +31,22 @@ pub fn between(unit: &Value, from: &Value, to: &Value) -> Result<Value> {
     filled(&format!("CAST({count} AS BIGINT)"), &days, Type::Integer)
 }
 
+/// Buckets count from a Monday.
+pub fn bucketed(width: &Value, moment: &Value) -> Result<Value> {
+    if !matches!(width.kind, Type::Interval { has_months: false, .. }) {
+        return unmatched("time_bucket by months");
+    }
+    let since = |end: &str| format!("timestampdiff(MICROSECOND, TIMESTAMP_NTZ '2000-01-03', {end})");
+    let rest = format!("pmod({}, {})", since("CAST($2 AS TIMESTAMP_NTZ)"), since("TIMESTAMP_NTZ '2000-01-03' + $1"));
+    let start =
+        format!("CAST($2 AS TIMESTAMP_NTZ) - make_dt_interval(0, 0, 0, CAST({rest} AS DECIMAL(18,0)) / 1000000)");
+    filled(
+        &format!("CAST({start} AS {})", moment.kind.on_spark()),
+        &[width.clone(), moment.clone()],
+        moment.kind.clone(),
+    )
+}
+
 pub fn formatted(moment: &Value, pattern: &Value) -> Result<Value> {
     let Some(mut rest) = pattern.as_text() else { return unmatched("a date pattern that varies") };
     let fields = [
@@ -52,6 +68,9 @@ pub fn formatted(moment: &Value, pattern: &Value) -> Result<Value> {
         ("%p", "a"),
         ("%M", "mm"),
         ("%S", "ss"),
+        ("%-M", "m"),
+        ("%-S", "s"),
+        ("%-j", "D"),
         ("%f", "SSSSSS"),
         ("%3f", "SSS"),
         ("%F", "yyyy-MM-dd"),

@@ -4,9 +4,9 @@ use datafusion::sql::sqlparser::ast::BinaryOperator;
 use unsnarl_table::{Result, java as pattern};
 
 use super::casts::{alike, cast, compared};
-use super::dates;
 use super::operators::binary;
 use super::value::{Type, Value, filled, listed, unmatched};
+use super::{dates, parsing};
 
 /// What an argument must be, or what a function gives.
 #[derive(Clone, Copy, PartialEq)]
@@ -61,6 +61,8 @@ const KNOWN: &[(&str, &[Is], Is, &str)] = &[
     ("length len size char_length character_length", &[Text], Integer, "length($1)"),
     ("lower lcase", &[Text], Text, "lower($1)"),
     ("upper ucase", &[Text], Text, "upper($1)"),
+    // Spark's starts a word only after a space.
+    ("initcap", &[Text], Text, r"array_join(transform(split($1, '(?<=[^\\p{IsAlphabetic}\\p{N}])'), `unsnarl word` -> upper(left(`unsnarl word`, 1)) || lower(substr(`unsnarl word`, 2))), '')"),
     ("reverse", &[Text], Text, "reverse($1)"),
     ("trim btrim", &[Text], Text, "trim($1)"),
     ("ltrim", &[Text], Text, "ltrim($1)"),
@@ -96,6 +98,8 @@ const KNOWN: &[(&str, &[Is], Is, &str)] = &[
     ("array_join array_to_string", &[Texts, Text, Text], Text, "if($3 IS NULL, array_join($1, $2), array_join($1, $2, $3))"),
 
     ("current_date", &[], Date, "current_date()"),
+    ("timestamp_seconds", &[Integer], Timestamp, "CAST(timestamp_seconds($1) AS TIMESTAMP_NTZ)"),
+    ("timestamp_millis", &[Integer], Timestamp, "CAST(timestamp_millis($1) AS TIMESTAMP_NTZ)"),
     ("year", &[Moment], Integer, "year($1)"),
     ("quarter", &[Moment], Integer, "quarter($1)"),
     ("month", &[Moment], Integer, "month($1)"),
@@ -200,6 +204,9 @@ pub fn call(name: &str, arguments: Vec<Value>) -> Result<Value> {
         ("strftime" | "date_format" | "to_char", [moment, pattern]) if moment.kind.is_moment() => {
             dates::formatted(moment, pattern)
         }
+        ("try_strptime", [text, pattern]) => parsing::tried(text, pattern),
+        ("time_bucket", [width, moment]) if moment.kind.is_moment() => dates::bucketed(width, moment),
+        ("printf", [pattern, number]) if number.kind == Type::Float => printed(pattern, number),
         ("date_trunc", [unit, moment]) if moment.kind.is_moment() => dates::truncated(unit, moment),
         ("datediff" | "date_diff", [unit, from, to]) => dates::between(unit, from, to),
         ("if" | "iff" | "iif", [test, yes, no]) => {
@@ -226,7 +233,10 @@ pub fn call(name: &str, arguments: Vec<Value>) -> Result<Value> {
             let found = format!("exists($1, `unsnarl item` -> coalesce({}, false))", test.sql);
             filled(&format!("if($2 IS NULL, NULL, {found})"), &arguments, Type::Boolean)
         }
-        ("split" | "regexp_like" | "regexp_matches" | "regexp_extract", [_, _, ..]) => by_pattern(name, &arguments),
+        (
+            "split" | "regexp_like" | "regexp_matches" | "regexp_extract" | "regexp_extract_all" | "regexp_replace",
+            [_, _, ..],
+        ) => by_pattern(name, &arguments),
         _ => from_table(name, arguments),
     }
 }
@@ -267,6 +277,23 @@ fn exactly_rounded(name: &str, arguments: &[Value]) -> Result<Value> {
     }
 }
 
+/// Only `%.2f`, `%,.2f` and `%07.2f`. Spark's own `printf` rounds another way than ours and its `format_number` do.
+fn printed(pattern: &Value, number: &Value) -> Result<Value> {
+    let parts = pattern.as_text().and_then(|own| own.strip_prefix('%')?.strip_suffix('f')?.split_once('.'));
+    let size = match parts.and_then(|(flags, places)| Some((flags, places.parse::<u8>().ok()?))) {
+        Some((",", places)) => format!("format_number($1, {places})"),
+        Some(("", places)) => format!("replace(format_number($1, {places}), ',', '')"),
+        Some((width, places)) if let Some(Ok(width)) = width.strip_prefix('0').map(str::parse::<u8>) => {
+            let digits = format!("replace(format_number(abs($1), {places}), ',', '')");
+            format!(
+                "if($1 < 0, '-', '') || lpad({digits}, greatest({width} - if($1 < 0, 1, 0), length({digits})), '0')"
+            )
+        }
+        _ => return unmatched(format!("printf with {}", pattern.sql)),
+    };
+    number.put_in(&format!("if(abs($1) >= 1E15D, raise_error('printf of so large a number'), {size})"), Type::Text)
+}
+
 fn by_pattern(name: &str, arguments: &[Value]) -> Result<Value> {
     let Some(regex) = arguments[1].as_text() else {
         return unmatched(format!("a pattern in {name} that varies"));
@@ -275,12 +302,18 @@ fn by_pattern(name: &str, arguments: &[Value]) -> Result<Value> {
         ("split", []) if pattern::can_be_empty(regex)? => {
             return unmatched("a split at a pattern that can match nothing");
         }
+        ("regexp_extract_all" | "regexp_replace", _) if pattern::can_be_empty(regex)? => {
+            return unmatched(format!("{name} with a pattern that can match nothing"));
+        }
+        ("regexp_extract_all", []) => (format!("regexp_extract_all($1, $2, {})", usual_group(regex)?), Texts),
+        ("regexp_replace", [new, flags])
+            if flags.as_text() == Some("g") && new.as_text().is_some_and(|own| !own.contains(['\\', '$'])) =>
+        {
+            (format!("regexp_replace($1, $2, {})", new.sql), Text)
+        }
         ("split", []) => ("split($1, $2)".into(), Texts),
         ("regexp_like" | "regexp_matches", []) => ("($1 RLIKE $2)".into(), Boolean),
-        ("regexp_extract", []) => {
-            let has_group = unsnarl_table::condition::regex(regex, false)?.captures_len() > 1;
-            (format!("regexp_extract($1, $2, {})", u8::from(has_group)), Text)
-        }
+        ("regexp_extract", []) => (format!("regexp_extract($1, $2, {})", usual_group(regex)?), Text),
         ("regexp_extract", [group]) if let Some(group) = group.as_integer() => {
             (format!("regexp_extract($1, $2, {group})"), Text)
         }
@@ -288,4 +321,9 @@ fn by_pattern(name: &str, arguments: &[Value]) -> Result<Value> {
     };
     let sides = [cast(arguments[0].clone(), &Type::Text)?, Value::text(&pattern::java(regex, false)?)];
     filled(&template, &sides, kind.kind(None))
+}
+
+/// The first, if there is one, and else the whole match.
+fn usual_group(regex: &str) -> Result<u8> {
+    Ok(u8::from(unsnarl_table::condition::regex(regex, false)?.captures_len() > 1))
 }

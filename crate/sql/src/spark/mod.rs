@@ -8,6 +8,7 @@ mod expressions;
 mod functions;
 mod joins;
 mod operators;
+mod parsing;
 mod queries;
 mod scope;
 mod value;

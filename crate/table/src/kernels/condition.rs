@@ -55,6 +55,8 @@ pub struct Condition {
     pub column: String,
     #[serde(default, skip_serializing_if = "crate::kernels::field::is_zero")]
     pub up: u8,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub linked: Option<String>,
     /// A table below this one, which has the column. A row passes if any of its rows there does.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub child: Option<String>,
@@ -157,11 +159,11 @@ async fn among(column: &Column, texts: Vec<&str>, null_passes: bool) -> Result<B
 
 impl Condition {
     pub fn new(column: &str, test: Test, values: Vec<Option<String>>) -> Self {
-        Self { column: column.into(), up: 0, child: None, bucket: None, test, values }
+        Self { column: column.into(), up: 0, linked: None, child: None, bucket: None, test, values }
     }
 
     pub fn field(&self) -> Field {
-        Field { column: self.column.clone(), up: self.up, bucket: self.bucket }
+        Field { column: self.column.clone(), up: self.up, linked: self.linked.clone(), bucket: self.bucket }
     }
 
     pub fn value(&self, index: usize) -> Result<&str> {
@@ -175,6 +177,7 @@ impl Condition {
         (self.test.is_bound()
             && self.values.iter().flatten().all(is_number)
             && self.up == 0
+            && self.linked.is_none()
             && self.child.is_none()
             && table.column(&self.column).is_ok_and(Column::is_text))
         .then(|| format!("{} is text, so 9 comes after 50. To compare numbers, convert it first.", self.column))

@@ -1,4 +1,4 @@
-//! A column as summaries and conditions name it: perhaps a parent's, perhaps rounded to a period.
+//! A column as summaries and conditions name it: perhaps a parent's or a linked table's, perhaps rounded to a period.
 
 use std::sync::Arc;
 
@@ -29,6 +29,9 @@ pub struct Field {
     /// 1 for a column of the parent table, 2 for one of its parent, and so on.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub up: u8,
+    /// The table that has the column, if it is one that was extracted from this table or that parent.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub linked: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub bucket: Option<Bucket>,
 }
@@ -39,7 +42,7 @@ pub fn is_zero(number: &u8) -> bool {
 
 impl Field {
     pub fn of(column: &str) -> Self {
-        Self { column: column.into(), up: 0, bucket: None }
+        Self { column: column.into(), up: 0, linked: None, bucket: None }
     }
 
     pub fn label(&self) -> String {
@@ -51,19 +54,35 @@ impl Field {
         }
     }
 
+    /// Each column to follow from `table`, with the table that it points to.
+    fn hops<'a>(&self, workspace: &'a Workspace, table: &'a Table) -> Result<Vec<(&'a str, &'a Table)>> {
+        let (mut owner, mut hops) = (table, Vec::new());
+        let lacks = |owner: &Table, what: &str| {
+            Error::setting("Column", format!("table {} has no {what} to take {} from", owner.name, self.column))
+        };
+        for _ in 0..self.up {
+            let link = owner.parent.as_ref().ok_or_else(|| lacks(owner, "parent"))?;
+            owner = workspace.table(&link.table)?;
+            hops.push((&*link.column, owner));
+        }
+        if let Some(name) = &self.linked {
+            for reference in workspace.path(owner, name).ok_or_else(|| lacks(owner, &format!("link to {name}")))? {
+                hops.push((&reference.column, workspace.table(&reference.table)?));
+            }
+        }
+        Ok(hops)
+    }
+
     /// Its value for each row of `table`.
     pub async fn resolve(&self, context: &Context, workspace: &Workspace, table: &Table) -> Result<Column> {
         let (mut owner, mut rows): (&Table, Option<Vec<u32>>) = (table, None);
-        for _ in 0..self.up {
-            let no_parent =
-                || Error::setting("Column", format!("table {} has no parent to take {} from", owner.name, self.column));
-            let parent = workspace.table(&owner.parent.as_ref().ok_or_else(no_parent)?.table)?;
-            let above = parent_rows(owner, parent).await?;
+        for (link, next) in self.hops(workspace, table)? {
+            let above = linked_rows(owner, link, next).await?;
             rows = Some(match rows {
                 Some(rows) => rows.iter().map(|&row| above.get(row as usize).copied().unwrap_or(NO_ROW)).collect(),
                 None => above,
             });
-            owner = parent;
+            owner = next;
         }
         let column = owner.column(&self.column)?;
         let column = match self.bucket {
@@ -83,7 +102,14 @@ pub fn integers(array: &ArrayRef) -> Result<arrow::array::Int64Array> {
 
 /// For each row of `child`, the first row of `parent` that has its key.
 pub async fn parent_rows(child: &Table, parent: &Table) -> Result<Vec<u32>> {
-    let (Some(link), Some(key)) = (&child.parent, &parent.key) else { return Ok(vec![NO_ROW; child.rows()]) };
+    match &child.parent {
+        Some(link) => linked_rows(child, &link.column, parent).await,
+        None => Ok(vec![NO_ROW; child.rows()]),
+    }
+}
+
+async fn linked_rows(child: &Table, link: &str, parent: &Table) -> Result<Vec<u32>> {
+    let Some(key) = &parent.key else { return Ok(vec![NO_ROW; child.rows()]) };
     let mut places: HashMap<i64, u32> = HashMap::default();
     parent
         .column(key)?
@@ -96,7 +122,7 @@ pub async fn parent_rows(child: &Table, parent: &Table) -> Result<Vec<u32>> {
         .await?;
     let mut rows = Vec::with_capacity(child.rows());
     child
-        .column(&link.column)?
+        .column(link)?
         .each(|array, _| {
             rows.extend(
                 integers(&array)?.iter().map(|id| id.and_then(|id| places.get(&id).copied()).unwrap_or(NO_ROW)),

@@ -58,6 +58,14 @@ impl Link {
     }
 }
 
+/// Ties a table to one that was extracted from it.
+#[derive(Clone, Debug, PartialEq, Serialize, Tsify)]
+pub struct Reference {
+    pub table: String,
+    /// Our column that holds values of that table's key.
+    pub column: String,
+}
+
 /// Tells tables apart. A copy is about to be changed, so it gets an id of its own.
 pub struct Id(pub u32);
 
@@ -83,9 +91,10 @@ pub struct Table {
     pub lengths: Arc<[usize]>,
     /// The file and line of each row, for as long as rows map to lines.
     pub origin: Option<Column>,
-    /// The column that child tables point to.
+    /// The column that other tables point to.
     pub key: Option<String>,
     pub parent: Option<Link>,
+    pub references: Vec<Reference>,
     pub history: History,
 }
 
@@ -124,10 +133,17 @@ impl Table {
         Ok(&self.columns[self.position(name)?])
     }
 
-    /// Whether a column only ties the table to its parent or children.
+    /// Each column that points to another table, with that table's name.
+    pub fn links(&self) -> impl Iterator<Item = (&str, &str)> {
+        let references = self.references.iter().map(|own| (&*own.column, &*own.table));
+        self.parent.iter().map(|link| (&*link.column, &*link.table)).chain(references)
+    }
+
+    /// Whether a column only ties the table to others.
     pub fn is_link(&self, name: &str) -> bool {
         self.key.as_deref() == Some(name)
-            || self.parent.as_ref().is_some_and(|link| link.column == name || link.index == name)
+            || self.parent.as_ref().is_some_and(|link| link.index == name)
+            || self.links().any(|(column, _)| column == name)
     }
 
     pub fn data_columns(&self) -> impl Iterator<Item = &Column> {
@@ -147,6 +163,7 @@ impl Table {
     /// Renames a column, which goes on being the key or link if it was. `new` must be free.
     pub fn rename(&mut self, old: &str, new: &str) {
         let links = self.key.iter_mut().chain(self.parent.iter_mut().map(|link| &mut link.column));
+        let links = links.chain(self.references.iter_mut().map(|own| &mut own.column));
         let names = self.columns.iter_mut().map(|column| &mut column.name).chain(links);
         names.filter(|name| *name == old).for_each(|name| *name = new.to_owned());
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use unsnarl_read::names::Names;
 
 use crate::error::{Error, Result};
-use crate::table::Table;
+use crate::table::{Reference, Table};
 
 #[derive(Clone, Default)]
 pub struct Workspace {
@@ -39,6 +39,13 @@ impl Workspace {
         self.tables.iter().filter(move |table| table.parent.as_ref().is_some_and(|link| link.table == parent))
     }
 
+    /// The references that lead from `table` to the one called `name`, in order.
+    pub fn path<'a>(&'a self, table: &'a Table, name: &str) -> Option<Vec<&'a Reference>> {
+        let direct = table.references.iter().find(|own| own.table.to_lowercase() == name.to_lowercase());
+        let through = |own: &'a Reference| Some([vec![own], self.path(self.table(&own.table).ok()?, name)?].concat());
+        direct.map(|own| vec![own]).or_else(|| table.references.iter().find_map(through))
+    }
+
     /// Puts `table` in place of the one of its name.
     pub fn replace(&mut self, table: Table) -> Result<()> {
         let index = self.position(&table.name)?;
@@ -52,6 +59,10 @@ impl Workspace {
         let table = self.tables.remove(index);
         self.check_free(new)?;
         self.tables.insert(index, Arc::new(Table { name: new.into(), ..Table::clone(&table) }));
+        for table in self.tables.iter_mut().filter(|table| table.references.iter().any(|own| own.table == old)) {
+            let references = Arc::make_mut(table).references.iter_mut();
+            references.filter(|own| own.table == old).for_each(|own| own.table = new.into());
+        }
         for child in &mut self.tables {
             let link = child.parent.as_ref().or(child.history.early.as_ref().map(|early| &early.link));
             if link.is_some_and(|link| link.table == old) {

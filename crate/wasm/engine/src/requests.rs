@@ -5,7 +5,7 @@ use std::io::Write;
 
 use serde::Deserialize;
 use unsnarl_engine::{
-    ChartSpec, Facet, Fault, Format, Method, Recipe, Rule, Session, Summary, TableRef, TableSchema, View,
+    ChartSpec, Facet, Fault, Format, Lesson, Method, Recipe, Rule, Session, Step, Summary, TableRef, TableSchema, View,
 };
 use unsnarl_read::ReadOptions;
 use unsnarl_table::Error;
@@ -28,7 +28,7 @@ type Text = String;
 type MaybeText = Option<String>;
 type Flag = bool;
 type Rules = Vec<Rule>;
-type Steps = Vec<unsnarl_engine::steps::Step>;
+type Steps = Vec<Step>;
 type Begun = serde_json::Value;
 
 macro_rules! requests {
@@ -101,6 +101,8 @@ requests! {
     waysToClose(recipe: Recipe, keys: Keys, kind: MaybeText) -> "Way[]" { session.ways_to_close(&recipe, &keys, kind.as_deref()).await? }
     markFault(at: TableRef, fault: Fault, first: Row, lines: Strings) -> "MarkedLine[]" { session.mark_fault(at, &fault, first.into(), &lines)? }
     clusters(at: TableRef, column: Text, method: Method) -> "Clusters" { session.clusters(at, &column, method).await? }
+    learn(at: TableRef, lesson: Lesson) -> "Learned" { session.learn(at, &lesson).await? }
+    doubts(at: TableRef, step: Step) -> "Doubts | null" { session.doubts(at, &step).await? }
     suggestSteps(at: TableRef) -> "Suggestion[]" { session.suggest_steps(at).await? }
     suggestRules(at: TableRef) -> "Rule[]" { session.suggest_rules(at).await? }
     check(at: TableRef, rules: Rules) -> "RuleReport[]" { session.check(at, &rules).await? }

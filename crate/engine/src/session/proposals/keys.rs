@@ -77,3 +77,39 @@ pub fn best(workspace: &Workspace, table: &Table, wanted: Option<&str>) -> Resul
     }
     Ok(best)
 }
+
+/// The other table and the two columns of text whose words overlap the most, for a match of similar names.
+pub fn similar(
+    workspace: &Workspace,
+    table: &Table,
+    wanted: Option<&str>,
+) -> Result<Option<(String, (String, String))>> {
+    let worded = |table: &Table| -> Result<Vec<(String, HashSet<String>, f64)>> {
+        let words = |own: Candidate| {
+            let words = own
+                .values
+                .iter()
+                .filter(|value| value.len() < 200)
+                .flat_map(|value| value.split(|letter: char| !letter.is_alphabetic()));
+            (
+                own.column.name.clone(),
+                words.filter(|word| word.len() > 2).map(str::to_lowercase).collect(),
+                own.uniqueness,
+            )
+        };
+        Ok(candidates(table)?.into_iter().filter(|own| own.column.is_text()).map(words).collect())
+    };
+    let is_meant = |other: &Table| wanted.map_or(other.name != table.name, |name| other.name == name);
+    let (ours, mut best) = (worded(table)?, (0.0, None));
+    for other in workspace.tables.iter().filter(|other| is_meant(other)).take(MOST_TABLES) {
+        for (their, known, uniqueness) in worded(other)? {
+            for (our, words, _) in &ours {
+                let score = words.intersection(&known).count() as f64 * uniqueness;
+                if score > best.0 {
+                    best = (score, Some((other.name.clone(), (our.clone(), their.clone()))));
+                }
+            }
+        }
+    }
+    Ok(best.1)
+}

@@ -1,5 +1,6 @@
 //! What a step's form opens with: good guesses, from the data, for the settings that the user has not given.
 
+pub(super) mod entities;
 pub(super) mod keys;
 pub(super) mod separators;
 
@@ -86,6 +87,19 @@ impl Begun<'_> {
             "join" => {
                 let found = keys::best(self.workspace, table, self.text("other"))?;
                 found.map_or(json!({}), |found| json!({ "other": found.other, "on": [found.on] }))
+            }
+            "match" => {
+                let found = keys::similar(self.workspace, table, self.text("other"))?;
+                found.map_or(json!({}), |(other, on)| json!({ "other": other, "on": [on] }))
+            }
+            "extract_table" => {
+                let columns = match self.step["columns"][0].as_str() {
+                    Some(first) => vec![first.to_owned()],
+                    None => {
+                        crate::dependencies::find(self.context, table).await?.into_iter().next().unwrap_or_default()
+                    }
+                };
+                json!({ "into": columns.first().map(|id| entities::name(self.workspace, table, id)), "columns": columns })
             }
             "append" => {
                 let is_alike =

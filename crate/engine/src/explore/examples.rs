@@ -1,0 +1,203 @@
+//! A column from examples: the expression that they teach, and the rows where the next example would matter.
+
+use arrow::compute::cast;
+use arrow::datatypes::{DataType, TimeUnit};
+use foldhash::HashSet;
+use serde::{Deserialize, Serialize};
+use tsify::Tsify;
+use unsnarl_learn::examples::{self, Example, Kind, Program, Row, shape_of};
+use unsnarl_table::pace::tick;
+use unsnarl_table::{Column, Context, Error, Result, Table, cells, groups};
+
+use super::view::shortened;
+
+const MOST_COLUMNS: usize = 40;
+/// So many runs of so many rows help to choose among programs. All rows are checked afterwards.
+const SAMPLE: (usize, usize) = (10, 500);
+const FIRST_ROWS: usize = 8;
+const MOST_DOUBTS: usize = 6;
+
+#[derive(Clone, Debug, Default, Deserialize, Tsify)]
+pub struct Lesson {
+    /// Those that the expression may use. With none, all may be.
+    pub columns: Vec<String>,
+    /// Rows, each with what is wanted there.
+    pub examples: Vec<(u32, String)>,
+}
+
+#[derive(Debug, Default, Serialize, Tsify)]
+#[tsify(missing_as_null)]
+pub struct Learned {
+    /// None if nothing gives all the examples.
+    pub expression: Option<String>,
+    /// Those that the shown rows have cells of.
+    pub columns: Vec<String>,
+    /// The first rows, and those with examples.
+    pub rows: Vec<Tried>,
+    /// A row of each shape, among those that are counted below.
+    pub doubts: Vec<Tried>,
+    /// In how many rows an expression that is nearly as likely gives something else.
+    pub disputed: usize,
+    /// In how many it gives nothing, or one of its parts does.
+    pub lacking: usize,
+}
+
+#[derive(Debug, Serialize, Tsify)]
+#[tsify(missing_as_null)]
+pub struct Tried {
+    pub row: u32,
+    pub cells: Vec<Option<String>>,
+    pub result: Option<String>,
+    /// What the other expression gives.
+    pub rival: Option<String>,
+}
+
+fn kind_of(column: &Column) -> Option<Kind> {
+    Some(match column.data_type() {
+        DataType::Utf8 => Kind::Text,
+        DataType::Date32 => Kind::Date,
+        DataType::Timestamp(..) => Kind::Timestamp,
+        DataType::Boolean | DataType::Time64(_) => Kind::Other,
+        other if other.is_integer() => Kind::Integer,
+        other if other.is_numeric() => Kind::Number,
+        _ => return None,
+    })
+}
+
+struct Inputs<'a> {
+    table: &'a Table,
+    columns: Vec<&'a Column>,
+}
+
+impl Inputs<'_> {
+    /// As the learner takes them. Only the columns at `used` are filled in.
+    fn rows(&self, rows: &[u32], used: &[usize]) -> Result<Vec<Row>> {
+        let mut all = vec![vec![None; self.columns.len()]; rows.len()];
+        for &place in used {
+            let mut values = self.table.values_at(self.columns[place], rows)?;
+            if let Some(Kind::Date | Kind::Timestamp) = kind_of(self.columns[place]) {
+                values = cast(&cast(&values, &DataType::Timestamp(TimeUnit::Microsecond, None))?, &DataType::Int64)?;
+            }
+            all.iter_mut().zip(cells::strings(&values)?).for_each(|(row, cell)| row[place] = cell);
+        }
+        Ok(all)
+    }
+
+    fn everywhere(&self) -> Vec<usize> {
+        (0..self.columns.len()).collect()
+    }
+
+    fn described(&self) -> Vec<examples::Column> {
+        let describe = |own: &&Column| Some(examples::Column { name: own.name.clone(), kind: kind_of(own)? });
+        self.columns.iter().filter_map(describe).collect()
+    }
+
+    fn programs(&self, given: &[(u32, String)]) -> Result<Vec<Program>> {
+        let ((runs, run), total) = (SAMPLE, self.table.rows());
+        let taught: Vec<u32> = given.iter().map(|(row, _)| *row).collect();
+        let is_taught: HashSet<u32> = taught.iter().copied().collect();
+        let stride = (total / runs).max(run);
+        let sampled = (0..total).step_by(stride).flat_map(|start| start..total.min(start + run)).map(|row| row as u32);
+        let others =
+            self.rows(&sampled.filter(|row| !is_taught.contains(row)).collect::<Vec<_>>(), &self.everywhere())?;
+        let example = |(row, (_, result)): (Row, &(u32, String))| Example { row, result: result.clone() };
+        let given: Vec<Example> = self.rows(&taught, &self.everywhere())?.into_iter().zip(given).map(example).collect();
+        Ok(examples::learn(&self.described(), &given, &others))
+    }
+
+    /// Runs the programs on each different row. Counts into `learned`, and gives a doubtful row of each shape.
+    async fn check(&self, context: &Context, programs: &[Program], learned: &mut Learned) -> Result<Vec<u32>> {
+        let mut used: Vec<usize> = programs.iter().flat_map(Program::columns).collect();
+        used.sort_unstable();
+        used.dedup();
+        let columns: Vec<&Column> = used.iter().map(|&place| self.columns[place]).collect();
+        let distinct = groups::by_columns(context, self.table, &columns).await?;
+        let (counts, mut shapes, mut doubts) = (distinct.counts(), HashSet::default(), Vec::new());
+        for (index, (firsts, counts)) in distinct.firsts.chunks(4096).zip(counts.chunks(4096)).enumerate() {
+            tick(index * 4096, distinct.len()).await;
+            for ((row, &first), &count) in self.rows(firsts, &used)?.iter().zip(firsts).zip(counts) {
+                let best = programs[0].run_on(row);
+                let is_whole = best.as_ref().is_some_and(|own| own.is_whole);
+                let tally = match is_whole {
+                    false => &mut learned.lacking,
+                    true if rival(programs, row, best.map(|own| own.text).as_ref()).is_some() => &mut learned.disputed,
+                    true => continue,
+                };
+                *tally += count as usize;
+                let shape = || row.iter().flatten().map(|cell| shape_of(cell)).collect::<Vec<_>>();
+                if doubts.len() < MOST_DOUBTS && row.iter().any(Option::is_some) && shapes.insert((is_whole, shape())) {
+                    doubts.push(first);
+                }
+            }
+        }
+        Ok(doubts)
+    }
+
+    fn tried(&self, programs: &[Program], rows: &[u32]) -> Result<Vec<Tried>> {
+        let shown = |column: &&Column| cells::strings(&self.table.values_at(column, rows)?);
+        let shown: Vec<Vec<Option<String>>> = self.columns.iter().map(shown).collect::<Result<_>>()?;
+        let tried = |(at, row): (usize, Row)| {
+            let result = programs.first().and_then(|best| best.run_on(&row)).map(|own| own.text);
+            let cells = shown.iter().map(|cells| cells[at].as_ref().map(|text| shortened(text, 200))).collect();
+            Tried { row: rows[at], cells, rival: rival(programs, &row, result.as_ref()), result }
+        };
+        Ok(self.rows(rows, &self.everywhere())?.into_iter().enumerate().map(tried).collect())
+    }
+}
+
+fn rival(programs: &[Program], row: &Row, best: Option<&String>) -> Option<String> {
+    programs
+        .iter()
+        .skip(1)
+        .filter_map(|other| other.run_on(row))
+        .find(|own| own.is_whole && Some(&own.text) != best)
+        .map(|own| own.text)
+}
+
+pub async fn learn(context: &Context, table: &Table, lesson: &Lesson) -> Result<Learned> {
+    if let Some((row, _)) = lesson.examples.iter().find(|(row, _)| *row as usize >= table.rows()) {
+        return Err(Error::setting("Examples", format!("the table has no row {}", u64::from(*row) + 1)));
+    }
+    let mut columns = if lesson.columns.is_empty() {
+        table.data_columns().collect()
+    } else {
+        table.columns_named(&lesson.columns)?
+    };
+    columns.retain(|column| kind_of(column).is_some());
+    columns.truncate(MOST_COLUMNS);
+    let inputs = Inputs { table, columns };
+    let programs = inputs.programs(&lesson.examples)?;
+    let mut learned = Learned {
+        expression: programs.first().map(|best| best.sql(&inputs.described())),
+        columns: inputs.columns.iter().map(|column| column.name.clone()).collect(),
+        ..Learned::default()
+    };
+    let mut doubts =
+        if programs.is_empty() { Vec::new() } else { inputs.check(context, &programs, &mut learned).await? };
+    let taught = lesson.examples.iter().map(|(row, _)| *row).take(100);
+    let mut rows: Vec<u32> = (0..table.rows().min(FIRST_ROWS) as u32).chain(taught).collect();
+    rows.sort_unstable();
+    rows.dedup();
+    doubts.retain(|row| !rows.contains(row));
+    Ok(Learned { rows: inputs.tried(&programs, &rows)?, doubts: inputs.tried(&programs, &doubts)?, ..learned })
+}
+
+/// The filled cells of a column as examples, for the other columns to explain.
+pub async fn lesson_in(table: &Table, name: &str) -> Result<Lesson> {
+    let (target, mut examples) = (table.column(name)?, Vec::new());
+    target
+        .each(|array, start| {
+            let texts = cells::texts(&array)?;
+            let filled = texts.iter().zip(start as u32..).filter_map(|(text, row)| Some((row, text?.to_owned())));
+            examples.extend(filled.filter(|(_, text)| !text.is_empty()));
+            Ok(())
+        })
+        .await?;
+    let columns: Vec<String> =
+        table.data_columns().filter(|own| own.name != target.name).map(|own| own.name.clone()).collect();
+    match (examples.is_empty(), columns.is_empty()) {
+        (true, _) => Err(Error::setting("Column", format!("{name} has no filled cell to learn from"))),
+        (_, true) => Err(Error::setting("Column", format!("there is no other column to make {name} from"))),
+        _ => Ok(Lesson { columns, examples }),
+    }
+}
