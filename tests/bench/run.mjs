@@ -103,6 +103,15 @@ async function visit() {
   note("MB fetched until talks is exploded", "Unsnarl", megabytes);
 }
 
+async function learning() {
+  const files = [await fileOf("messy_names.csv"), await fileOf("known_names.csv")];
+  await inBrowser(async (page, watchMemory) => {
+    await unsnarl.open(page, watchMemory, site.url, files);
+    note("Learn a column of 100,000 rows from one example", "Unsnarl", await unsnarl.learn(page));
+    note("Match 100,000 names with 100,000", "Unsnarl", await unsnarl.match(page));
+  });
+}
+
 async function parsers() {
   for (const [program, name] of Object.entries({ "Papa Parse": "papa", uDSV: "udsv" })) {
     await withPeer(await fileOf("visas.csv"), (timed) =>
@@ -121,7 +130,12 @@ async function atScale(page, { memory }) {
   return found;
 }
 
-const PARTS = { visit, ...Object.fromEntries(Object.keys(LOADS).map((name) => [name, () => load(name)])), parsers };
+const PARTS = {
+  visit,
+  ...Object.fromEntries(Object.keys(LOADS).map((name) => [name, () => load(name)])),
+  learning,
+  parsers,
+};
 for (let round = 1; round <= Number(rounds); round++) {
   console.error(`Round ${round} of ${rounds}`);
   for (const [name, measure] of Object.entries(PARTS)) if (name.match(only)) await measure();

@@ -7,6 +7,7 @@ ledger.csv     135 MB in windows-1252, with semicolons, decimal commas and dotte
 reviews.csv    228 MB of long text with quoted line breaks.
 sensors.csv    185 MB in 1,001 columns of floats.
 events.jsonl   164 MB of nested JSON lines.
+known_names.csv, messy_names.csv   100,000 names of firms, and as many with slips, of which a fifth are of others.
 """
 
 import sys
@@ -36,6 +37,10 @@ EVENTS = """SELECT n AS id, TIMESTAMP '2025-01-01' + to_seconds(n) AS seen, word
     {'id': (random() * 90000)::INT, 'plan': word(n % 3)} AS "user",
     list_transform(range(1 + n % 3), lambda k: {'sku': word(n % 900 + k), 'price': cents(50)}) AS items
     FROM range(1000000) t(n)"""
+FIRMS = """SELECT n AS id, word(hash(n) % 3000) || ' ' || word(hash(n + 1) % 60000) || ' '
+    || ['Systems', 'Foods', 'Consulting Group', 'Bank', 'Medical Center'][1 + n % 5] AS name FROM range(120000) t(n)"""
+MESSY = f"""SELECT id AS n, [upper(name) || ', INC.', name[:3] || name[5:], replace(name, ' ', '-'),
+    regexp_replace(name, '(\\S+) (.*)', '\\2, \\1')][1 + id % 4] AS firm FROM ({FIRMS}) WHERE id >= 20000"""
 
 
 def main() -> None:
@@ -48,6 +53,8 @@ def main() -> None:
         "reviews.csv": (REVIEWS, "HEADER"),
         "sensors.csv": (f"SELECT n AS id, {READINGS} FROM range(25000) t(n)", "HEADER"),
         "events.jsonl": (EVENTS, "FORMAT json"),
+        "known_names.csv": (f"{FIRMS} WHERE n < 100000", "HEADER"),
+        "messy_names.csv": (MESSY, "HEADER"),
     }[name]
     database, path = duckdb.connect(config={"threads": 1}), folder / name
     database.sql("SELECT setseed(0.7)")

@@ -202,6 +202,29 @@ export async function preview(page) {
   return { seconds };
 }
 
+export async function learn(page) {
+  await page.locator(".tree [title=known_names]").click();
+  await page.getByRole("button", { name: "Menu of name" }).click();
+  await page.getByRole("menuitem", { name: "Column from examples" }).click();
+  const [first, second] = (await page.locator(".examples tbody td:last-child").first().textContent()).split(" ");
+  const example = `${second.toUpperCase()}, ${first[0]}.`;
+  const seconds = await timed(page, "learn", () => page.getByLabel("Example for row 1").fill(example));
+  await page.getByText("Checked all 100,000 rows").waitFor();
+  await page.getByRole("button", { name: "Cancel" }).click();
+  return seconds;
+}
+
+/** From the choice of the step to its outcome being on screen. */
+export async function match(page) {
+  await page.locator(".tree [title=messy_names]").click();
+  await idle(page);
+  await page.getByRole("button", { name: "Add a step" }).click();
+  const start = performance.now();
+  await page.getByRole("menuitem", { name: "Match similar names" }).click();
+  await until(page, () => /Matched: [78]\d,\d+ of 100,000/.test(document.querySelector(".outcome")?.textContent));
+  return (performance.now() - start) / 1000;
+}
+
 export async function exportParquet(page) {
   await page.getByRole("button", { name: "Export", exact: true }).click();
   const download = page.waitForEvent("download");

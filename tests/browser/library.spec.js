@@ -187,6 +187,18 @@ print([(row["n"], ascii(row["s"]), row["at"].month) for row in table.to_pylist()
   expect(notices.at(-1).message).toContain("starts like a formula");
 });
 
+test("a database has every table, with its keys", async ({ inPage }) => {
+  const made = await inPage(
+    async ([orders]) => (await (await (await unsnarl.open(orders)).export("orders", "sqlite")).bytes()).toBase64(),
+    [file("orders.csv", ORDERS)],
+  );
+  const code = `import sqlite3, sys
+run = lambda sql: sqlite3.connect(sys.argv[1]).execute(sql).fetchall()
+print(run("PRAGMA integrity_check"), run("PRAGMA foreign_key_list(orders_items)")[0][2], run("SELECT sku, n FROM orders_items"))`;
+  const found = python(code, file("orders.sqlite", Buffer.from(made, "base64")));
+  expect(found).toBe("[('ok',)] orders [('a', 2), ('b', None), ('d', 7)]\n");
+});
+
 test("a work can be taken apart, or wrapped in a proxy", async ({ inPage }) => {
   const found = await inPage(async () => {
     const work = new Proxy(await unsnarl.open(new Blob(["a,b\n1,x\n"])), {});

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
@@ -38,10 +39,11 @@ def solve(rows, flags=("--all-text",)):
     """Gives the first row as an example, and then the first that is wrong."""
     given = [0]
     while True:
-        command = [COMMAND, "fill", source(rows, given), "--column", "out", "--header", "1", *flags]
+        command = [COMMAND, "fill", source(rows, given), "--column", "out", "--save-recipe", "fill.json", *flags]
         done = subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
         filled = [row["out"] for row in csv.DictReader(io.StringIO(done.stdout))]
         wrong = [at for at, row in enumerate(rows) if at not in given and filled[at : at + 1] != row[-1:]]
         if not wrong or len(given) == MOST_EXAMPLES:
-            return Solution(filled, done.stderr.split("\n")[0])
+            steps = json.loads(Path("fill.json").read_text(encoding="utf-8"))["steps"] if filled else [{}]
+            return Solution(filled, steps[-1].get("expression", done.stderr))
         given.append(wrong[0])

@@ -302,6 +302,18 @@ CASES = {
         step("join", other="t", how="left", on=[["id", "id"]], columns=[{"column": "day", "bucket": "year"}]),
         "id,day,day_year\n1,2024-03-09,2024\n2,,\n3,2021-01-01,2021\n",
     ),
+    "match": case(
+        "id,s\n1,FIRST\n2,\n3,second\n4,3rd\n",
+        step("match", other="u", on=[["s", "label"]], choices=[["3rd", "third"]]),
+        "id,s,k,label,match_score\n1,FIRST,a,first,1.0\n2,,,,\n3,second,,,\n4,3rd,c,third,1.0\n",
+        ["Matched: 2 of 4 rows"],
+    ),
+    "extract_table": case(
+        NUMBERS,
+        step("extract_table", columns=["k"], into="e"),
+        "e_id,n\n1,2\n2,\n1,2\n3,5\n",
+        e="_id,k\n1,a\n2,b\n3,\n",
+    ),
     "copy_table": case(NUMBERS, step("copy_table", into="c"), NUMBERS, c=NUMBERS),
     "rename_table": case(NUMBERS, step("rename_table", to="r"), r=NUMBERS),
     "drop_table": case(NUMBERS, [step("drop_table"), step("rename_table", table="u", to="t")], OTHER),

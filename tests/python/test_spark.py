@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 import subprocess
 import sys
 from datetime import date, datetime
@@ -12,12 +13,15 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from command import example, recipe, run, write
+from example_tasks import TASKS, solve
 from spark_job import FAILURES, assert_same_tables, columns, export, job, rejects, spark
 from step_cases import CASES
 from test_checks import RULE_SOURCE, RULES
 
 
-REFUSED = "format_date round calculate conditional bins turn_round transpose header_row sample".split()
+REFUSED = (
+    "format_date round calculate conditional bins turn_round transpose header_row sample match extract_table".split()
+)
 
 
 @pytest.mark.parametrize("name", REFUSED)
@@ -35,6 +39,27 @@ def test_step(name):
     assert_same_tables(args)
     if raws := [note.removeprefix("Text: ") for note in CASES[name].notes if note.startswith("Text: ")]:
         assert [row["value"] for row in rejects()] == raws
+
+
+def test_what_is_learned_from_examples_runs_on_spark():
+    """Each task's expression is a column, and gets the task's own rows. The other rows of its inputs are null."""
+    rows, steps = [], []
+    for place, task in enumerate(TASKS.values()):
+        expression = re.sub(r'"([abc])"', rf'"\g<1>{place}"', solve(task).expression)
+        steps.append({"step": "compute", "table": "all", "into": f"out{place}", "expression": expression})
+        rows.append([dict(zip([f"{name}{place}" for name in "abc"], row[:-1], strict=False)) for row in task])
+    for start in range(0, len(steps), 20):
+        part = rows[start : start + 20]
+        columns = {
+            name: [task[row][name] if row < len(task) else None for row in range(6)]
+            for task in part
+            for name in task[0]
+        }
+        pq.write_table(pa.table(columns), "all.parquet")
+        args = ["all.parquet", "--recipe", recipe(["all.parquet"], steps[start : start + 20])]
+        export(*args)
+        job("all.parquet")
+        assert_same_tables(args)
 
 
 def test_rules_send_the_same_rows_to_the_rejects():

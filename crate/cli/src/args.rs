@@ -240,7 +240,7 @@ pub struct Reading {
     null_words: Vec<String>,
     /// text, boolean, integer, float, decimal, date, time, timestamp or nested
     #[arg(long = "type", value_name = "COLUMN=TYPE", value_parser = named_pair::<ColumnType>)]
-    pub types: Vec<(String, ColumnType)>,
+    types: Vec<(String, ColumnType)>,
     /// dmy, mdy, ymd, epoch, epoch_ms, excel, month, or a pattern such as %d.%m.%Y
     #[arg(long, value_name = "COLUMN=FORMAT", value_parser = pair)]
     date_format: Vec<(String, String)>,
@@ -291,6 +291,18 @@ fn named_pair<T: serde::de::DeserializeOwned>(text: &str) -> Result<(String, T),
 }
 
 impl Reading {
+    /// For a file in which `column` is named in the header, and empty in the last rows, as under a footer.
+    /// Its cells count as they are written: 007 is not 7.
+    pub fn for_filling(&self, column: &str) -> Self {
+        let mut own = self.clone();
+        own.types.push((column.into(), ColumnType::Text));
+        if self.recipe.is_none() {
+            own.skip_end = self.skip_end.or(Some(0));
+            own.header = self.header.or((!self.no_header).then_some(1));
+        }
+        own
+    }
+
     pub fn options(&self) -> ReadOptions {
         let tabbed = |text: &String| if matches!(text.as_str(), "tab" | "\\t") { "\t".into() } else { text.clone() };
         let mut options = ReadOptions {

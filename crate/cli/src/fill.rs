@@ -2,7 +2,6 @@
 
 use serde_json::json;
 use unsnarl_engine::{Learned, Step};
-use unsnarl_read::ColumnType;
 
 use crate::args::Reading;
 use crate::fault::{Fault, Result};
@@ -12,17 +11,18 @@ use crate::terminal::counted;
 
 /// The files, with one more step that fills the column. The first note is the expression.
 pub async fn open(reading: &Reading, table: Option<&str>, column: &str, notes: &mut Vec<String>) -> Result<Opened> {
-    // The examples count as they are written: 007 is not 7.
-    let mut reading = reading.clone();
-    reading.types.push((column.into(), ColumnType::Text));
-    let (mut opened, mut learned) = attempt(&reading, table, column).await?;
+    let mut reading = reading.for_filling(column);
+    let mut opened = opened::open(&reading, None).await?;
+    let mut learned = learn(&opened, table, column).await;
     let can_read_again =
         !reading.all_text && reading.recipe.is_none() && opened.inputs.iter().all(|path| path.is_file());
-    if learned.expression.is_none() && can_read_again {
+    if can_read_again && !learned.as_ref().is_ok_and(|own| own.expression.is_some()) {
         reading.all_text = true;
-        (opened, learned) = attempt(&reading, table, column).await?;
+        opened = opened::open(&reading, None).await?;
+        learned = learn(&opened, table, column).await;
         notes.push("The examples go by how the cells are written, so the file was read as with --all-text.".into());
     }
+    let learned = learned?;
     let Some(expression) = &learned.expression else {
         return Err(Fault::Refused(format!(
             "Nothing that Unsnarl can learn gives every filled cell of {column}. Check them for slips, or write a compute step. Nothing was written."
@@ -37,12 +37,10 @@ pub async fn open(reading: &Reading, table: Option<&str>, column: &str, notes: &
     Ok(opened)
 }
 
-async fn attempt(reading: &Reading, table: Option<&str>, column: &str) -> Result<(Opened, Learned)> {
-    let opened = opened::open(reading, None).await?;
+async fn learn(opened: &Opened, table: Option<&str>, column: &str) -> Result<Learned> {
     let at = opened.table(table)?.at;
     let lesson = opened.session.lesson_in(at, column).await?;
-    let learned = Bar::new("Learning".into()).follow(opened.session.learn(at, &lesson)).await?;
-    Ok((opened, learned))
+    Ok(Bar::new("Learning".into()).follow(opened.session.learn(at, &lesson)).await?)
 }
 
 fn doubts(learned: &Learned) -> Vec<String> {

@@ -56,7 +56,7 @@ export function ExamplesDialog({ table, columns }: { table: TableInfo; columns: 
   const isTaken = table.columns.some((own) => own.name.toLowerCase() === into.toLowerCase());
   const run = async (): Promise<boolean> => {
     const made = await addStep({ step: "compute", table: table.name, into, expression: value?.expression });
-    if (made) showColumn(into);
+    if (made) showColumn(table, into);
     return Boolean(made);
   };
   const disabled = isPending || !value?.expression || !into || isTaken;

@@ -1,5 +1,6 @@
 //! A column from examples: the expression that they teach, and the rows where the next example would matter.
 
+use arrow::array::AsArray;
 use arrow::compute::cast;
 use arrow::datatypes::{DataType, TimeUnit};
 use foldhash::HashSet;
@@ -14,6 +15,7 @@ use super::view::shortened;
 const MOST_COLUMNS: usize = 40;
 /// So many runs of so many rows help to choose among programs. All rows are checked afterwards.
 const SAMPLE: (usize, usize) = (10, 500);
+const MOST_RARE: usize = 50;
 const FIRST_ROWS: usize = 8;
 const MOST_DOUBTS: usize = 6;
 
@@ -92,24 +94,45 @@ impl Inputs<'_> {
         self.columns.iter().filter_map(describe).collect()
     }
 
-    fn programs(&self, given: &[(u32, String)]) -> Result<Vec<Program>> {
+    /// Learns from a sample. If the columns that are then used have a few shapes that the sample lacks, it learns again.
+    async fn programs(&self, context: &Context, given: &[(u32, String)]) -> Result<Vec<Program>> {
         let ((runs, run), total) = (SAMPLE, self.table.rows());
         let taught: Vec<u32> = given.iter().map(|(row, _)| *row).collect();
         let is_taught: HashSet<u32> = taught.iter().copied().collect();
         let stride = (total / runs).max(run);
         let sampled = (0..total).step_by(stride).flat_map(|start| start..total.min(start + run)).map(|row| row as u32);
-        let others =
-            self.rows(&sampled.filter(|row| !is_taught.contains(row)).collect::<Vec<_>>(), &self.everywhere())?;
+        let sampled: Vec<u32> = sampled.filter(|row| !is_taught.contains(row)).collect();
+        let others = self.rows(&sampled, &self.everywhere())?;
         let example = |(row, (_, result)): (Row, &(u32, String))| Example { row, result: result.clone() };
         let given: Vec<Example> = self.rows(&taught, &self.everywhere())?.into_iter().zip(given).map(example).collect();
-        Ok(examples::learn(&self.described(), &given, &others))
+        let programs = examples::learn(&self.described(), &given, &others);
+        let rare = self.rare_rows(context, &used_by(&programs), &others).await?;
+        if rare.is_empty() {
+            return Ok(programs);
+        }
+        Ok(examples::learn(&self.described(), &given, &[self.rows(&rare, &self.everywhere())?, others].concat()))
+    }
+
+    /// A row of each shape that the texts at `used` have nowhere in `sample`. Free text has too many to tell anything.
+    async fn rare_rows(&self, context: &Context, used: &[usize], sample: &[Row]) -> Result<Vec<u32>> {
+        let mut rare = Vec::new();
+        for &place in used.iter().filter(|&&place| self.columns[place].is_text()) {
+            let mut shapes: HashSet<String> =
+                sample.iter().filter_map(|row| row[place].as_deref().map(shape_of)).collect();
+            let distinct = groups::distinct(context, self.table, self.columns[place]).await?;
+            let texts = distinct.values.as_string::<i32>().iter().zip(&distinct.groups.firsts);
+            let new = texts.filter(|(text, _)| text.is_some_and(|text| shapes.insert(shape_of(text))));
+            let rows: Vec<u32> = new.map(|(_, row)| *row).take(MOST_RARE + 1).collect();
+            if rows.len() <= MOST_RARE {
+                rare.extend(rows);
+            }
+        }
+        Ok(rare)
     }
 
     /// Runs the programs on each different row. Counts into `learned`, and gives a doubtful row of each shape.
     async fn check(&self, context: &Context, programs: &[Program], learned: &mut Learned) -> Result<Vec<u32>> {
-        let mut used: Vec<usize> = programs.iter().flat_map(Program::columns).collect();
-        used.sort_unstable();
-        used.dedup();
+        let used = used_by(programs);
         let columns: Vec<&Column> = used.iter().map(|&place| self.columns[place]).collect();
         let distinct = groups::by_columns(context, self.table, &columns).await?;
         let (counts, mut shapes, mut doubts) = (distinct.counts(), HashSet::default(), Vec::new());
@@ -145,6 +168,13 @@ impl Inputs<'_> {
     }
 }
 
+fn used_by(programs: &[Program]) -> Vec<usize> {
+    let mut used: Vec<usize> = programs.iter().flat_map(Program::columns).collect();
+    used.sort_unstable();
+    used.dedup();
+    used
+}
+
 fn rival(programs: &[Program], row: &Row, best: Option<&String>) -> Option<String> {
     programs
         .iter()
@@ -166,7 +196,7 @@ pub async fn learn(context: &Context, table: &Table, lesson: &Lesson) -> Result<
     columns.retain(|column| kind_of(column).is_some());
     columns.truncate(MOST_COLUMNS);
     let inputs = Inputs { table, columns };
-    let programs = inputs.programs(&lesson.examples)?;
+    let programs = inputs.programs(context, &lesson.examples).await?;
     let mut learned = Learned {
         expression: programs.first().map(|best| best.sql(&inputs.described())),
         columns: inputs.columns.iter().map(|column| column.name.clone()).collect(),

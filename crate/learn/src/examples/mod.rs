@@ -32,7 +32,7 @@ const MOST_EXAMPLES: usize = 14;
 /// A way that costs more than this may be a contortion, which branches would avoid.
 const CONTORTED: f32 = 7.0;
 /// A program that costs no more than this above the best could well be what is meant.
-const RIVAL: f32 = 2.0;
+const RIVAL: f32 = 0.9;
 const MOST_PROGRAMS: usize = 5;
 
 /// The best program that gives every example, then its close rivals. Empty if nothing fits.

@@ -312,6 +312,8 @@ pub fn found(task: &Task, column: usize) -> Vec<Found> {
                     continue;
                 }
                 let all: Vec<i128> = values.iter().map(|&own| rounding.of(own)).collect();
+                // A number that is only copied is better taken as text, which keeps its zeros and its places.
+                let of_copying = if values.starts_with(&known) { 0.6 } else { 0.0 };
                 if varies(&values) && !varies(&all) && base.multiple > ONE {
                     continue;
                 }
@@ -324,7 +326,7 @@ pub fn found(task: &Task, column: usize) -> Vec<Found> {
                         let shared =
                             [(format!("{source:?}"), of_source), (format!("{source:?} {base:?}"), of_rounding)];
                         let number = Number { source: source.clone(), rounding, format };
-                        found.push(Found { number, texts, cost: 0.6 + of_end + of_format, shared });
+                        found.push(Found { number, texts, cost: 0.6 + of_end + of_format + of_copying, shared });
                     }
                 }
             }

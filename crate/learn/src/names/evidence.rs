@@ -269,5 +269,8 @@ pub fn points(ours: &Name, known: &Name, vocabulary: &Vocabulary) -> Option<f32>
             0.2,
         ),
     ];
-    Some(evidence.iter().map(|(value, weight)| value * weight).sum())
+    // Those lists were long and full. In a short one, any word looks rare, and a name is more often missing.
+    let (conflict, shortness) = (in_head(&a).min(in_head(&b)), vocabulary.shortness);
+    let caution = conflict + shortness * (2.0 * conflict + in_head(&a));
+    Some(evidence.iter().map(|(value, weight)| value * weight).sum::<f32>() - caution)
 }

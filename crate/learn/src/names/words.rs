@@ -57,6 +57,8 @@ pub struct Word {
 pub struct Vocabulary {
     ids: HashMap<String, u32>,
     pub words: Vec<Word>,
+    /// From 1 for an empty list of known names, to 0 for one of 500 or more.
+    pub shortness: f32,
 }
 
 fn number_of(word: &str) -> Option<u64> {
@@ -92,7 +94,8 @@ impl Vocabulary {
             is_known: in_known > 0,
             number: number_of(text),
         };
-        Self { words: texts.into_iter().zip(counts).map(word).collect(), ids }
+        let shortness = (1.0 - known.len() as f32 / 500.0).max(0.0);
+        Self { shortness, words: texts.into_iter().zip(counts).map(word).collect(), ids }
     }
 
     pub fn id(&self, word: &str) -> Option<u32> {

@@ -134,8 +134,17 @@ impl Bottom<'_, '_> {
         let (text, pattern) = (first_value(&row.fields), &self.plan.patterns[column]);
         let is_labelled = is_labelled(&row.fields) && !pattern.has_outline(text);
         let is_sentence = is_sentence(&row.fields) && !self.plan.takes(row.fields.len()) && text.contains(&b' ');
-        let is_footnote = matches!(text[0], b'*' | b'(' | b'[') || text.starts_with("©".as_bytes());
+        let is_marked = matches!(text[0], b'*' | b'(' | b'[') || text.starts_with("©".as_bytes());
+        let is_footnote = is_marked && !self.rows_start_with(text[0]);
         when(is_labelled || is_footnote || is_sentence || pattern.finds_wordy(text) || pattern.finds_long(text), 3.0)
+    }
+
+    /// As `(415) 555-0132` starts with a bracket. Only the topmost rows are sure to be data.
+    fn rows_start_with(&self, mark: u8) -> bool {
+        let filled = self.rows.iter().filter(|row| row.filled > 0);
+        let top = filled.take_while(|row| self.plan.takes(row.fields.len())).take((self.rows.len() / 2).clamp(1, 20));
+        let marks: Vec<bool> = top.map(|row| first_value(&row.fields).first() == Some(&mark)).collect();
+        marks.iter().filter(|is_marked| **is_marked).count() * 2 > marks.len()
     }
 
     fn breaks_the_columns(&self, row: &Row) -> Points {

@@ -246,7 +246,8 @@ impl Condition {
     }
 
     pub fn describe(&self) -> String {
-        let shown = self.values.iter().take(3).map(|value| value.as_deref().unwrap_or("null")).collect::<Vec<_>>();
+        let words = self.values.iter().take(3).map(|value| value.as_deref().unwrap_or("null"));
+        let shown: Vec<&str> = words.map(|text| if text.is_empty() { "empty" } else { text }).collect();
         let more = if self.values.len() > 3 { format!(" or {} more", self.values.len() - 3) } else { String::new() };
         let subject = self.child.as_ref().map_or(self.column.clone(), |child| format!("{} of {child}", self.column));
         let (words, joint) = match self.test {
