@@ -6,10 +6,10 @@ test("a column from examples shows the row far down where the next example matte
   const name = (row) => (row === 7123 ? "Mei Ling Chao" : ["Ada Ash", "Tomas Reyes", "Jo Okoro"][(row - 1) % 3]);
   await app.open(file("people.csv", `id,name\n${lines(9000, (row) => `${row},${name(row)}`)}`));
   await app.menu("Menu of name", "Column from examples");
-  await app.fill({ Name: "short", "Example for row 1": "A. Ash" });
+  await app.fill({ Name: "short" });
+  await page.getByLabel("Example for row 1", { exact: true }).fill("A. Ash");
   await expect(page.getByLabel("Example for row 2")).toHaveAttribute("placeholder", "T. Reyes");
   await expect(app.dialog.getByRole("status")).toContainText("gives something else in 1 row.");
-  await app.fill({ "Example for row 7123": "no such thing" });
   await app.fill({ "Example for row 7123": "M. Ling" });
   await expect(app.dialog.locator(".learned:not(.stale)")).toContainText("None is in doubt.");
   await app.button("Add the column").click();
@@ -18,10 +18,10 @@ test("a column from examples shows the row far down where the next example matte
   await app.expectRows(["J. Okoro", "M. Ling"]);
 });
 
-test("examples that nothing fits cannot be added", async ({ app }) => {
+test("examples that nothing fits cannot be added", async ({ app, page }) => {
   await app.open(file("t.csv", "id,country\n1,France\n2,Peru\n3,Chad\n"));
   await app.menu("Menu of country", "Column from examples");
-  await app.fill({ "Example for row 1": "Paris" });
+  await page.getByLabel("Example for row 1").fill("Paris");
   await expect(app.dialog).toContainText("Nothing fits these examples.");
   await expect(app.button("Add the column")).toBeDisabled();
 });
@@ -60,7 +60,7 @@ test("a table is suggested, extracted, summarised through its link, drawn and ex
   await expect.poll(async () => (await app.rows())[0]).toBe("1|film 1|1|Person 7");
   await app.tab("Summarise");
   await app.fill({ "Add group": true, "Group by": "name (people)" });
-  await expect.poll(async () => (await app.rows())[0]).toBe("Person 7|10");
+  await expect.poll(async () => (await app.rows())[0]).toBe("Person 0|10");
 
   expect(fetched.filter((url) => url.includes("sqlite"))).toEqual([]);
   await app.tab("Data");

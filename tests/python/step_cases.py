@@ -305,7 +305,7 @@ CASES = {
     "match": case(
         "id,s\n1,FIRST\n2,\n3,second\n4,3rd\n",
         step("match", other="u", on=[["s", "label"]], choices=[["3rd", "third"]]),
-        "id,s,k,label,match_score\n1,FIRST,a,first,1.0\n2,,,,\n3,second,,,\n4,3rd,c,third,1.0\n",
+        "id,s,k,label,match_score\n1,FIRST,a,first,0.99\n2,,,,\n3,second,,,\n4,3rd,c,third,1.0\n",
         ["Matched: 2 of 4 rows"],
     ),
     "extract_table": case(

@@ -27,7 +27,20 @@ def filled(text, *flags):
 def test_typed_columns_and_nulls():
     cells, said = filled("day,price,out\n2006-02-25,3.456,Feb 2006: 3.5\n2011-11-03,12.0,\n,1.5,\n")
     assert cells == ["Feb 2006: 3.5", "Nov 2011: 12.0", ""]
-    assert "It gives nothing, or only a part, for 1 row." in said
+    assert "It gives nothing, only a part or a mere guess for 1 row." in said
+
+
+def test_a_time_with_an_offset_keeps_its_own_day():
+    text = "at,out\n2021-03-14T10:09:26-05:00,14 Mar\n2021-03-16T22:00:00-05:00,\n"
+    assert filled(text)[0] == ["14 Mar", "16 Mar"]
+
+
+def test_negative_numbers_get_no_constant():
+    assert filled("n,out\n12.5,$12.50\n-7.25,-$7.25\n-3.5,\n4.0,\n")[0] == ["$12.50", "-$7.25", "-$3.50", "$4.00"]
+
+
+def test_a_constant_from_one_example_is_called_a_guess():
+    assert "mere guess" in filled("a,out\nab-cd,cd\nef-gh,gh\n77,none\n88,\n")[1]
 
 
 def test_examples_count_as_they_are_written():

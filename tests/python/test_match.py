@@ -76,6 +76,33 @@ def test_what_is_not_clearly_meant_has_no_match(name):
     assert matched([name, "Tomas Reyes"]) == [None, "Tomas Reyes"]
 
 
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        ("Dose 25 mg", "Dose 2.5 mg"),
+        ("Dose 5.2 mg", "Dose 2.5 mg"),
+        ("Freezer 18", "Freezer -18"),
+        ("Bolt M20x6", "Bolt M6x20"),
+        ("Lot 1-23", "Lot 12-3"),
+        ("South Korea", "North Korea"),
+    ],
+)
+def test_other_numbers_and_opposites_do_not_match(ours, theirs):
+    assert matched([ours], [*KNOWN, theirs]) == [None]
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"), [("Mark Johnson", "Mary Johnson"), ("C# Primer", "C++ Primer"), ("Grade A-", "Grade A+")]
+)
+def test_names_that_one_letter_tells_apart_are_never_sure(ours, theirs):
+    args = arguments([ours], [*KNOWN, theirs])
+    assert tables(*args)["t"][0]["u_name"] is None or "doubtful in 1 row" in run("inspect", *args).out
+
+
+def test_a_number_may_be_written_another_way():
+    assert matched(["Route 1,000", "dose 2.50 MG"], [*KNOWN, "Route 1000", "Dose 2.5 mg"]) == ["Route 1000", "Dose 2.5 mg"]
+
+
 def test_choices_overrule_and_a_stale_one_is_told():
     ours = ["Fernhill", "Nortwind Traders", "Reyes, Tomas"]
     choices = [["Fernhill", KNOWN[2]], ["Nortwind Traders", None], ["Reyes, Tomas", "gone"]]

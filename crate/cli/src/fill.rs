@@ -16,7 +16,7 @@ pub async fn open(reading: &Reading, table: Option<&str>, column: &str, notes: &
     let mut learned = learn(&opened, table, column).await;
     let can_read_again =
         !reading.all_text && reading.recipe.is_none() && opened.inputs.iter().all(|path| path.is_file());
-    if can_read_again && !learned.as_ref().is_ok_and(|own| own.expression.is_some()) {
+    if can_read_again && !learned.as_ref().is_ok_and(|own| own.expression.is_some() && !own.reads_utc) {
         reading.all_text = true;
         opened = opened::open(&reading, None).await?;
         learned = learn(&opened, table, column).await;
@@ -45,7 +45,7 @@ async fn learn(opened: &Opened, table: Option<&str>, column: &str) -> Result<Lea
 
 fn doubts(learned: &Learned) -> Vec<String> {
     let kinds = [
-        (learned.lacking, "It gives nothing, or only a part, for"),
+        (learned.lacking, "It gives nothing, only a part or a mere guess for"),
         (learned.disputed, "Another expression fits the examples too, and gives something else for"),
     ];
     let counts = kinds.into_iter().filter(|(count, _)| *count > 0);

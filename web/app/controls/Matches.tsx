@@ -21,7 +21,7 @@ interface MatchesProps extends Editing<Chosen[]> {
 export function Matches({ label, value, step, table, onChange }: MatchesProps): JSX.Element {
   const [shown, setShown] = useState(PAGE);
   const question = table && step.other && step.on ? { at: table.at, step: tidied(undefined, step) as Step } : undefined;
-  const { value: doubts, isPending } = useAnswer("doubts", question, { delay: 300 });
+  const { value: doubts, error, isPending } = useAnswer("doubts", question, { delay: 300 });
   const row = ({ text, rows, candidates, is_taken }: Doubt): JSX.Element => {
     const chosen = value.find(([ours]) => ours === text)?.[1];
     const taken = chosen === undefined && is_taken ? candidates[0]?.[0] : chosen;
@@ -42,7 +42,7 @@ export function Matches({ label, value, step, table, onChange }: MatchesProps): 
       </li>
     );
   };
-  if (!doubts?.total) return <p class="muted">{isPending ? "Comparing the names…" : "None"}</p>;
+  if (!doubts?.total) return <p class="muted">{isPending ? "Comparing the names…" : (error ?? "None")}</p>;
   return (
     <>
       <p class="muted">{counted(doubts.total, "name")}, the commonest first. Your choices are kept in the recipe.</p>

@@ -11,7 +11,7 @@ import type { Learned, TableInfo, Tried } from "../types";
 
 function verdict({ lacking, disputed }: Learned, rows: number): string {
   const doubts = [
-    ...(lacking > 0 ? [`It gives nothing, or only a part, in ${counted(lacking, "row")}.`] : []),
+    ...(lacking > 0 ? [`It gives nothing, only a part or a mere guess in ${counted(lacking, "row")}.`] : []),
     ...(disputed > 0 ? [`Another reading of your examples gives something else in ${counted(disputed, "row")}.`] : []),
   ];
   return [`Checked all ${counted(rows, "row")}.`, ...(doubts.length > 0 ? doubts : ["None is in doubt."])].join(" ");
@@ -41,7 +41,7 @@ export function ExamplesDialog({ table, columns }: { table: TableInfo; columns: 
             onInput={(event) => setTyped(new Map(typed).set(row, event.currentTarget.value))}
             onKeyDown={(event) => event.key === "Enter" && event.preventDefault()}
           />
-          {isDoubtful && <small>{rival === null ? "Something is missing" : `Or: ${rival}`}</small>}
+          {isDoubtful && <small>{rival === null ? "Is this right?" : `Or: ${rival}`}</small>}
         </td>
         <th scope="row">{count(row + 1)}</th>
         {cells.map((cell, place) => (

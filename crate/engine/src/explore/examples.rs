@@ -32,6 +32,9 @@ pub struct Lesson {
 pub struct Learned {
     /// None if nothing gives all the examples.
     pub expression: Option<String>,
+    /// Whether it reads timestamps that had a zone, whose day and hour may differ from those in the file.
+    #[serde(skip)]
+    pub reads_utc: bool,
     /// Those that the shown rows have cells of.
     pub columns: Vec<String>,
     /// The first rows, and those with examples.
@@ -40,7 +43,7 @@ pub struct Learned {
     pub doubts: Vec<Tried>,
     /// In how many rows an expression that is nearly as likely gives something else.
     pub disputed: usize,
-    /// In how many it gives nothing, or one of its parts does.
+    /// In how many it or one of its parts gives nothing, or it gives a constant that rests on one example.
     pub lacking: usize,
 }
 
@@ -197,7 +200,9 @@ pub async fn learn(context: &Context, table: &Table, lesson: &Lesson) -> Result<
     columns.truncate(MOST_COLUMNS);
     let inputs = Inputs { table, columns };
     let programs = inputs.programs(context, &lesson.examples).await?;
+    let is_zoned = |place: usize| matches!(inputs.columns[place].data_type(), DataType::Timestamp(_, Some(_)));
     let mut learned = Learned {
+        reads_utc: programs.first().is_some_and(|best| best.columns().into_iter().any(is_zoned)),
         expression: programs.first().map(|best| best.sql(&inputs.described())),
         columns: inputs.columns.iter().map(|column| column.name.clone()).collect(),
         ..Learned::default()

@@ -17,7 +17,7 @@ use crate::wording::form::{Control, Form, NEW_TABLE, Offered, Setting};
 use crate::wording::phrases::{grouped, listed, rows};
 
 /// A name whose best candidate scores within this is worth a look.
-const DOUBTFUL: std::ops::Range<f32> = 0.1..0.9;
+const DOUBTFUL: std::ops::Range<f32> = 0.02..0.95;
 const MOST_DOUBTS: usize = 1000;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -75,6 +75,10 @@ impl Verb for Match {
 
     async fn apply(&self, table: Table, run: &mut Run<'_>) -> Result<Table> {
         let other = run.workspace.table(&self.other)?.clone();
+        let mut chosen = foldhash::HashSet::default();
+        if let Some((name, _)) = self.choices.iter().find(|(name, _)| !chosen.insert(name)) {
+            return Err(Error::setting("Choices", format!("there are two for {name}")));
+        }
         let ranking = self.ranking(run.context, &table, &other).await?;
         let taken = self.taken(&ranking, &mut run.notes);
         run.notes.splice(0..0, self.remarks(&ranking, &taken));
@@ -143,11 +147,15 @@ impl Match {
         };
         let inexact = count_where(&|name, own| ranking.ours.texts[name] != ranking.theirs.texts[own.known as usize]);
         let (matched, all) = (grouped(count_where(&|_, _| true)), rows(ranking.ours.rows.ids.len()));
+        let doubtful = count_where(&|_, own| DOUBTFUL.contains(&own.score));
+        let doubt =
+            format!("The match is doubtful in {}, where match_score is under {}.", rows(doubtful), DOUBTFUL.end);
         let repeated = count_where(&|_, own| their_counts[own.known as usize] > 1);
         let first =
             format!("For {}, {} has the name more than once, and its first row was taken.", rows(repeated), self.other);
         [format!("Matched: {matched} of {all}, {} of them to another spelling.", grouped(inexact))]
             .into_iter()
+            .chain((doubtful > 0).then_some(doubt))
             .chain((repeated > 0).then_some(first))
             .collect()
     }

@@ -138,7 +138,7 @@ pub fn program(task: &Task) -> Option<Program> {
     let is_lookup = groups.iter().all(Group::is_constant);
     let patterns = PATTERNS.iter().flat_map(|own| Regex::new(own)).collect();
     let mut sorting = Sorting { task, patterns, groups, others: task.others.clone() };
-    let mut program = Program { branches: Vec::new(), cost: -NEW_BRANCH };
+    let mut program = Program { branches: Vec::new(), guessed: Vec::new(), cost: -NEW_BRANCH };
     while !sorting.groups.is_empty() {
         let is_rest = sorting.groups.len() == 1 && (!is_lookup || sorting.groups[0].examples.len() > 1);
         let (cost, place, test) = if is_rest {
@@ -148,7 +148,12 @@ pub fn program(task: &Task) -> Option<Program> {
         };
         let is_taken = |row: &mut &Row| test.as_ref().is_none_or(|test| test.passes(row[test.column].as_deref()));
         let taken = sorting.others.extract_if(.., is_taken).collect();
-        let way = cheapest(task, &sorting.groups.remove(place).examples, taken)?;
+        let group = sorting.groups.remove(place);
+        let way = cheapest(task, &group.examples, taken)?;
+        let is_exact = matches!(test, Some(Test { check: Check::Is(_) | Check::Null, .. }));
+        if group.examples.len() == 1 && !is_exact && way.parts.iter().all(|part| part.column().is_none()) {
+            program.guessed.push(program.branches.len());
+        }
         program.cost += NEW_BRANCH + cost + way.cost;
         program.branches.push((test, way.parts));
     }

@@ -181,6 +181,7 @@ fn roles(fields: &[&str], order: Order, is_all: bool) -> Option<Vec<&'static str
         ([6], DayFirst) => vec!["%d%m%y"],
         ([6], _) => vec!["%y%m%d"],
         ([0], _) => vec![name],
+        ([2], MonthFirst) => vec!["%m"],
         _ => return None,
     })
 }

@@ -15,12 +15,16 @@ const DAY: i64 = 86_400;
 /// The Monday from which `time_bucket` counts, in seconds.
 const BUCKETS_START: i64 = 946_857_600;
 
+const SERIAL_OF_1970: i64 = 25_569;
+
 #[derive(Debug, PartialEq)]
 enum Reading {
     /// The column is of dates or timestamps.
     Typed,
     /// It counts so many microseconds at a time, from 1970.
     Epoch(i64),
+    /// It counts days as a spreadsheet does.
+    Serial,
     Layouts(Vec<Layout>),
 }
 
@@ -83,6 +87,7 @@ impl Source {
         match &self.reading {
             Reading::Typed => cell.parse().ok(),
             Reading::Epoch(unit) => cell.parse::<i64>().ok()?.checked_mul(*unit),
+            Reading::Serial => cell.parse::<i64>().ok()?.checked_sub(SERIAL_OF_1970)?.checked_mul(DAY * SECOND),
             Reading::Layouts(layouts) => layouts.iter().find_map(|layout| layout.read(cell)),
         }
     }
@@ -91,6 +96,9 @@ impl Source {
         let column = &columns[self.column];
         match &self.reading {
             Reading::Typed => column.sql(),
+            Reading::Serial => {
+                format!("timestamp_seconds((TRY_CAST({} AS BIGINT) - {SERIAL_OF_1970}) * {DAY})", column.sql())
+            }
             Reading::Epoch(unit) => {
                 let count = if column.kind == Kind::Integer {
                     column.sql()
@@ -114,6 +122,7 @@ impl Source {
             Reading::Layouts(all) => {
                 (all.iter().any(Layout::has_time), all.iter().any(|own| own.has(&["%m", "%b", "%B"])))
             }
+            Reading::Serial => (false, true),
             _ => (kind != Kind::Date, true),
         }
     }
@@ -128,6 +137,9 @@ impl Source {
         let readings = match task.columns[column].kind {
             Kind::Date | Kind::Timestamp => vec![(Reading::Typed, 0.6)],
             Kind::Number => Vec::new(),
+            _ if (20_000..60_000).contains(&first) && cells().all(|cell| cell.len() == 5) => {
+                vec![(Reading::Serial, 2.5)]
+            }
             _ if (100_000_000..4_102_444_800).contains(&first) => vec![(Reading::Epoch(SECOND), 2.0)],
             _ if (300_000_000_000..4_102_444_800_000).contains(&first) => vec![(Reading::Epoch(1000), 2.0)],
             _ => {
@@ -260,6 +272,7 @@ impl Field {
 struct Habits {
     pads: bool,
     has_halves: bool,
+    has_weeks: bool,
 }
 
 impl Habits {
@@ -270,6 +283,9 @@ impl Habits {
         let has_names = results().all(|own| own.matches(char::is_alphabetic).count() >= 3);
         Self {
             pads: is_iso || !(has_names || task.cells(column).flatten().any(is_lone)),
+            has_weeks: results().all(|own| {
+                ["-w", " w", "wk"].iter().any(|mark| own.contains(mark)) && !own.contains("wed") || own.contains("week")
+            }),
             has_halves: results().any(|own| own.contains("am") || own.contains("pm")),
         }
     }
@@ -290,6 +306,9 @@ impl Habits {
             ("%-d", bare, "bare"),
             ("%j", 0.9, ""),
             ("%-j", 0.8, ""),
+            ("%V", 0.75, ""),
+            // The last days of December may be in the first week of the next year.
+            ("%G", if self.has_weeks { -0.05 } else { 2.0 }, ""),
         ];
         let times = [
             ("%H", of_24, "24"),

@@ -14,6 +14,7 @@ pub struct Source {
     pub column: usize,
     /// What takes the number out of the cell's text.
     chain: Chain,
+    drops_sign: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -84,14 +85,18 @@ fn spelled(units: i128) -> String {
 
 impl Source {
     pub fn whole(column: usize) -> Self {
-        Self { column, chain: Chain::default() }
+        Self { column, chain: Chain::default(), drops_sign: false }
     }
 
     pub fn of(&self, cell: &str) -> Option<i128> {
-        parsed(&self.chain.of(cell)?)
+        parsed(&self.chain.of(cell)?).map(|own| if self.drops_sign { own.abs() } else { own })
     }
 
     pub fn sql(&self, columns: &[Column]) -> String {
+        if self.drops_sign { format!("abs({})", self.signed_sql(columns)) } else { self.signed_sql(columns) }
+    }
+
+    fn signed_sql(&self, columns: &[Column]) -> String {
         let column = &columns[self.column];
         match column.kind {
             Kind::Integer if self.chain.0.is_empty() => column.sql(),
@@ -119,8 +124,12 @@ impl Source {
             chains.extend(has_commas.then(|| Chain(vec![replace(".", ""), replace(",", ".")])));
         }
         let mut sources: Vec<(Self, f32, Vec<Option<i128>>)> = Vec::new();
-        for (place, chain) in chains.into_iter().enumerate() {
-            let source = Self { column, chain };
+        let has_sign =
+            task.examples.iter().any(|own| own.row[column].as_ref().is_some_and(|cell| cell.starts_with('-')));
+        let size = has_sign.then(|| Self { drops_sign: true, ..Self::whole(column) });
+        let mut all: Vec<Self> = chains.into_iter().map(|chain| Self { column, chain, drops_sign: false }).collect();
+        all.splice(1..1, size);
+        for (place, source) in all.into_iter().enumerate() {
             let values: Vec<Option<i128>> = task.cells(column).flatten().map(|cell| source.of(cell)).collect();
             let has_examples =
                 task.examples.iter().all(|own| own.row[column].as_ref().is_some_and(|cell| source.of(cell).is_some()));

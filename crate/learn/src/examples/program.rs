@@ -67,18 +67,20 @@ impl Test {
 pub struct Program {
     /// The first whose test passes, or that has none, gives the result.
     pub(super) branches: Vec<(Option<Test>, Vec<Part>)>,
+    /// The places of the branches that give a constant to more rows than the one example that has it.
+    pub(super) guessed: Vec<usize>,
     pub(super) cost: f32,
 }
 
 pub struct Filled {
     pub text: String,
-    /// Whether every part found something.
+    /// Whether every part found something, in a branch that is no mere guess.
     pub is_whole: bool,
 }
 
 impl Program {
     pub(super) fn of(way: Way) -> Self {
-        Self { branches: vec![(None, way.parts)], cost: way.cost }
+        Self { branches: vec![(None, way.parts)], guessed: Vec::new(), cost: way.cost }
     }
 
     /// The places of those that it reads.
@@ -93,9 +95,10 @@ impl Program {
 
     /// `None` is null.
     pub fn run(&self, row: &[Option<&str>]) -> Option<Filled> {
-        let (_, parts) =
-            self.branches.iter().find(|(test, _)| test.as_ref().is_none_or(|test| test.passes(row[test.column])))?;
-        let (mut filled, mut latest) = (Filled { text: String::new(), is_whole: true }, None);
+        let takes = |test: &Option<Test>| test.as_ref().is_none_or(|test| test.passes(row[test.column]));
+        let place = self.branches.iter().position(|(test, _)| takes(test))?;
+        let (parts, is_whole) = (&self.branches[place].1, !self.guessed.contains(&place));
+        let (mut filled, mut latest) = (Filled { text: String::new(), is_whole }, None);
         for part in parts {
             let text = part.of(row, &mut latest)?;
             filled.text += &text;

@@ -71,7 +71,7 @@ impl Name {
 fn likeness(a: &Word, b: &Word) -> f32 {
     if a.number.is_some() || b.number.is_some() {
         // A season is written both 2004-05 and 2004-2005.
-        let is_short_year = |short: u64, long: u64| short < 100 && (1900..2100).contains(&long) && long % 100 == short;
+        let is_short_year = |short: f64, long: f64| (1900.0..2100.0).contains(&long) && long % 100.0 == short;
         let is_same = a.number.zip(b.number).is_some_and(|(x, y)| {
             x == y || (a.letters.len() + b.letters.len() == 6 && (is_short_year(x, y) || is_short_year(y, x)))
         });
@@ -93,7 +93,7 @@ fn likeness(a: &Word, b: &Word) -> f32 {
         return abbreviation;
     }
     let spelling = 1.0 - slips(short, long) as f32 / long.len() as f32;
-    abbreviation.max(if spelling >= 0.6 { spelling } else { 0.0 })
+    abbreviation.max(if spelling > 0.6 { spelling } else { 0.0 })
 }
 
 /// How many letters have to be added, dropped, changed or swapped with their neighbours.
@@ -130,7 +130,9 @@ impl<'a> Side<'a> {
 
     /// Lets each word that is left stand for several of the other's in a row: written as one, or by their initials.
     fn span(&mut self, other: &mut Self) {
-        for (place, (word, _)) in self.words.iter().enumerate().filter(|(_, (word, _))| word.letters.len() > 1) {
+        for (place, (word, _)) in
+            self.words.iter().enumerate().filter(|(_, (word, _))| word.letters.len() > 1 && word.number.is_none())
+        {
             for start in (0..other.words.len()).filter(|&start| other.words[start].0.letters[0] == word.letters[0]) {
                 if self.met[place] > 0.0 {
                     break;
@@ -214,6 +216,15 @@ fn shared_triples(a: &[u32], b: &[u32]) -> f32 {
     2.0 * shared as f32 / (a.len() + b.len()).max(1) as f32
 }
 
+/// As in `M6x20` and `M20x6`. A year may stand anywhere.
+fn have_numbers_swapped(a: &Side, b: &Side) -> bool {
+    let numbers = |side: &Side| -> Vec<f64> {
+        side.words.iter().filter_map(|(word, _)| word.number).filter(|own| !(1000.0..2100.0).contains(own)).collect()
+    };
+    let (ours, theirs) = (numbers(a), numbers(b));
+    ours.len() == theirs.len() && ours != theirs && ours.iter().all(|own| theirs.contains(own))
+}
+
 /// The logarithm of the odds that `known` is meant, against no name being. `None` if their numbers tell them apart.
 pub fn points(ours: &Name, known: &Name, vocabulary: &Vocabulary) -> Option<f32> {
     let [a, b] = aligned(ours, known, vocabulary);
@@ -222,7 +233,7 @@ pub fn points(ours: &Name, known: &Name, vocabulary: &Vocabulary) -> Option<f32>
     let is_same = ours.letters == known.letters;
     let differ_in_number = (has_number(&a) && has_number(&b))
         || ((has_number(&a) || has_number(&b)) && only_numbers(&a) && only_numbers(&b));
-    if ours.letters.is_empty() || (differ_in_number && !is_same) {
+    if ours.letters.is_empty() || differ_in_number || have_numbers_swapped(&a, &b) {
         return None;
     }
     let in_head = |side: &Side| side.rarest_left(|_, is_aside| !is_aside);
@@ -271,6 +282,10 @@ pub fn points(ours: &Name, known: &Name, vocabulary: &Vocabulary) -> Option<f32>
     ];
     // Those lists were long and full. In a short one, any word looks rare, and a name is more often missing.
     let (conflict, shortness) = (in_head(&a).min(in_head(&b)), vocabulary.shortness);
-    let caution = conflict + shortness * (2.0 * conflict + in_head(&a));
+    // One letter tells Mark from Mary, though in a long word it is a slip.
+    let is_near =
+        |((word, _), met): &(&(&Word, bool), &f32)| (4..=7).contains(&word.letters.len()) && 0.0 < **met && **met < 1.0;
+    let near = met().filter(is_near).map(|((word, _), _)| word.weight).fold(0.0, f32::max);
+    let caution = conflict + 0.5 * near + shortness * (2.0 * conflict + in_head(&a) + 1.5 * near);
     Some(evidence.iter().map(|(value, weight)| value * weight).sum::<f32>() - caution)
 }

@@ -21,7 +21,7 @@ const KEPT: usize = 3;
 pub struct Candidate {
     /// Its place among the known names.
     pub known: u32,
-    /// From 0 to 1.
+    /// From 0 to 1, which only the very same text has.
     pub score: f32,
 }
 
@@ -60,7 +60,7 @@ impl<'a> Matcher<'a> {
         let odds: Vec<(u32, f32)> = found.into_iter().filter_map(odds).collect();
         let all = 1.0 + odds.iter().map(|(_, own)| own).sum::<f32>();
         let mut candidates: Vec<Candidate> =
-            odds.into_iter().map(|(known, own)| Candidate { known, score: own / all }).collect();
+            odds.into_iter().map(|(known, own)| Candidate { known, score: (own / all).min(0.99) }).collect();
         candidates.sort_by(|a, b| b.score.total_cmp(&a.score));
         candidates.truncate(KEPT);
         candidates

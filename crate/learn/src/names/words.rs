@@ -14,13 +14,30 @@ pub fn words(text: &str) -> Vec<(String, bool)> {
     let (mut words, mut word, mut depth) = (Vec::new(), String::new(), 0u32);
     let letters = text.nfkd().filter(|&letter| !is_combining_mark(letter)).flat_map(char::to_lowercase);
     let mut letters = letters.chain([' ']).peekable();
-    let mut is_lone = true;
+    let (mut is_lone, mut previous) = (true, ' ');
     while let Some(letter) = letters.next() {
         // `B.C.` and `O'Neil` are one word each.
         let goes_on = letters.peek().is_some_and(|next| next.is_alphabetic());
-        if goes_on && (matches!(letter, '\'' | '’') || (letter == '.' && is_lone && !word.is_empty())) {
+        if goes_on
+            && (matches!(letter, '\'' | '’') || (letter == '.' && is_lone && word.starts_with(char::is_alphabetic)))
+        {
             is_lone = letter == '.';
             word.extend(letters.next());
+            continue;
+        }
+        // Signs, points and marks make other numbers and names: `-18`, `2.5`, `C++`, `A-`.
+        let (next, ends_in_digit) = (letters.peek().copied().unwrap_or(' '), word.ends_with(char::is_numeric));
+        let is_sign = letter == '-' && previous == ' ' && next.is_numeric();
+        let is_point = letter == '.' && ends_in_digit && next.is_numeric();
+        let is_mark = matches!(letter, '+' | '#' | '-')
+            && word.len() < 3
+            && word.starts_with(char::is_alphabetic)
+            && matches!(next, ' ' | '+');
+        let is_grouping =
+            letter == ',' && ends_in_digit && letters.clone().take_while(|own| own.is_numeric()).count() == 3;
+        previous = letter;
+        if is_sign || is_point || is_mark || is_grouping || (letter.is_numeric() && word.ends_with(['.', '-'])) {
+            word.extend((!is_grouping).then_some(letter));
             continue;
         }
         let is_other_kind = word.chars().next_back().is_some_and(|last| last.is_numeric() != letter.is_numeric());
@@ -51,7 +68,7 @@ pub struct Word {
     pub weight: f32,
     /// Whether some known name has it. One that none has is more likely a slip than the mark of another thing.
     pub is_known: bool,
-    pub number: Option<u64>,
+    pub number: Option<f64>,
 }
 
 pub struct Vocabulary {
@@ -61,9 +78,12 @@ pub struct Vocabulary {
     pub shortness: f32,
 }
 
-fn number_of(word: &str) -> Option<u64> {
-    let roman = || ROMAN.iter().position(|own| *own == word && word.len() > 1).map(|place| place as u64 + 2);
-    word.parse().ok().or_else(roman)
+/// One that has no value, such as `1.2.3`, is NaN, and so equals no other.
+fn number_of(word: &str) -> Option<f64> {
+    if word.ends_with(char::is_numeric) {
+        return Some(word.parse().ok().filter(|_| word.len() <= 15).unwrap_or(f64::NAN));
+    }
+    ROMAN.iter().position(|own| *own == word && word.len() > 1).map(|place| place as f64 + 2.0)
 }
 
 impl Vocabulary {

@@ -85,6 +85,8 @@ pub fn formatted(moment: &Value, pattern: &Value) -> Result<Value> {
                 (directive.len(), format!("ltrim('+', date_format($1, '{field}'))"))
             }
             Some((directive, field)) => (directive.len(), format!("date_format($1, '{field}')")),
+            None if rest.starts_with("%V") => (2, "lpad(weekofyear($1), 2, '0')".into()),
+            None if rest.starts_with("%G") => (2, "lpad(extract(YEAROFWEEK FROM $1), 4, '0')".into()),
             None if rest.starts_with("%%") => (2, "'%'".into()),
             None if rest.starts_with('%') => return unmatched(format!("the date pattern {}", pattern.sql)),
             None => {
