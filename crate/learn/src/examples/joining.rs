@@ -15,6 +15,8 @@ const PATHS_OF_A_KIND: usize = 5;
 const MOST_PATHS: usize = 250;
 /// How much more than the cheapest path to a place another may cost, and still catch up.
 const SLACK: f32 = 6.0;
+/// A way that costs more than this above one that is known already is of no interest.
+const NEAR_THE_BEST: f32 = 1.5;
 /// Of the candidates that spell the same and share the same costs.
 const MOST_ALIKE: usize = 5;
 const LONGEST_RESULT: usize = 400;
@@ -57,16 +59,26 @@ pub fn ways(task: &Task) -> Vec<Way> {
     let mut search = Search { examples: &task.examples, candidates: thinned(candidates(task)), kept: Vec::new() };
     let ends: Vec<usize> = task.examples.iter().map(|example| example.result.len()).collect();
     let mut waiting = BTreeMap::from([(vec![0; ends.len()], vec![Path { before: None, cost: 0.0, paid: 0 }])]);
+    let mut least: HashMap<Vec<usize>, f32> = HashMap::default();
     while let Some((place, mut paths)) = waiting.pop_first() {
         prune(&mut paths);
         if place == ends {
             return paths.iter().map(|path| Way { parts: search.parts(path), cost: path.cost }).collect();
         }
+        if paths.is_empty() {
+            continue;
+        }
         let first = search.kept.len();
         search.kept.extend(paths);
         for (step, next, cost) in search.moves(&place) {
+            let bound = least.get(&next).map_or(f32::INFINITY, |own| own + SLACK);
+            let bound = bound.min(least.get(&ends).map_or(f32::INFINITY, |own| own + NEAR_THE_BEST));
+            let hopeful = (first..search.kept.len()).take_while(|&from| search.kept[from].cost + cost <= bound);
+            let paths: Vec<Path> = hopeful.map(|from| search.extended(from, step, cost)).collect();
+            let known = least.entry(next.clone()).or_insert(f32::INFINITY);
+            *known = paths.iter().map(|path| path.cost).fold(*known, f32::min);
             let arrived = waiting.entry(next).or_default();
-            arrived.extend((first..search.kept.len()).map(|from| search.extended(from, step, cost)));
+            arrived.extend(paths);
             if arrived.len() > 16 * MOST_PATHS {
                 prune(arrived);
             }
