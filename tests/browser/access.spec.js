@@ -67,7 +67,7 @@ test("a step and an export need only the keyboard", async ({ app, page }) => {
   await page.keyboard.press("ArrowRight");
   await page.keyboard.press("Control+k");
   await page.keyboard.type("replace text name\n");
-  await expect(page.getByRole("textbox", { name: "Find" })).toBeFocused();
+  await expect(page.getByRole("textbox", { name: "Find", exact: true })).toBeFocused();
   await page.keyboard.type("nn\n");
   await expect(app.steps).toHaveCount(1);
   await page.keyboard.press("Control+e");

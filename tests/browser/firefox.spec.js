@@ -29,7 +29,7 @@ test("the main job in Firefox, with the tables spilled", async ({ site }, info) 
     await click(".tree button", "tags");
     await click("[role=tab]", "Summarise");
     await click(".empty button", "value");
-    await expect.poll(() => texts("[role=gridcell]")).toEqual(["all", "30000", "even", "15000", "odd", "15000"]);
+    await expect.poll(() => texts("[role=gridcell]")).toEqual(["all", "30,000", "even", "15,000", "odd", "15,000"]);
     await page.waitForSelector(".plot svg");
     await click(".top button", "Export");
     await click("dialog label", "All tables");

@@ -59,9 +59,9 @@ test("sort, search, resize, copy and the whole of a cell", async ({ app, page, c
 
 test("a row leads to its children, and a child to its parent", async ({ app, page }) => {
   await app.open(file("t.csv", "name,tags\nAnn,['a']\nBo,\"['b', 'c']\"\n"));
-  await app.cell(1, 1).click();
-  await app.button("tags").click();
-  await app.expectRows(["2|0|b", "2|1|c"]);
+  await app.cell(1, 2).click();
+  await app.button("Open in its table").click();
+  await app.expectRows(["2|0|Bo|b", "2|1|Bo|c"]);
   await app.button("Parent row").click();
   await expect(page.locator(".grid-row.current")).toContainText("Bo");
 });

@@ -13,7 +13,7 @@ test("a hard file becomes linked tables, a summary and exact Parquet", async ({ 
   await app.tab("Summarise");
   await app.button("value").click();
   await app.fill({ Measure: "average", Of: "views (talks)" });
-  await app.expectRows(["odd|15000.0", "all|14999.5", "even|14999.0"]);
+  await app.expectRows(["odd|15,000", "all|14,999.5", "even|14,999"]);
   await expect(page.getByRole("img", { name: "Chart of average_views by value" })).toContainText("even");
   await app.fill({ Top: "1" });
   await app.expectRows(["odd|15000.0"]);

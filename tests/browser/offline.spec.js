@@ -127,6 +127,7 @@ test.describe("installed", () => {
       "read",
       "engine",
       "sql",
+      "sqlite",
       "formats",
     ]);
     for (const [path, text] of Object.entries({ "blog/post.html": "A post", "blog/?page=2": "A index" })) {

@@ -110,7 +110,7 @@ test("a workbook opens on its data, and JSON on its records", async ({ app }) =>
   await app.open(book);
   await app.expectRows(["1|2", "3|4"]);
   await app.open(file("answer.json", JSON.stringify({ ok: true, tags: ["x"], page: { items: [{ n: 5 }, { n: 6 }] } })));
-  await app.expectRows(["1|0|5", "1|1|6"]);
+  await app.expectRows(["1|0|true|5", "1|1|true|6"]);
 });
 
 test("the rare formats are fetched only when one is opened", async ({ app, page }) => {

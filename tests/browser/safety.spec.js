@@ -6,7 +6,11 @@ const JOURNALS = "publisher,title\nMDPI,ON BEES\nIUCr,on ice\nMDPI,ON DNA\nHinda
 
 async function filterTo(app, column, value) {
   await app.button(new RegExp(`^Profile of ${column}`)).click();
-  await app.page.locator(".values").first().getByRole("button", { name: value }).click();
+  await app.page
+    .locator(".values")
+    .first()
+    .getByRole("button", { name: new RegExp(`^${value} `) })
+    .click();
   await app.button("Back to steps").click();
 }
 

@@ -34,7 +34,7 @@ test("a query that would never end is cancelled, and one that cannot fit says so
   await app.query("SELECT sum(a.n % b.n % c.n) FROM t a, t b, t c");
   await app.button("Cancel").click();
   await expect(page.getByRole("alert")).toContainText("Cancelled");
-  await app.query("SELECT repeat('x', 300) || a.n AS s FROM t a, t b ORDER BY a.n + b.n");
+  await app.query("SELECT DISTINCT repeat('x', 300) || a.n || '-' || b.n AS s FROM t a, t b");
   await expect(page.getByRole("main").getByRole("alert")).toContainText("memory", { timeout: 120_000 });
   await app.query("SELECT count(*) FROM t");
   await app.expectRows(["100000"]);

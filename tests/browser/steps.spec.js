@@ -78,7 +78,7 @@ test("films by clicks: keep nested, pluck, compute and join", async ({ app }) =>
   });
   await app.table("films");
   await app.step(null, "New column", { Name: "year", Expression: "year(released)" });
-  await app.step(null, "Join", { "With table": "credits", "Add key": true });
+  await app.step(null, "Join", { "With table": "credits" });
   await app.expectRows(["1|1995-10-30|1995|Ann", "2|null|null|null"]);
 });
 

@@ -100,7 +100,10 @@ def test_names_that_one_letter_tells_apart_are_never_sure(ours, theirs):
 
 
 def test_a_number_may_be_written_another_way():
-    assert matched(["Route 1,000", "dose 2.50 MG"], [*KNOWN, "Route 1000", "Dose 2.5 mg"]) == ["Route 1000", "Dose 2.5 mg"]
+    assert matched(["Route 1,000", "dose 2.50 MG"], [*KNOWN, "Route 1000", "Dose 2.5 mg"]) == [
+        "Route 1000",
+        "Dose 2.5 mg",
+    ]
 
 
 def test_choices_overrule_and_a_stale_one_is_told():

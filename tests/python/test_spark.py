@@ -18,7 +18,6 @@ from spark_job import FAILURES, assert_same_tables, columns, export, job, reject
 from step_cases import CASES
 from test_checks import RULE_SOURCE, RULES
 
-
 REFUSED = (
     "format_date round calculate conditional bins turn_round transpose header_row sample match extract_table".split()
 )

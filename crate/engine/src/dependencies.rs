@@ -11,8 +11,8 @@ const MOST_COLUMNS: usize = 60;
 const SAMPLE: (usize, usize) = (8, 2500);
 /// All rows of a larger table are not worth going through unasked.
 const MOST_ROWS: usize = 5_000_000;
-/// Chance gives this much agreement about once in 16 million pairs of columns.
-const LEAST_BITS: f64 = 24.0;
+/// Chance gives this much agreement about once in 16 million pairs of columns. Further columns of a group need less.
+const LEAST_BITS: (f64, f64) = (24.0, 12.0);
 /// The share of the repeats that may disagree.
 const MOST_EXCEPTIONS: f64 = 0.03;
 /// A column with a smaller share of repeats is nearly unique, and moving it would save little.
@@ -100,7 +100,7 @@ impl Agreement {
     /// `slack` allows for the noise of a sample.
     fn holds(&self, slack: f64) -> bool {
         let allowed = (MOST_EXCEPTIONS * self.repeats).max(1.0).min(0.1 * self.by_chance);
-        self.exceptions <= slack * allowed && self.bits >= LEAST_BITS
+        self.exceptions <= slack * allowed && self.bits >= LEAST_BITS.1
     }
 }
 
@@ -120,10 +120,37 @@ async fn candidates(context: &Context, table: &Table, columns: &[&Column]) -> Re
     let mut all = Vec::new();
     for (place, by) in numbered.iter().enumerate() {
         unsnarl_table::pace::tick(place, numbered.len()).await;
-        let may_hold = |other: &usize| *other != place && Agreement::of(by, &numbered[*other].groups).holds(2.0);
+        let may_be_key = !columns[place].data_type().is_floating();
+        let may_hold =
+            |other: &usize| may_be_key && *other != place && Agreement::of(by, &numbered[*other].groups).holds(2.0);
         all.push((0..numbered.len()).filter(may_hold).collect());
     }
     Ok(all)
+}
+
+/// The column at `place`, then those of `others` that it determines over all rows, if they are worth a table.
+async fn group_of(
+    context: &Context,
+    table: &Table,
+    columns: &[&Column],
+    place: usize,
+    others: Vec<usize>,
+) -> Result<Option<Vec<usize>>> {
+    let (by, mut group) = (Numbered::of(context, table, columns[place]).await?, vec![place]);
+    let (mut bits, mut repeats) = (0.0, 0.0);
+    for other in others {
+        let agreement = Agreement::of(&by, &groups::distinct(context, table, columns[other]).await?.groups);
+        if agreement.holds(1.0) {
+            group.push(other);
+            (bits, repeats) = (agreement.bits.max(bits), agreement.repeats);
+        }
+    }
+    // An id that seldom repeats is still that of a thing, if some columns go with it and others do not.
+    let is_thing =
+        id_stem(&columns[place].name).is_some() && repeats >= 20.0 && (3..columns.len() - 1).contains(&group.len());
+    let repeats_enough = is_thing || repeats >= LEAST_REPEATS * table.rows() as f64;
+    // A column that determines all the others shows only that whole rows repeat.
+    Ok((bits >= LEAST_BITS.0 && repeats_enough && group.len() < table.columns.len()).then_some(group))
 }
 
 /// Groups of columns that share none. The first of each determines the others over all rows, or nearly.
@@ -137,16 +164,7 @@ pub async fn find(context: &Context, table: &Table) -> Result<Vec<Vec<String>>> 
     for (place, others) in
         candidates(context, table, &columns).await?.into_iter().enumerate().filter(|(_, own)| !own.is_empty())
     {
-        let (by, mut group) = (Numbered::of(context, table, columns[place]).await?, vec![place]);
-        for other in others {
-            let agreement = Agreement::of(&by, &groups::distinct(context, table, columns[other]).await?.groups);
-            if agreement.repeats < LEAST_REPEATS * table.rows() as f64 {
-                break;
-            }
-            group.extend(agreement.holds(1.0).then_some(other));
-        }
-        // A column that determines all the others shows only that whole rows repeat.
-        found.extend((1 < group.len() && group.len() < table.columns.len()).then_some(group));
+        found.extend(group_of(context, table, &columns, place, others).await?);
     }
     found.sort_by_key(|group| (std::cmp::Reverse(group.len()), id_stem(&columns[group[0]].name).is_none()));
     let mut apart: Vec<Vec<usize>> = Vec::new();

@@ -94,14 +94,16 @@ fn cells(text: &str, report: &FileReport, minds_quotes: bool) -> Vec<Range<usize
             continue;
         }
         if letter == '\n' && minds_quotes {
-            return [cells, vec![start..at]].concat();
+            cells.push(start..at);
+            return cells;
         }
         if !report.delimiter.is_empty() && text[at..].starts_with(&report.delimiter) {
             cells.push(start..at);
             start = at + report.delimiter.len();
         }
     }
-    [cells, vec![start..text.len()]].concat()
+    cells.push(start..text.len());
+    cells
 }
 
 /// The column's own cell if that has the value, or else the first place that does.

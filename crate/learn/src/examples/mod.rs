@@ -63,9 +63,12 @@ fn programs(task: &Task) -> Vec<Program> {
 /// Of those near the best, each that differs on some row from the ones before it.
 fn contenders(programs: Vec<Program>, rows: &[&Row]) -> Vec<Program> {
     let limit = programs.first().map_or(0.0, |best| best.cost + RIVAL);
+    // One that only has a constant in place of a part, such as the example's own initial, is no rival.
+    let most_letters = programs.first().map_or(0, Program::constant_letters);
     let mut seen = foldhash::HashSet::default();
     let results =
         |program: &Program| rows.iter().map(|row| program.run_on(row).map(|own| own.text)).collect::<Vec<_>>();
-    let near = programs.into_iter().take_while(|program| program.cost <= limit).take(40);
+    let near = programs.into_iter().take_while(|program| program.cost <= limit);
+    let near = near.filter(|program| program.constant_letters() <= most_letters).take(40);
     near.filter(|program| seen.insert(results(program))).take(MOST_PROGRAMS).collect()
 }

@@ -93,6 +93,13 @@ impl Program {
         all
     }
 
+    /// How many letters and digits its constants have.
+    pub(super) fn constant_letters(&self) -> usize {
+        let letters =
+            |part: &Part| if let Part::Constant(text) = part { text.matches(char::is_alphanumeric).count() } else { 0 };
+        self.branches.iter().flat_map(|(_, parts)| parts).map(letters).sum()
+    }
+
     /// `None` is null.
     pub fn run(&self, row: &[Option<&str>]) -> Option<Filled> {
         let takes = |test: &Option<Test>| test.as_ref().is_none_or(|test| test.passes(row[test.column]));

@@ -45,7 +45,8 @@ fn candidates(table: &Table) -> Result<Vec<Candidate<'_>>> {
 fn judged(ours: &Candidate, theirs: &Candidate) -> (f64, bool) {
     let is_foreign = ours.names[0] == theirs.names[1] || ours.names[1] == theirs.names[0];
     let is_named = is_foreign || ours.names[0] == theirs.names[0];
-    if !is_named && !(ours.column.is_text() && theirs.column.is_text()) {
+    let are_texts = ours.column.is_text() && theirs.column.is_text();
+    if !is_named && !are_texts {
         return (0.0, false);
     }
     let shared = ours.values.intersection(&theirs.values).count() as f64;
