@@ -99,7 +99,7 @@ test("dogs by clicks: split items, explode, roll up, then reshape", async ({ app
     Column: "area",
     "New column of the parent": "total",
   });
-  await app.expectRows(["1|a|7", "2|b|1"]);
+  await app.expectRows(["1|a|2 dogs: pug, lab|7", "2|b|1: pug|1"]);
   await app.table("t_dogs");
   await app.step(null, "Pivot", {
     "Columns from": "breed",
