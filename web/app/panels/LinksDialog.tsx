@@ -75,7 +75,7 @@ export function LinksDialog({ tables }: { tables: TableInfo[] }): JSX.Element {
             style={pixels({ left, top, width: BOX.width, height: BOX.height })}
             onClick={() => [showTable(table.name), closeDialog()]}
           >
-            <b>{table.name}</b>
+            <b>{table.name.replace(table.parent ? `${table.parent.table}_` : "", "")}</b>
             <small>
               {counted(table.rows, "row")}, {counted(table.columns.length, "column")}
             </small>

@@ -16,7 +16,7 @@ const MOST_PATHS: usize = 250;
 /// How much more than the cheapest path to a place another may cost, and still catch up.
 const SLACK: f32 = 6.0;
 /// A way that costs more than this above one that is known already is of no interest.
-const NEAR_THE_BEST: f32 = 1.5;
+pub const NEAR_THE_BEST: f32 = 2.5;
 /// Of the candidates that spell the same and share the same costs.
 const MOST_ALIKE: usize = 5;
 const LONGEST_RESULT: usize = 400;

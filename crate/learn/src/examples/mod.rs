@@ -31,8 +31,9 @@ const FIRST_EXAMPLES: usize = 3;
 const MOST_EXAMPLES: usize = 14;
 /// A way that costs more than this may be a contortion, which branches would avoid.
 const CONTORTED: f32 = 7.0;
-/// A program that costs no more than this above the best could well be what is meant.
-const RIVAL: f32 = 0.9;
+/// A program that costs no more than this above the best could well be what is meant. A dearer one could only if
+/// it agrees with the best on many rows.
+const CLOSE_RIVAL: f32 = 0.9;
 const MOST_PROGRAMS: usize = 5;
 
 /// The best program that gives every example, then its close rivals. Empty if nothing fits.
@@ -62,13 +63,17 @@ fn programs(task: &Task) -> Vec<Program> {
 
 /// Of those near the best, each that differs on some row from the ones before it.
 fn contenders(programs: Vec<Program>, rows: &[&Row]) -> Vec<Program> {
-    let limit = programs.first().map_or(0.0, |best| best.cost + RIVAL);
-    // One that only has a constant in place of a part, such as the example's own initial, is no rival.
-    let most_letters = programs.first().map_or(0, Program::constant_letters);
-    let mut seen = foldhash::HashSet::default();
     let results =
         |program: &Program| rows.iter().map(|row| program.run_on(row).map(|own| own.text)).collect::<Vec<_>>();
-    let near = programs.into_iter().take_while(|program| program.cost <= limit);
-    let near = near.filter(|program| program.constant_letters() <= most_letters).take(40);
-    near.filter(|program| seen.insert(results(program))).take(MOST_PROGRAMS).collect()
+    let Some(best) = programs.first().cloned() else { return programs };
+    let (of_best, mut seen) = (results(&best), foldhash::HashSet::default());
+    let is_rival = |program: &Program| {
+        let own = results(program);
+        let differing = own.iter().zip(&of_best).filter(|(own, best)| own != best).count();
+        (program.cost <= best.cost + CLOSE_RIVAL || differing * 3 <= rows.len() * 2) && seen.insert(own)
+    };
+    // One that only has a constant in place of a part, such as the example's own initial, is no rival.
+    let near = programs.into_iter().take_while(|program| program.cost <= best.cost + joining::NEAR_THE_BEST);
+    let near = near.filter(|program| program.constant_letters() <= best.constant_letters()).take(40);
+    near.filter(is_rival).take(MOST_PROGRAMS).collect()
 }
