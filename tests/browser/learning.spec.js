@@ -3,11 +3,11 @@
 import { expect, file, lines, python, test } from "./app.js";
 
 test("a column from examples shows the row far down where the next example matters", async ({ app, page }) => {
-  const name = (row) => (row === 7123 ? "Mei Ling Chao" : ["Ada Ash", "Tomas Reyes", "Jo Okoro"][(row - 1) % 3]);
+  const name = (row) => (row === 7123 ? "Mei Ling Chao" : ["Ben Ash", "Tomas Reyes", "Jo Okoro"][(row - 1) % 3]);
   await app.open(file("people.csv", `id,name\n${lines(9000, (row) => `${row},${name(row)}`)}`));
   await app.menu("Menu of name", "Column from examples");
   await app.fill({ Name: "short" });
-  await page.getByLabel("Example for row 1", { exact: true }).fill("A. Ash");
+  await page.getByLabel("Example for row 1", { exact: true }).fill("B. Ash");
   await expect(page.getByLabel("Example for row 2")).toHaveAttribute("placeholder", "T. Reyes");
   await expect(app.dialog.getByRole("status")).toContainText("gives something else in 1 row.");
   await app.fill({ "Example for row 7123": "M. Ling" });
@@ -28,8 +28,9 @@ test("examples that nothing fits cannot be added", async ({ app, page }) => {
 
 test("a choice among doubtful names is kept in the recipe", async ({ app, page }) => {
   const firms = "code,firm\nN,Northwind Traders Corporation\nC,Fernhill Consulting LLP\nT,Fernhill & Touchard LLP\n";
+  const others = lines(40, (row) => `X,Depot ${row}`);
   const orders = "id,buyer\n1,NORTHWIND TRADERS CORP\n2,Fernhill\n3,Quayside Bakery\n";
-  await app.open(file("orders.csv", orders), file("firms.csv", firms));
+  await app.open(file("orders.csv", orders), file("firms.csv", firms + others));
   await app.table("orders");
   await app.menu("Add a step", "Match similar names");
   await expect(page.locator(".outcome")).toContainText("Matched: 1 of 3 rows");

@@ -16,7 +16,7 @@ test("a hard file becomes linked tables, a summary and exact Parquet", async ({ 
   await app.expectRows(["odd|15,000", "all|14,999.5", "even|14,999"]);
   await expect(page.getByRole("img", { name: "Chart of average_views by value" })).toContainText("even");
   await app.fill({ Top: "1" });
-  await app.expectRows(["odd|15000.0"]);
+  await app.expectRows(["odd|15,000"]);
   expect((await app.export("JSON lines", { button: "Export this result" })).text).toBe(
     '{"value":"odd","average_views":15000.0}\n',
   );

@@ -101,7 +101,7 @@ test("Summarise and Roll up follow the filter", async ({ app }) => {
   await app.expectRows(["a|2"]);
   await app.tab("Data");
   await app.step(null, "Roll up into the parent", { As: "their count", "New column of the parent": "n" });
-  await app.expectRows(["1|1|2", "2|2|0"]);
+  await app.expectRows(["1|1|3 items: a, b, a|2", "2|2|1: b|0"]);
 });
 
 test("a refused edit keeps its dialog and its typing", async ({ app, page }) => {

@@ -49,7 +49,7 @@ def test_examples_count_as_they_are_written():
 
 def test_a_row_far_down_on_which_two_readings_differ_is_named():
     rows = [f"Ann{chr(97 + row % 26)} Lee," for row in range(30_000)]
-    rows[0], rows[25_123] = "Ada Ash,Ash", "Mei Ling Chao,"
+    rows[0], rows[25_123] = "Ben Ash,Ash", "Mei Ling Chao,"
     said = filled("\n".join(["name,out", *rows, ""]))[1]
     assert "gives something else for 1 row." in said
     assert "in row 25124." in said
@@ -73,6 +73,7 @@ def test_it_follows_a_recipe():
     [
         ("a,out\nx,red\nx,blue\ny,\n", "Nothing that Unsnarl can learn"),
         ("a,out\nFrance,Paris\nPeru,Lima\nChad,\n", "Nothing that Unsnarl can learn"),
+        ("a,out\nFrance,Paris\nPeru,\nChad,\n", "Nothing that Unsnarl can learn"),
         ("a,out\n1,\n2,\n", "no filled cell"),
     ],
 )

@@ -52,8 +52,12 @@ pub fn learn(columns: &[Column], examples: &[Example], others: &[Row]) -> Vec<Pr
 }
 
 fn programs(task: &Task) -> Vec<Program> {
-    let is_explained = |program: &Program| !program.columns().is_empty() || task.examples.len() > 1;
-    let mut found: Vec<Program> = joining::ways(task).into_iter().map(Program::of).filter(is_explained).collect();
+    let mut found: Vec<Program> = joining::ways(task).into_iter().map(Program::of).collect();
+    if task.examples.len() == 1 {
+        // A constant explains nothing, and neither does a program that is far more contorted than it.
+        let constant = found.iter().find(|own| own.columns().is_empty()).map_or(f32::INFINITY, |own| own.cost);
+        found.retain(|own| !own.columns().is_empty() && own.cost <= constant + 2.0);
+    }
     if task.examples.len() > 1 && found.first().is_none_or(|best| best.cost > CONTORTED) {
         found.extend(branches::program(task));
     }
