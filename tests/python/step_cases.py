@@ -270,8 +270,8 @@ CASES = {
         "id,x\n1,1999.0\n2,100.5\n",
     ),
     "header_row types as the reader does": case(
-        "a,b,c,d\n1,2,3,4\n5,6,7,8\nborn,n,version,2023\n13/02/51,NA,3.10,1.5\n14/02/88,9,3.1,2\n",
-        step("header_row", row=3),
+        "a,b,c,d\n" + "1,2,3,4\n" * 9 + "born,n,version,2023\n13/02/51,NA,3.10,1.5\n14/02/88,9,3.1,2\n",
+        step("header_row", row=10),
         "born,n,version,2023\n1951-02-13,,3.10,1.5\n1988-02-14,9,3.1,2.0\n",
     ),
     "conditional": case(
