@@ -3,7 +3,7 @@
 import { expect, file, lines, python, test } from "./app.js";
 
 test("a column from examples shows the row far down where the next example matters", async ({ app, page }) => {
-  const name = (row) => (row === 7123 ? "Mei Ling Chao" : ["Ben Ash", "Tomas Reyes", "Jo Okoro"][(row - 1) % 3]);
+  const name = (row) => (row === 7123 ? "Meihua Ling Chao" : ["Ben Ash", "Tomas Reyes", "Jo Okoro"][(row - 1) % 3]);
   await app.open(file("people.csv", `id,name\n${lines(9000, (row) => `${row},${name(row)}`)}`));
   await app.menu("Menu of name", "Column from examples");
   await app.fill({ Name: "short" });
@@ -34,7 +34,8 @@ test("a choice among doubtful names is kept in the recipe", async ({ app, page }
   await app.table("orders");
   await app.menu("Add a step", "Match similar names");
   await expect(page.locator(".outcome")).toContainText("Matched: 1 of 3 rows");
-  await page.getByLabel("Match for Fernhill").selectOption("=Fernhill & Touchard LLP");
+  const label = await page.getByRole("option", { name: /^Fernhill & Touchard LLP \(\d+%\)$/ }).textContent();
+  await app.fill({ "Match for Fernhill": label });
   await expect(page.locator(".outcome:not(.stale)")).toContainText("Matched: 2 of 3 rows");
   await app.button("Apply").click();
   await expect(app.cell(1, 2)).toHaveText("T");
