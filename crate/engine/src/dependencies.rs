@@ -106,11 +106,8 @@ impl Agreement {
 
 /// For each of `columns`, the places of those that it may determine.
 async fn candidates(context: &Context, table: &Table, columns: &[&Column]) -> Result<Vec<Vec<usize>>> {
-    let ((runs, run), total) = (SAMPLE, table.rows());
-    let mut sample = table.only(columns);
-    if total > runs * run {
-        let rows: Vec<u32> =
-            (0..runs).flat_map(|at| (0..run).map(move |row| (at * (total / runs) + row) as u32)).collect();
+    let (mut sample, rows) = (table.only(columns), crate::sampling::spread(table.rows(), SAMPLE.0, SAMPLE.1));
+    if rows.len() < table.rows() {
         sample = sample.take(context, &rows).await?;
     }
     let mut numbered = Vec::new();

@@ -6,6 +6,8 @@
 /// Forms and phrases.
 mod wording;
 
+mod sampling;
+
 mod dependencies;
 
 mod similar;

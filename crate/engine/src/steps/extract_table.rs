@@ -88,15 +88,13 @@ async fn id_among<'a>(
 ) -> Result<Option<&'a Column>> {
     let (named, others): (Vec<&Column>, Vec<&Column>) = moved.iter().partition(|own| id_stem(&own.name).is_some());
     for (columns, least_share) in [(named, 0.6), (others, 0.9)] {
-        let mut best = None;
         for column in columns {
             let count = groups::distinct(run.context, table, column).await?.groups.len();
             let is_near =
                 count as f64 >= least_share * versions.len() as f64 || (count > 2 && count + 1 == versions.len());
-            best = best.or(is_near.then_some(column));
-        }
-        if best.is_some() {
-            return Ok(best);
+            if is_near {
+                return Ok(Some(column));
+            }
         }
     }
     Ok(None)

@@ -34,11 +34,7 @@ pub async fn settings(context: &Context, workspace: &Workspace, step: &Value) ->
 /// Up to `most` values from all over a column, as text.
 pub(super) fn some_values(table: &Table, column: &Column, most: usize) -> Result<Vec<String>> {
     const RUNS: usize = 4;
-    let (total, run) = (table.rows(), most / RUNS);
-    let rows: Vec<u32> = match total > most {
-        true => (0..RUNS).flat_map(|at| (0..run).map(move |row| (at * (total / RUNS) + row) as u32)).collect(),
-        false => (0..total as u32).collect(),
-    };
+    let rows = crate::sampling::spread(table.rows(), RUNS, most / RUNS);
     Ok(cells::strings(&table.values_at(column, &rows)?)?.into_iter().flatten().collect())
 }
 
