@@ -51,6 +51,8 @@ for (const [colorScheme, width] of SCREENS) {
     await audit(".plot svg");
     await app.query("SELECT * FROM orders");
     await audit(".grid-cell");
+    await page.getByRole("textbox", { name: "SQL query" }).press("Control+Space");
+    await audit(".cm-tooltip [aria-selected]");
     await app.tab("Checks");
     await app.button("Suggest rules").click();
     await audit(".rules li");

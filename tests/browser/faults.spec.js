@@ -28,12 +28,31 @@ function temporaryFiles(page) {
   });
 }
 
+/** Starts to read LARGE, and holds that up part of the way, however quick the machine is. Gives a function to go on. */
+async function readPartly(app, path = file("large.csv", LARGE)) {
+  await app.page.evaluate(() => {
+    const [post, held] = [Worker.prototype.postMessage, []];
+    let tasks = 0;
+    Worker.prototype.postMessage = function (...given) {
+      if (given[0].path?.[0] === "run" && ++tasks > 8) held.push([this, given]);
+      else post.apply(this, given);
+    };
+    window.goOn = () => {
+      Worker.prototype.postMessage = post;
+      for (const [worker, given] of held) post.apply(worker, given);
+    };
+  });
+  await app.choose(path);
+  await expect(app.messages).toContainText(/Reading large.csv: \d/);
+  return () => app.page.evaluate(() => goOn());
+}
+
 for (const name of ["read", "engine"]) {
   test(`the ${name} workers die in the middle of a load`, async ({ app, page }) => {
     await withStep(app);
-    await app.choose(file("large.csv", LARGE));
-    await expect(app.messages).toContainText(/Reading large.csv: \d/);
+    const goOn = await readPartly(app);
     await kill(page, `${name}.worker`);
+    await goOn();
     await app.expectTables({ small: "1", large: "6,000,000" });
     await app.table("small");
     await app.expectRows(["1|ANN"]);
@@ -49,13 +68,13 @@ test("the engine dies in the middle of a query", async ({ app, page }) => {
   await expectUnharmed(app);
 });
 
-for (const [stage, name, content] of [
-  ["Unpacking", "large.csv.gz", () => Buffer.concat(Array(4).fill(gzipSync(LARGE, { level: 1 })))],
-  ["Reading", "large.csv", () => LARGE],
+for (const [stage, start] of [
+  ["Unpacking", (app) => app.choose(file("large.csv.gz", Buffer.concat(Array(8).fill(gzipSync(LARGE, { level: 1 })))))],
+  ["Reading", readPartly],
 ]) {
   test(`${stage.toLowerCase()} is cancelled`, async ({ app }) => {
     await withStep(app);
-    await app.choose(file(name, content()));
+    await start(app);
     await app.button("Cancel", app.messages.locator(".busy", { hasText: stage })).dispatchEvent("click");
     await expect(app.messages).toContainText("Cancelled");
     await expectUnharmed(app);
@@ -87,9 +106,9 @@ for (const [verb, harm] of [
   test(`the file is ${verb} while it is read`, async ({ app, page }) => {
     await withStep(app);
     const path = file("large.csv", LARGE);
-    await page.exposeFunction("harm", () => harm(path));
-    await page.evaluate(() => new PerformanceObserver(harm).observe({ type: "mark" }));
-    await app.choose(path);
+    const goOn = await readPartly(app, path);
+    harm(path);
+    await goOn();
     await expect(app.messages).toContainText("large.csv: the file could not be read");
     await expectUnharmed(app);
   });
