@@ -52,6 +52,11 @@ impl Cell {
     }
 
     #[inline]
+    pub fn moved_to(self, start: usize) -> Self {
+        Self { start: start as u32, ..self }
+    }
+
+    #[inline]
     pub fn form(self) -> Form {
         match (self.is_stated(), self.is_quoted(), self.packed & Self::ESCAPED != 0) {
             (false, false, _) => Form::Bare,

@@ -1,6 +1,7 @@
 pub mod bytes;
 pub mod cell;
 mod error;
+pub mod lanes;
 pub mod limits;
 pub mod names;
 pub mod options;

@@ -9,9 +9,9 @@ use arrow_buffer::OffsetBuffer;
 use arrow_schema::{DataType, Field, Schema};
 use serde::{Deserialize, Serialize};
 
+use super::gather::{self, Gathered};
 use crate::account::log::{Account, Action, Kind, Log};
 use crate::input::bytes::Bytes;
-use crate::input::cell::Cell;
 use crate::input::options::{ColumnOptions, ColumnType};
 use crate::input::saved::SavedTable;
 use crate::input::{ReadError, names};
@@ -175,15 +175,15 @@ fn type_columns(
         Typing::Final(_) => &[],
     };
     let habit = habit(plan, known.iter());
-    let (mut arrays, mut cells_of) = (Vec::new(), by_column(&records.cells, plan.width()));
+    let (mut arrays, mut cells_of) = (Vec::new(), gather::columns(&records.text, &records.cells, plan.width()));
     for (index, (name, options)) in columns(plan).iter().enumerate() {
         let is_tail = index == plan.width();
         let item_lines = if is_tail { tail_lines(records) } else { Vec::new() };
-        let (cells, lines) = match is_tail {
-            true => (records.tail.clone(), &item_lines),
+        let (Gathered { text, cells }, lines) = match is_tail {
+            true => (Gathered { text: None, cells: records.tail.clone() }, &item_lines),
             false => (std::mem::take(&mut cells_of[index]), &records.lines),
         };
-        let mut column = Column::new(&records.text, cells, gaps);
+        let mut column = Column::new(text.as_ref().unwrap_or(&records.text), cells, gaps);
         let evidence = column.observe(lines, options.insisted(), known.get(index).unwrap_or(&Evidence::default()));
         let reading = match typing {
             _ if evidence.values + evidence.null_words == 0 && options.declared.is_none() && !is_tail => Reading::Empty,
@@ -214,18 +214,6 @@ fn type_columns(
         summary.readings.push(reading);
     }
     arrays
-}
-
-/// Goes a few rows at a time, so that the rows are fetched from memory once, not once for each column.
-#[inline(never)]
-fn by_column(cells: &[Cell], width: usize) -> Vec<Vec<Cell>> {
-    let mut columns: Vec<Vec<Cell>> = (0..width).map(|_| Vec::with_capacity(cells.len() / width)).collect();
-    for rows in cells.chunks(128 * width.max(1)) {
-        for (field, column) in columns.iter_mut().enumerate() {
-            column.extend(rows.chunks_exact(width).map(|row| row[field]));
-        }
-    }
-    columns
 }
 
 fn tail_lines(records: &Records) -> Vec<u32> {

@@ -2,6 +2,7 @@ mod chain;
 mod chunk;
 mod excerpt;
 mod file;
+mod gather;
 mod local;
 mod notices;
 mod report;

@@ -8,8 +8,8 @@ use wide::u8x16;
 
 use super::dos;
 use super::encoding::UNDECODABLE;
-use crate::input::ReadError;
 use crate::input::bytes::{self, Bytes};
+use crate::input::{ReadError, lanes};
 
 const LANES: usize = 16;
 
@@ -66,9 +66,7 @@ impl Decoder {
 
     /// How many bytes of the file a decoded text comes from.
     pub fn bytes_behind(&self, text: &[u8]) -> u64 {
-        let starts =
-            |block: &[u8]| u64::from(block.iter().fold(0u8, |count, &byte| count + u8::from(starts_letter(byte))));
-        if self.0.is_some() { text.chunks(128).map(starts).sum() } else { text.len() as u64 }
+        text.len() as u64 - if self.0.is_some() { lanes::following_bytes(text) } else { 0 }
     }
 
     /// The place in a decoded text that so many bytes of the file lead to. It may lie past the text's end.

@@ -5,11 +5,10 @@ use std::borrow::Cow;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{DecoderResult, Encoding, MACINTOSH, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use serde::{Deserialize, Serialize};
-use wide::u8x16;
 
 use super::{Output, dos};
-use crate::input::ReadError;
 use crate::input::bytes::{self, Bytes};
+use crate::input::{ReadError, lanes};
 
 /// Stands for bytes that could not be decoded. It is never valid UTF-8, so the record it is in
 /// gets reported with its line like any other badly encoded one.
@@ -41,7 +40,7 @@ impl EncodingEvidence {
 
     /// Counts the characters outside ASCII, valid or not, by their first bytes.
     pub fn count(&mut self, text: &[u8]) {
-        self.valid = self.valid.wrapping_add(count_non_ascii(text));
+        self.valid = self.valid.wrapping_add(lanes::leading_bytes(text));
     }
 
     /// Takes back what [`Self::count`] counts too much in a record. Returns whether it is badly encoded.
@@ -51,7 +50,7 @@ impl EncodingEvidence {
         }
         let invalid = || record.utf8_chunks().map(|piece| piece.invalid()).filter(|bytes| !bytes.is_empty());
         self.invalid += invalid().count() as u64;
-        self.valid = self.valid.wrapping_sub(invalid().map(count_non_ascii).sum());
+        self.valid = self.valid.wrapping_sub(invalid().map(lanes::leading_bytes).sum());
         let room = Self::SUSPECT_BYTES.saturating_sub(self.suspect.len());
         self.suspect.extend(record.iter().chain(b"\n").take(room));
         true
@@ -66,15 +65,6 @@ impl EncodingEvidence {
     pub fn overturned(&self) -> Option<Guess> {
         (self.invalid > self.valid).then(|| legacy(&self.suspect))
     }
-}
-
-fn count_non_ascii(text: &[u8]) -> u64 {
-    let firsts = |block: &[u8]| u64::from(block.iter().fold(0u8, |count, &byte| count + u8::from(byte >= 0xc0)));
-    let (blocks, rest) = text.as_chunks::<128>();
-    let has_any = |block: &&[u8; 128]| {
-        block.as_chunks().0.iter().fold(u8x16::ZERO, |all, lane| all | u8x16::from_array(*lane)).to_bitmask() != 0
-    };
-    blocks.iter().filter(has_any).map(|block| firsts(block)).sum::<u64>() + firsts(rest)
 }
 
 impl Guess {

@@ -1,5 +1,7 @@
 //! Text that was encoded twice: UTF-8 that was taken for windows-1252, and saved as UTF-8 again.
 
+use crate::input::lanes;
+
 /// What windows-1252 has at 0x80 to 0x9F. Everywhere else it agrees with Unicode.
 const HIGH: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
 
@@ -28,9 +30,14 @@ fn first(text: &[u8]) -> Option<(char, usize)> {
 
 /// The first piece of `text` that was encoded twice, and the character that it stands for.
 pub fn find(text: &[u8]) -> Option<(String, char)> {
-    memchr::memchr_iter(0xc3, text).find_map(|at| {
-        first(&text[at..]).map(|(meant, length)| (String::from_utf8_lossy(&text[at..at + length]).into_owned(), meant))
-    })
+    let mut rest = text;
+    loop {
+        rest = &rest[lanes::find_before_leading_byte(rest, 0xc3)?..];
+        match first(rest) {
+            Some((meant, length)) => return Some((String::from_utf8_lossy(&rest[..length]).into_owned(), meant)),
+            None => rest = &rest[1..],
+        }
+    }
 }
 
 /// Mends `text` where it lies, and returns its new length.

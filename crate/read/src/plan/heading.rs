@@ -33,9 +33,16 @@ impl Heading {
     /// A quick test that spares nearly every row the full one. `cell` gives the text in a column.
     #[inline(always)]
     pub fn may_be<'a>(&self, cell: impl Fn(usize) -> Option<&'a [u8]>) -> bool {
-        self.probes
-            .iter()
-            .any(|(column, name)| cell(*column).is_some_and(|text| text == name || text.starts_with(BYTE_ORDER_MARK)))
+        for (column, name) in &self.probes {
+            let Some(text) = cell(*column) else { continue };
+            let starts_like = |other: &[u8]| text.first() == other.first();
+            if (starts_like(name) && text == name)
+                || (starts_like(BYTE_ORDER_MARK) && text.starts_with(BYTE_ORDER_MARK))
+            {
+                return true;
+            }
+        }
+        false
     }
 
     /// Whether the fields are a row of the header, of which one name in a long row may be left out.

@@ -26,7 +26,11 @@ const TOTALS: &str = "total totals totaux totale totaal totalt subtotal sum summ
 const JOINING: &str = "the of for and by from to in on at as per der die das und von vom für le la les de du des et el";
 
 fn is_in(list: &str, word: &str) -> bool {
-    list.split(' ').any(|own| own == word)
+    let (list, word) = (list.as_bytes(), word.as_bytes());
+    let is_edge = |at: Option<usize>| at.and_then(|at| list.get(at)).is_none_or(|&byte| byte == b' ');
+    let is_word_at =
+        |at: usize| list[at..].starts_with(word) && is_edge(at.checked_sub(1)) && is_edge(Some(at + word.len()));
+    !word.contains(&b' ') && word.first().is_some_and(|&first| memchr::memchr_iter(first, list).any(is_word_at))
 }
 
 /// In lower case, unless it is too long to be a name or a word.

@@ -91,7 +91,8 @@ impl Records {
     }
 
     fn unwrap_formulas(&mut self) {
-        if memchr::memmem::find(&self.text, b"=\"").is_none() {
+        // Most files have no equals sign, and one byte is quicker to look for.
+        if memchr::memchr(b'=', &self.text).and_then(|at| memchr::memmem::find(&self.text[at..], b"=\"")).is_none() {
             return;
         }
         for cell in self.cells.iter_mut().chain(&mut self.tail).filter(|cell| !cell.is_stated()) {

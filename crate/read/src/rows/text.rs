@@ -27,6 +27,8 @@ struct Reader<'a> {
     extra: Vec<u8>,
     extra_cells: Vec<usize>,
     extra_tail: Vec<usize>,
+    /// Whether any cell may still hold escapes.
+    has_escapes: bool,
     out: Records,
 }
 
@@ -36,10 +38,22 @@ pub fn read(bytes: &dyn Bytes, plan: &Plan, range: Range<u64>, first_line: Optio
     let (decoder, mut window) = (Decoder::new(plan.code_page.as_deref()), Vec::new());
     let held = base..decoder.append(bytes, base, (range.end - base) as usize + SLACK, &mut window)?;
     let stop = decoder.place_after(&window, range.end - base);
-    let (extra, extra_cells, extra_tail, out) = Default::default();
+    let (extra, extra_cells, extra_tail, has_escapes, out) = Default::default();
     let reached = (0, base);
-    let mut reader =
-        Reader { bytes, plan, decoder, held, reached, first_line, window, extra, extra_cells, extra_tail, out };
+    let mut reader = Reader {
+        bytes,
+        plan,
+        decoder,
+        held,
+        reached,
+        first_line,
+        window,
+        extra,
+        extra_cells,
+        extra_tail,
+        has_escapes,
+        out,
+    };
     let local = |offset: u64| if offset < range.end { reader.place_of(&reader.window, offset) } else { stop };
     let body = local(plan.body)..local(plan.footer);
     let start = if exact { 0 } else { guess_start(Scanner::new(&reader.window, &plan.dialect), plan, stop) };
@@ -98,9 +112,18 @@ impl Reader<'_> {
             let before = (at, line, self.out.lines.len());
             if let Some(marks) = marks.filter(|_| body.contains(&at)) {
                 let Records { cells, lines, .. } = &mut self.out;
-                let rows = simd::Rows { width: plan.width(), cells, lines, line: &mut line };
+                let has_escapes = &mut self.has_escapes;
+                let rows = simd::Rows { width: plan.width(), cells, lines, line: &mut line, has_escapes };
                 let text = &self.window[..valid];
-                at = simd::scan(text, at, body.end, marks, rows, |raw, cells| is_plain_row(plan, text, raw, cells));
+                at = simd::scan(
+                    text,
+                    at,
+                    body.end,
+                    marks,
+                    rows,
+                    #[inline(always)]
+                    |raw, cells| is_plain_row(plan, text, raw, cells),
+                );
             }
             if at == before.0 && body.contains(&at) {
                 at = self.take_plain(at, valid, &mut line, &mut scratch);
@@ -150,6 +173,7 @@ impl Reader<'_> {
         let width = plan.width();
         let used = cells.iter().rposition(|cell| !cell.range().is_empty()).map_or(0, |last| last + 1);
         cells.resize(used.max(width), Cell::default());
+        self.has_escapes = true;
         self.out.cells.extend(&cells[..width]);
         self.out.tail.extend(&cells[width..]);
         self.end_row(*line);
@@ -272,9 +296,10 @@ impl Reader<'_> {
     }
 
     fn finish(self) -> Records {
-        let Self { plan, mut window, extra, extra_cells, extra_tail, mut out, .. } = self;
+        let Self { plan, mut window, extra, extra_cells, extra_tail, has_escapes, mut out, .. } = self;
         for (cells, moved) in [(&mut out.cells, extra_cells), (&mut out.tail, extra_tail)] {
-            for cell in cells.iter_mut().filter(|cell| cell.is_escaped()) {
+            let escaped = if has_escapes { &mut cells[..] } else { &mut [] };
+            for cell in escaped.iter_mut().filter(|cell| cell.is_escaped()) {
                 let range = cell.range();
                 let (start, end) = (range.start, range.end);
                 let length = plan.dialect.unescape(&mut window[range]);
@@ -296,12 +321,22 @@ impl Reader<'_> {
 #[inline(always)]
 fn is_plain_row(plan: &Plan, text: &[u8], raw: &[u8], cells: &[Cell]) -> bool {
     let mark = plan.comments.mark().as_bytes();
-    let is_fragment = || plan.is_fragment(cells.iter().map(|cell| (&text[cell.range()], cell.is_quoted())));
-    // A row with one value at most may be blank, or a title.
-    let mut filled = cells.iter().filter(|cell| !is_blank(&text[cell.range()]));
-    filled.nth(usize::from(cells.len() > 1)).is_some()
+    let starts_filled = |cell: Cell| !cell.range().is_empty() && text[cell.range().start] > b' ';
+    (matches!(*cells, [first, second, ..] if starts_filled(first) && starts_filled(second)) || has_values(text, cells))
         && raw.first() != mark.first()
         && !matches!(raw, [b'-' | b'=', b'-' | b'=', ..])
         && !plan.heading.may_be(|column| cells.get(column).map(|cell| &text[cell.range()]))
-        && !(plan.torn.is_some() && (memchr::memchr2(b'\n', b'\r', raw).is_some() || is_fragment()))
+        && !(plan.torn.is_some() && may_be_torn(plan, text, raw, cells))
+}
+
+/// A row with one value at most may be blank, or a title.
+#[inline(never)]
+fn has_values(text: &[u8], cells: &[Cell]) -> bool {
+    cells.iter().filter(|cell| !is_blank(&text[cell.range()])).nth(usize::from(cells.len() > 1)).is_some()
+}
+
+#[inline(never)]
+fn may_be_torn(plan: &Plan, text: &[u8], raw: &[u8], cells: &[Cell]) -> bool {
+    memchr::memchr2(b'\n', b'\r', raw).is_some()
+        || plan.is_fragment(cells.iter().map(|cell| (&text[cell.range()], cell.is_quoted())))
 }

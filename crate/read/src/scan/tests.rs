@@ -27,7 +27,7 @@ fn by_plain(scanner: Scanner, stop: usize) -> (Table, Vec<u32>) {
 fn by_simd(text: &[u8], dialect: &Dialect, width: usize) -> ((Table, Vec<u32>), usize) {
     let padded = [text, &[b'x'; 65]].concat();
     let (mut cells, mut lines) = (Vec::new(), Vec::new());
-    let rows = simd::Rows { width, cells: &mut cells, lines: &mut lines, line: &mut 0 };
+    let rows = simd::Rows { width, cells: &mut cells, lines: &mut lines, line: &mut 0, has_escapes: &mut false };
     let stop = simd::scan(&padded, 0, text.len(), simd::Marks::of(dialect).unwrap(), rows, |_, _| true);
     let scanner = Scanner::new(&padded, dialect);
     let table = cells.chunks(width).map(|row| row.iter().map(|&cell| scanner.field(cell).text.to_vec()).collect());

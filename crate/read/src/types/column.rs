@@ -9,7 +9,8 @@ use crate::input::cell::{Cell, Form};
 use crate::input::options::{ColumnType, Mark};
 use crate::value::literal::{Tag, Tape};
 use crate::value::number::Number;
-use crate::value::text::{key_counts, pack_text};
+use crate::value::padded::Padded;
+use crate::value::text::{key_counts, pack_padded};
 use crate::value::{self, Bits, fits, stamp};
 
 /// Which cells are null, besides the empty ones.
@@ -64,7 +65,7 @@ impl<'a> Column<'a> {
 
     pub(super) fn text(&self) -> ArrayRef {
         let Gaps { words, bare_words } = self.gaps;
-        pack_text(self.cells.iter().map(
+        pack_padded(self.cells.iter().map(
             #[inline(always)]
             |&cell| {
                 let text = &self.text[cell.range()];
@@ -75,7 +76,7 @@ impl<'a> Column<'a> {
                             && self.is_null_word(cell, value::trim(text))
                     }
                 };
-                (!is_gap).then_some(text)
+                (!is_gap).then_some(Padded::within(self.text, cell.range()))
             },
         ))
     }
@@ -91,7 +92,7 @@ impl<'a> Column<'a> {
             |text: &[u8]| !Tape::may_open(text) && (is_text || value::classify(text) & fits::ANY & !fits::YES_NO == 0);
         let has_words = declared.is_none() && self.cells.iter().find_map(|&cell| self.value(cell)).is_some_and(is_word);
         let by_words = has_words.then(|| self.observe_words(lines, is_text)).flatten();
-        let mut evidence = by_words.unwrap_or_else(|| self.observe_cells(lines, declared, is_text));
+        let mut evidence = by_words.unwrap_or_else(|| self.observe_cells(lines, declared, known));
         for wanted in Trait::ALL {
             let is_lacking = known.lacks & 1 << wanted as u8 != 0
                 || !self.cells.iter().filter_map(|&cell| self.value(cell)).all(|text| wanted.is_of(text));
@@ -134,8 +135,8 @@ impl<'a> Column<'a> {
     }
 
     #[inline(never)]
-    fn observe_cells(&mut self, lines: &[u32], declared: Option<ColumnType>, mut is_text: bool) -> Evidence {
-        let mut evidence = Evidence::default();
+    fn observe_cells(&mut self, lines: &[u32], declared: Option<ColumnType>, known: &Evidence) -> Evidence {
+        let (mut evidence, mut is_text) = (Evidence::default(), known.is_text() && declared.is_none());
         let first = self.cells.iter().find_map(|&cell| self.value(cell)).filter(|_| !is_text);
         let mut parsed = first.map(|first| Parsed::new(first, self.cells.len()));
         let mut class = (Bits::MAX, 0);
@@ -160,12 +161,13 @@ impl<'a> Column<'a> {
             if is_text {
                 continue;
             }
-            let known = parsed.as_mut().and_then(|parsed| parsed.push(text, cell.form()));
-            parsed.take_if(|_| known.is_none());
-            let bits = in_form(known.unwrap_or_else(|| value::classify(text)), cell.form());
+            let guessed = parsed.as_mut().and_then(|parsed| parsed.push(text, cell.form()));
+            parsed.take_if(|_| guessed.is_none());
+            let bits = in_form(guessed.unwrap_or_else(|| value::classify(text)), cell.form());
             note_details(&mut evidence, text, bits, declared == Some(ColumnType::Decimal));
             if class.0 != bits {
                 class = (bits, evidence.class(bits));
+                evidence.classes[class.1].examples.take_if(|_| known.is_past_examples(bits));
             }
             let seen = &mut evidence.classes[class.1];
             seen.add(1, || Some([example(lines[row], text)]));

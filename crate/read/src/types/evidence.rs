@@ -10,31 +10,48 @@ use crate::value::{Bits, fits, number, stamp};
 /// Up to this many values in the way of a type are named in a notice.
 pub const FEW: u64 = 10;
 
+/// Evidence goes to and from a worker for each column of each chunk, so what says nothing is left out.
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Evidence {
     /// Cells that are neither empty nor a null word.
     pub values: u64,
+    #[serde(skip_serializing_if = "is_default")]
     pub null_words: u64,
     /// A bit for each of the usual null words that is among them.
+    #[serde(skip_serializing_if = "is_default")]
     pub words: u16,
     /// Values by the readings they fit. Incomplete once the column [is text](Self::is_text).
     pub classes: Vec<Class>,
     /// Values that parse as a list or dict, and values that only start like one.
+    #[serde(skip_serializing_if = "is_default")]
     pub literals: u64,
+    #[serde(skip_serializing_if = "is_default")]
     pub broken_literals: u64,
     /// The literals that are one word in braces.
+    #[serde(skip_serializing_if = "is_default")]
     pub lone_words: u64,
+    #[serde(skip_serializing_if = "is_default")]
     pub has_vectors: bool,
+    #[serde(skip_serializing_if = "is_default")]
     pub has_foreign_literals: bool,
+    #[serde(skip_serializing_if = "is_default")]
     pub has_rounded_literals: bool,
     pub shape: Shape,
     /// The [`Trait`]s that some value lacks.
     pub lacks: u8,
     /// A bit for each two-digit year, from 00 and from 50.
+    #[serde(skip_serializing_if = "is_default")]
     pub short_years: [u64; 2],
     /// For the numbers that need so many decimal places, a bit for each count that one is written with.
+    #[serde(skip_serializing_if = "is_default")]
     pub places: [u16; 8],
     /// The most decimal places, with a point and with a comma as the mark. Only taken on request.
+    #[serde(skip_serializing_if = "is_default")]
     pub scales: [u8; 2],
 }
 
@@ -111,6 +128,11 @@ impl Evidence {
             self.classes.push(Class { bits, count: 0, examples: Some(Vec::new()) });
             self.classes.len() - 1
         })
+    }
+
+    /// Whether values of some type have been too many to keep, so that no later example of them can be.
+    pub fn is_past_examples(&self, bits: Bits) -> bool {
+        bits & fits::ANY != 0 && self.classes.iter().any(|class| class.bits == bits && class.examples.is_none())
     }
 
     /// Adds the evidence of later rows, whose lines are counted from `first_line`.

@@ -11,6 +11,7 @@ use super::reading::{Dates, Reading};
 use crate::input::cell::{Cell, Form};
 use crate::input::options::Mark;
 use crate::value::date::DateFormat;
+use crate::value::in_place::Numbers;
 use crate::value::number::{self, Plain};
 use crate::value::{self, Bits, fits, stamp};
 
@@ -25,9 +26,25 @@ struct Moment {
     micros: i64,
 }
 
+/// A [`Plain`] in the room of the value that it becomes, with its scale in the last four bits.
+#[derive(Clone, Copy, Default)]
+struct Packed(i64);
+
+impl Packed {
+    #[inline(always)]
+    fn new(plain: Plain) -> Self {
+        Self(plain.digits << 4 | i64::from(plain.scale))
+    }
+
+    #[inline(always)]
+    fn plain(self) -> Plain {
+        Plain { digits: self.0 >> 4, scale: self.0 as u8 & 15 }
+    }
+}
+
 enum Values {
     /// The mark is unknown while all are whole.
-    Numbers(Vec<Plain>, Option<Mark>),
+    Numbers(Vec<Packed>, Option<Mark>),
     Moments(Vec<Moment>),
 }
 
@@ -51,7 +68,11 @@ pub fn in_form(guessed: Bits, form: Form) -> Bits {
 /// A number that the file states has a point, whatever the text beside it has.
 #[inline(always)]
 fn plain(text: &[u8], form: Form, mark: Mark) -> Option<(Plain, Bits)> {
-    let plain = number::plain_with(text, mark)?;
+    classified(number::plain_with(text, mark)?, form, mark)
+}
+
+#[inline(always)]
+fn classified(plain: Plain, form: Form, mark: Mark) -> Option<(Plain, Bits)> {
     match mark {
         Mark::Point => Some((plain, value::classify_plain(plain))),
         Mark::Comma => (form != Form::Value || plain.scale == 0).then(|| (plain, value::classify_plain_comma(plain))),
@@ -60,44 +81,97 @@ fn plain(text: &[u8], form: Form, mark: Mark) -> Option<(Plain, Bits)> {
 
 #[inline(always)]
 fn moment(text: &[u8], form: Form) -> Option<(Moment, Bits)> {
-    let stamp = value::fixed_stamp(text).or_else(|| stamp::read(text).filter(|_| text.len() <= number::LONGEST))?;
-    let bits = value::classify_stamp(&stamp);
+    #[inline(never)]
+    fn rarer(text: &[u8], form: Form) -> Option<(Moment, Bits)> {
+        moment_of(&stamp::read(text).filter(|_| text.len() <= number::LONGEST)?, form)
+    }
+    match value::fixed_stamp(text) {
+        Some(stamp) => moment_of(&stamp, form),
+        None => rarer(text, form),
+    }
+}
+
+#[inline(always)]
+fn moment_of(stamp: &stamp::Stamp, form: Form) -> Option<(Moment, Bits)> {
+    let bits = value::classify_stamp(stamp);
     let is_open = bits & (fits::SHORT_YEAR | fits::NANOS) != 0 || (form == Form::Value && bits & fits::ORDERED != 0);
     let micros = stamp.nanos.unwrap_or(0) / 1000 - i64::from(stamp.offset.unwrap_or(0)) * 1_000_000;
-    let days = [stamp.day_first, stamp.month_first].map(|day| day.unwrap_or(NO_DAY));
+    let days = [stamp.day_first.unwrap_or(NO_DAY), stamp.month_first.unwrap_or(NO_DAY)];
     (bits != 0 && !is_open).then_some((Moment { days, micros }, bits))
 }
 
 /// Takes cells for as long as they are of a class that is past keeping examples, which is nearly all of them.
-#[inline(never)]
-fn run<T>(
-    text: &[u8],
+#[inline(always)]
+fn run<T, D>(
     cells: &[Cell],
     values: &mut Vec<T>,
     evidence: &mut Evidence,
-    parse: impl Fn(&[u8], Form) -> Option<(T, Bits)>,
-    note: impl Fn(&mut Evidence, &T, &[u8], Bits),
+    parse: impl Fn(Cell) -> Option<(T, Bits, D)>,
+    note: impl Fn(&mut Evidence, Bits, D),
 ) -> usize {
-    let before = values.len();
-    for cell in cells {
-        let text = &text[cell.range()];
-        let Some((value, bits)) = parse(text, cell.form()) else { break };
-        let bits = if cell.is_stated() { in_form(bits, cell.form()) } else { bits };
-        let is_past_examples = |class: &&mut Class| class.bits == bits && class.examples.is_none();
-        let Some(class) = evidence.classes.iter_mut().find(is_past_examples) else { break };
-        class.count += 1;
-        note(evidence, &value, text, bits);
-        values.push(value);
+    values.reserve(cells.len());
+    // The cells from `counted` on are of this class.
+    let (mut taken, mut counted, mut class) = (0, 0, (Bits::MAX, 0));
+    for (&cell, slot) in cells.iter().zip(values.spare_capacity_mut()) {
+        let Some((value, guessed, details)) = parse(cell) else { break };
+        let bits = if cell.is_stated() { in_form(guessed, cell.form()) } else { guessed };
+        if bits != class.0 {
+            let is_past_examples = |class: &Class| class.bits == bits && class.examples.is_none();
+            let Some(index) = evidence.classes.iter().position(is_past_examples) else { break };
+            evidence.classes[class.1].count += (taken - counted) as u64;
+            (class, counted) = ((bits, index), taken);
+        }
+        note(evidence, bits, details);
+        slot.write(value);
+        taken += 1;
     }
-    values.len() - before
+    if let Some(last) = evidence.classes.get_mut(class.1) {
+        last.count += (taken - counted) as u64;
+    }
+    // SAFETY: so many of the spare slots were written, from the first on.
+    unsafe { values.set_len(values.len() + taken) };
+    taken
 }
 
-/// `1,000` is left out, since its comma is seldom a decimal mark.
-#[inline(always)]
-fn note_places(evidence: &mut Evidence, plain: &Plain, text: &[u8], bits: Bits) {
-    if bits & fits::HAS_POINT != 0 || bits & (fits::HAS_COMMA | fits::POINT_FLOAT) == fits::HAS_COMMA {
-        evidence.note_places(plain.scale, text.iter().rev().take_while(|&&byte| byte == b'0').count() as u8);
-    }
+/// `MARK` is 0 while all numbers are whole.
+#[inline(never)]
+fn run_of_numbers<const MARK: u8>(
+    text: &[u8],
+    cells: &[Cell],
+    values: &mut Vec<Packed>,
+    evidence: &mut Evidence,
+) -> usize {
+    let (numbers, mark) = (Numbers::<MARK>::new(), if MARK == b',' { Mark::Comma } else { Mark::Point });
+    run(
+        cells,
+        values,
+        evidence,
+        #[inline(always)]
+        |cell| {
+            let (plain, zeros) = numbers.read(text, cell.range())?;
+            let (plain, bits) = classified(plain, cell.form(), mark)?;
+            Some((Packed::new(plain), bits, (plain.scale, zeros)))
+        },
+        #[inline(always)]
+        |evidence, bits, (scale, zeros)| {
+            // `1,000` is left out, since its comma is seldom a decimal mark.
+            if bits & fits::HAS_POINT != 0 || bits & (fits::HAS_COMMA | fits::POINT_FLOAT) == fits::HAS_COMMA {
+                evidence.note_places(scale, zeros);
+            }
+        },
+    )
+}
+
+#[inline(never)]
+fn run_of_moments(text: &[u8], cells: &[Cell], values: &mut Vec<Moment>, evidence: &mut Evidence) -> usize {
+    run(
+        cells,
+        values,
+        evidence,
+        #[inline(always)]
+        |cell| moment(&text[cell.range()], cell.form()).map(|(moment, bits)| (moment, bits, ())),
+        |_, _, ()| {},
+    )
 }
 
 impl Parsed {
@@ -112,7 +186,7 @@ impl Parsed {
 
     pub fn push_gap(&mut self) {
         match &mut self.values {
-            Values::Numbers(values, _) => values.push(Plain::default()),
+            Values::Numbers(values, _) => values.push(Packed::default()),
             Values::Moments(values) => values.push(Moment::default()),
         }
         self.valid.append_null();
@@ -126,7 +200,7 @@ impl Parsed {
                 let mark = known.unwrap_or(if text.contains(&b',') { Mark::Comma } else { Mark::Point });
                 let (value, bits) = plain(text, form, mark)?;
                 *known = known.or((value.scale > 0).then_some(mark));
-                values.push(value);
+                values.push(Packed::new(value));
                 Some(bits)
             }
             Values::Moments(values) => moment(text, form).map(|(value, bits)| {
@@ -138,18 +212,14 @@ impl Parsed {
 
     /// Takes the first cells that hold nothing new for `evidence`, and counts them there. Returns how many it took.
     pub fn push_run(&mut self, text: &[u8], cells: &[Cell], evidence: &mut Evidence) -> usize {
+        if cells[0].range().is_empty() {
+            return 0;
+        }
         let taken = match &mut self.values {
-            Values::Numbers(values, None) => {
-                let whole = |text: &[u8], form| plain(text, form, Mark::Point).filter(|(own, _)| own.scale == 0);
-                run(text, cells, values, evidence, whole, |_, _, _, _| {})
-            }
-            Values::Numbers(values, Some(Mark::Point)) => {
-                run(text, cells, values, evidence, |text, form| plain(text, form, Mark::Point), note_places)
-            }
-            Values::Numbers(values, Some(Mark::Comma)) => {
-                run(text, cells, values, evidence, |text, form| plain(text, form, Mark::Comma), note_places)
-            }
-            Values::Moments(values) => run(text, cells, values, evidence, moment, |_, _, _, _| {}),
+            Values::Numbers(values, None) => run_of_numbers::<0>(text, cells, values, evidence),
+            Values::Numbers(values, Some(Mark::Point)) => run_of_numbers::<b'.'>(text, cells, values, evidence),
+            Values::Numbers(values, Some(Mark::Comma)) => run_of_numbers::<b','>(text, cells, values, evidence),
+            Values::Moments(values) => run_of_moments(text, cells, values, evidence),
         };
         self.valid.append_n_non_nulls(taken);
         evidence.values += taken as u64;
@@ -163,10 +233,12 @@ impl Parsed {
             |dates: &Dates| [DateFormat::DayFirst, DateFormat::MonthFirst].iter().position(|own| *own == dates.format);
         Some(match (self.values, reading) {
             (Values::Numbers(values, None), Reading::Integer(_)) => {
-                Arc::new(Int64Array::new(values.iter().map(|value| value.digits).collect(), valid))
+                let whole: Vec<i64> = values.into_iter().map(|value| value.plain().digits).collect();
+                Arc::new(Int64Array::new(whole.into(), valid))
             }
             (Values::Numbers(values, own), Reading::Float(mark)) if own.is_none_or(|own| own == *mark) => {
-                Arc::new(Float64Array::new(values.iter().map(|value| value.float()).collect(), valid))
+                let floats: Vec<f64> = values.into_iter().map(|value| value.plain().float()).collect();
+                Arc::new(Float64Array::new(floats.into(), valid))
             }
             (Values::Moments(values), Reading::Date(dates)) => {
                 let order = order(dates)

@@ -3,14 +3,18 @@
 pub mod date;
 pub(crate) mod date_pattern;
 mod fixed_stamp;
+pub(crate) mod in_place;
 pub(crate) mod literal;
 mod months;
 pub mod number;
+pub(crate) mod padded;
 pub(crate) mod stamp;
 pub(crate) mod text;
 
 pub(crate) use fixed_stamp::fixed_stamp;
 pub use stamp::POSIX_FIRST_YEAR;
+
+use std::hint::select_unpredictable;
 
 use crate::input::options::Mark;
 use number::Number;
@@ -131,31 +135,31 @@ pub(crate) mod fits {
 /// The bits of a [`number::Plain`], without reading its text again.
 #[inline(always)]
 pub(crate) fn classify_plain(plain: number::Plain) -> Bits {
-    let size = plain.digits.unsigned_abs();
     match plain.scale {
-        0 if (100_000_000..4_102_444_800).contains(&plain.digits) => fits::WHOLE | fits::EPOCH,
-        0 => fits::WHOLE,
-        3 if (1_000..1_000_000).contains(&size) => fits::WHOLE & !fits::POINT_INTEGER | fits::HAS_POINT,
+        0 => fits::WHOLE | flag((100_000_000..4_102_444_800).contains(&plain.digits), fits::EPOCH),
+        _ if may_be_grouped(plain) => fits::WHOLE & !fits::POINT_INTEGER | fits::HAS_POINT,
         _ => fits::POINT_FLOAT | fits::POINT_LOOSE | fits::HAS_POINT,
     }
+}
+
+/// Whether its mark could as well stand between thousands.
+#[inline(always)]
+fn may_be_grouped(plain: number::Plain) -> bool {
+    plain.scale == 3 && (1_000..1_000_000).contains(&plain.digits.unsigned_abs())
 }
 
 /// The same for one that is written with a decimal comma.
 #[inline(always)]
 pub(crate) fn classify_plain_comma(plain: number::Plain) -> Bits {
     const BASE: Bits = fits::COMMA_FLOAT | fits::COMMA_LOOSE | fits::HAS_COMMA;
-    let unit = 10i64.pow(plain.scale.into());
-    let (whole, fraction) = match plain.scale {
-        0 => return classify_plain(plain),
-        3 if (1_000..1_000_000).contains(&plain.digits.abs()) => {
-            return BASE | fits::POINT_INTEGER | fits::POINT_FLOAT | fits::POINT_LOOSE;
-        }
-        _ => (plain.digits / unit, plain.digits % unit),
-    };
-    match whole > 0 && fraction * 10 >= unit {
-        true => BASE | flag(whole.max(fraction) <= MOST_OPTIONS, fits::PAIR),
-        false => BASE | fits::SURE_COMMA,
+    if plain.scale == 0 {
+        return classify_plain(plain);
     }
+    let unit = plain.unit() as i64;
+    let (whole, fraction) = (plain.digits / unit, plain.digits % unit);
+    let as_items = flag(whole.max(fraction) <= MOST_OPTIONS, fits::PAIR);
+    let decimal = select_unpredictable((whole > 0) & (fraction * 10 >= unit), as_items, fits::SURE_COMMA);
+    BASE | if may_be_grouped(plain) { fits::POINT_INTEGER | fits::POINT_FLOAT | fits::POINT_LOOSE } else { decimal }
 }
 
 /// The [`fits`] bits of a trimmed value.
@@ -197,6 +201,7 @@ pub(crate) fn stated(bits: Bits) -> Bits {
     either.iter().fold(bits & !marks | STATED_VALUE, |all, (point, comma)| all | flag(bits & point != 0, *comma))
 }
 
+#[inline(always)]
 fn flag(condition: bool, bit: Bits) -> Bits {
     if condition { bit } else { 0 }
 }

@@ -6,7 +6,7 @@ use crate::input::options::Mark;
 pub const LONGEST: usize = 96;
 
 /// The common case: at most 15 digits, an optional minus and decimal mark, and nothing else.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Plain {
     pub digits: i64,
     /// How many of the digits follow the point.
@@ -14,12 +14,18 @@ pub(crate) struct Plain {
 }
 
 impl Plain {
-    /// Both operands are exact in a float, so the one division rounds correctly.
-    #[inline]
-    pub fn float(self) -> f64 {
-        const POWERS: [f64; 16] =
+    /// What the digits would be for a one.
+    #[inline(always)]
+    pub fn unit(self) -> f64 {
+        static POWERS: [f64; 16] =
             [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-        self.digits as f64 / POWERS[usize::from(self.scale & 15)]
+        POWERS[usize::from(self.scale & 15)]
+    }
+
+    /// Both operands are exact in a float, so the one division rounds correctly.
+    #[inline(always)]
+    pub fn float(self) -> f64 {
+        self.digits as f64 / self.unit()
     }
 }
 

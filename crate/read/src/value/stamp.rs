@@ -220,7 +220,6 @@ pub(crate) fn century(short: u32, first_year: u16) -> u32 {
     first + (short + 100 - first % 100) % 100
 }
 
-#[inline]
 pub(super) fn days(year: u32, month: u32, day: u32) -> Option<i32> {
     NaiveDate::from_ymd_opt(year as i32, month, day).filter(|_| year > 0).map(|date| date.to_epoch_days())
 }

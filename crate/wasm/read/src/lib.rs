@@ -55,9 +55,14 @@ pub fn crashed_task(task: &str) -> Result<String, JsError> {
 fn assignment(task: Option<Task>) -> Result<JsValue, JsError> {
     let Some(task) = task else { return Ok(JsValue::NULL) };
     let prefetch = task.prefetch().map(|range| [range.start, range.end]);
-    to_js(
-        &serde_json::json!({ "id": task.id, "reads": task.reads, "writes": task.writes, "prefetch": prefetch, "isRare": task.is_rare(), "task": serde_json::to_string(&task)? }),
-    )
+    Ok(object(&[
+        ("id", &task.id.into()),
+        ("reads", &task.reads.into()),
+        ("writes", &to_js(&task.writes)?),
+        ("prefetch", &to_js(&prefetch)?),
+        ("isRare", &task.is_rare().into()),
+        ("task", &serde_json::to_string(&task)?.into()),
+    ]))
 }
 
 #[wasm_bindgen]
