@@ -33,18 +33,19 @@ export async function watch<T>(
   const timer = setTimeout(() => {
     activities.value = [...activities.value, activity];
   }, 200);
-  let drawnAt = 0;
+  let latest: [number | undefined, string] = [undefined, label];
   const onProgress = (share: number, now = label): void => {
-    // Each redraw takes time from the work itself.
-    if (performance.now() - drawnAt < 200) return;
-    drawnAt = performance.now();
-    activity.share.value = share;
-    activity.label.value = now;
+    latest = [share, now];
   };
+  // Each redraw takes time from the work itself.
+  const redraw = setInterval(() => {
+    [activity.share.value, activity.label.value] = latest;
+  }, 200);
   try {
     return await work({ signal: controller.signal, onProgress });
   } finally {
     clearTimeout(timer);
+    clearInterval(redraw);
     outer?.removeEventListener("abort", abort);
     if (activities.value.includes(activity)) activities.value = activities.value.filter((other) => other !== activity);
   }

@@ -20,7 +20,7 @@ export async function excerpt(
       signal.throwIfAborted();
       const task = await plan.call((reader) => reader.advanceExcerpt(key, done));
       if (!task) return await end();
-      const ran = await core.readers.run(task, blobs.get(task.reads) ?? new Blob(), signal, () => {});
+      const ran = await core.readers.run(task, blobs.get(task.reads) ?? new Blob(), { signal });
       if (task.writes !== null) blobs.set(task.writes, ran.written ?? new Blob());
       done = ran.done;
     }

@@ -1,14 +1,18 @@
 // Carries one load's messages between the planner, the parse workers and the engine.
 
+import { transfer } from "comlink";
 import { UnsnarlError } from "../errors";
 import { unlessAborted } from "../host/deadline";
 import type { Assignment, Failure, Input, Progress, ReadOptions } from "../types";
+import type { Fetched } from "../workers/feed";
 import type { Core } from "./core";
 
 export interface LoadOptions {
   signal: AbortSignal;
   /** Read only the top of each table. */
   peek?: boolean;
+  /** The rows wait for this, though not the work of telling how to read them. */
+  held?: Promise<void>;
   onProgress?: (progress: Progress, unpacked?: number) => void;
 }
 
@@ -42,7 +46,7 @@ export async function load(
   core: Core,
   files: File[],
   options: ReadOptions,
-  { signal, peek = false, onProgress }: LoadOptions,
+  { signal, peek = false, held, onProgress }: LoadOptions,
 ): Promise<Loaded> {
   const { readers, engine } = core;
   const [key, plan, deaths] = [core.newKey(), readers.planner(), engine.deaths];
@@ -56,10 +60,16 @@ export async function load(
     message.catch(() => {});
     sending.push(message);
   };
+  const fetchRange = async ({ reads, prefetch }: Assignment, blob: Blob): Promise<Fetched | undefined> => {
+    if (!prefetch) return undefined;
+    const spare = readers.spares.pop();
+    return plan.call((reader) => reader.fetch(key, reads, blob, prefetch, spare && transfer(spare, [spare])));
+  };
   const run = async (task: Assignment): Promise<void> => {
-    const ran = await readers.run(task, blobs.get(task.reads) ?? new Blob(), signal, (share) =>
-      onProgress?.(progress, share),
-    );
+    const blob = blobs.get(task.reads) ?? new Blob();
+    const fetched = await fetchRange(task, blob);
+    if (task.prefetch || task.isRare) await held;
+    const ran = await readers.run(task, blob, { signal, fetched, onProgress: (share) => onProgress?.(progress, share) });
     if (task.writes !== null) blobs.set(task.writes, ran.written ?? new Blob());
     if (ran.rows && ran.log)
       send(

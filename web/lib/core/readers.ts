@@ -2,6 +2,7 @@
 
 import { proxy, type Remote, transfer } from "comlink";
 import type { Assignment, Input, Preview } from "../types";
+import type { Fetched } from "../workers/feed";
 import type { Reader } from "../workers/read.worker";
 import type { Base } from "./base";
 import { notLoaded } from "./downloads";
@@ -32,11 +33,25 @@ class ReadWorker {
   }
 }
 
+interface Running {
+  signal: AbortSignal;
+  /** The task's range, if that has been read. */
+  fetched?: Fetched;
+  onProgress?(share: number): void;
+}
+
+interface Attempt extends Running {
+  formats?: WebAssembly.Module;
+  patience: number;
+}
+
+type Result = Awaited<ReturnType<Reader["run"]>>;
+
 export class Readers {
   private readonly size = Math.min(navigator.hardwareConcurrency || 2, 8);
-  /** Each worker reads its next range from the file while it parses this one. */
+  /** Each worker's next range is read from the file while it parses this one. */
   readonly slots = this.size * 2;
-  /** Buffers that have carried rows to the engine, and can carry more. */
+  /** Buffers that have carried rows to the engine, and can carry another range. */
   readonly spares: ArrayBuffer[] = [];
   private ownPlanner?: ReadWorker;
   private pool: ReadWorker[] = [];
@@ -51,13 +66,15 @@ export class Readers {
   }
 
   /** The top of a file as it is written, if it has one that can be shown before it is read. */
-  async preview(input: Input, file: Blob): Promise<Preview | null> {
-    const [worker, patience] = [this.planner(), patienceFor(file.size)];
-    const usual = await worker.call((reader) => reader.preview(input, file), patience);
-    if (usual || !(await worker.call((reader) => reader.isRare(input, file)))) return usual;
-    const formats = await this.base.module("formats");
-    await worker.call((reader) => reader.learnRareFormats(formats));
-    return worker.call((reader) => reader.previewRare(input, file), patience);
+  preview(input: Input, file: Blob): Promise<Preview | null> {
+    const patience = patienceFor(file.size);
+    return this.withWorker(1, async (worker) => {
+      const usual = await worker.call((reader) => reader.preview(input, file), patience);
+      if (usual || !(await worker.call((reader) => reader.isRare(input, file)))) return usual;
+      const formats = await this.base.module("formats");
+      await worker.call((reader) => reader.learnRareFormats(formats));
+      return worker.call((reader) => reader.previewRare(input, file), patience);
+    });
   }
 
   /** Starts the workers before they are needed. */
@@ -76,47 +93,59 @@ export class Readers {
   }
 
   /** Runs a task. If its worker dies or gives no answer, another gets one try before the task counts as failed. */
-  async run(
-    task: Assignment,
-    blob: Blob,
-    signal: AbortSignal,
-    onProgress: (share: number) => void,
-    tries = 2,
-  ): Promise<Awaited<ReturnType<Reader["run"]>>> {
-    const { folder } = this.base;
-    this.hasRun = true;
+  async run(task: Assignment, blob: Blob, running: Running): Promise<Result> {
     const formats = task.isRare ? await this.base.module("formats") : undefined;
-    clearTimeout(this.retirement);
-    this.fill();
-    const chosen = this.pool.reduce((least, next) => (next.tasks < least.tasks ? next : least));
+    const bytes = task.writes === null ? Math.min(blob.size, 8 << 20) : blob.size;
+    // The second try gets longer, in case the first was only slow. The fetched bytes went with the first.
+    for (const attempt of [
+      { ...running, formats, patience: patienceFor(bytes) },
+      { ...running, formats, patience: patienceFor(bytes) * 4, fetched: undefined },
+    ]) {
+      try {
+        return await this.withWorker(task.writes === null ? 1 : 2, (worker) => this.runOn(worker, task, blob, attempt));
+      } catch {
+        running.signal.throwIfAborted();
+      }
+    }
+    return { done: await this.planner().call((reader) => reader.crashed(task.task)) };
+  }
+
+  private async runOn(chosen: ReadWorker, task: Assignment, blob: Blob, attempt: Attempt): Promise<Result> {
+    const [{ folder }, { signal, fetched, onProgress, formats, patience }] = [this.base, attempt];
     // Unpacking is one long task, which only the end of its worker can stop.
     const stop = (): void => (task.writes === null ? undefined : chosen.worker.stop());
     signal.addEventListener("abort", stop);
-    chosen.tasks += task.writes === null ? 1 : 2;
     try {
       if (task.writes !== null) await folder.ready;
       if (formats) await chosen.call((reader) => reader.learnRareFormats(formats));
       const onward = (share: number): void => {
         chosen.worker.heard();
-        onProgress(share);
+        onProgress?.(share);
       };
       const report = task.writes !== null ? proxy(onward) : undefined;
-      const spare = task.prefetch ? this.spares.pop() : undefined;
-      // The second try gets longer, in case the first was only slow.
-      const bytes = task.writes === null ? Math.min(blob.size, 8 << 20) : blob.size;
-      const patience = patienceFor(bytes) * (tries > 1 ? 1 : 4);
       return await chosen.call(
-        (reader) => reader.run(task, blob, folder.name, spare && transfer(spare, [spare]), report),
+        (reader) => reader.run(task, blob, folder.name, fetched && transfer(fetched, [fetched.bytes.buffer]), report),
         patience,
       );
-    } catch {
+    } catch (error) {
       chosen.worker.stop();
-      signal.throwIfAborted();
-      if (tries > 1) return await this.run(task, blob, signal, onProgress, tries - 1);
-      return { done: await this.planner().call((reader) => reader.crashed(task.task)) };
+      throw error;
     } finally {
       signal.removeEventListener("abort", stop);
-      chosen.tasks -= task.writes === null ? 1 : 2;
+    }
+  }
+
+  /** Lends the worker that has least to do, for work that counts as so many tasks. */
+  private async withWorker<T>(weight: number, work: (worker: ReadWorker) => Promise<T>): Promise<T> {
+    this.hasRun = true;
+    clearTimeout(this.retirement);
+    this.fill();
+    const chosen = this.pool.reduce((least, next) => (next.tasks < least.tasks ? next : least));
+    chosen.tasks += weight;
+    try {
+      return await work(chosen);
+    } finally {
+      chosen.tasks -= weight;
       if (this.pool.every(({ tasks }) => tasks === 0)) this.retireSoon();
     }
   }

@@ -18,7 +18,7 @@ export interface Settling {
   /** The progress of steps. */
   onProgress?(share: number): void;
   onReading?(reading: Reading): void;
-  /** The first file waits for this. */
+  /** Is given the first file. No rows are read until this is done. */
   beforeReading?(file: File, options: ReadOptions): Promise<void>;
   /** Is told of the files that were refused. If it returns, the others are opened without them. */
   onFailures(failures: Failure[]): void;
@@ -73,8 +73,8 @@ export class Sources {
       return [files, (isReplay ? replay : reread)?.[index] ?? plan.recipe.sources[index]?.options ?? {}];
     };
     const [[first], firstOptions] = sourceAt(indexes[0] ?? -1);
-    if (first) await beforeReading?.(first, firstOptions);
-    engine.started().catch(() => {});
+    const held = Promise.resolve(first && beforeReading?.(first, firstOptions));
+    held.then(() => engine.started()).catch(() => {});
 
     const loaded = new Map<number, Loaded>();
     const waiting = [...indexes];
@@ -86,6 +86,7 @@ export class Sources {
         const name = options.stack ?? files[0]?.name ?? "";
         const result = await load(this.core, files, options, {
           signal: stop,
+          held,
           onProgress({ read, total, rows }, unpacked) {
             const share = (loaded.size + (unpacked ?? read / Math.max(total, 1))) / indexes.length;
             onReading?.({ name, rows, share, isUnpacking: unpacked !== undefined });
@@ -95,6 +96,7 @@ export class Sources {
       }
     };
     await Promise.all(Array.from({ length: LANES }, () => readNext().catch((error) => failed.abort(error))));
+    await held;
     if (!stop.aborted) return loaded;
     engine.release([...loaded.values()].map(({ key }) => key));
     throw stop.reason;

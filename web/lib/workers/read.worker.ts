@@ -1,4 +1,4 @@
-// The reader. One of these plans the loads and makes previews; the others run the tasks.
+// The reader. One of these plans the loads and fetches their ranges; the others run the tasks and make previews.
 
 import { expose, transfer } from "comlink";
 import initFormats, { previewRare, runRareTask } from "../built/formats";
@@ -6,13 +6,19 @@ import init, { crashedTask, Excerpting, isRare, Load, passedOverAs, preview, run
 import { collect, createTemporary } from "../host/temporary";
 import type { Assignment, Excerpt, Input, Preview, Progress, Ran } from "../types";
 import { holdLock } from "./alive";
-import { prefetch, recycle } from "./prefetch";
+import { Feed, type Fetched } from "./feed";
 import { warmUp } from "./warm";
 
-const loads = new Map<number, Load>();
+interface Loading {
+  load: Load;
+  /** By the numbers of their blobs. */
+  feeds: Map<number, Feed>;
+}
+
+const loads = new Map<number, Loading>();
 const excerpts = new Map<number, Excerpting>();
 
-function loadOf(key: number): Load {
+function loadOf(key: number): Loading {
   const load = loads.get(key);
   if (!load) throw new Error("The reading was stopped.");
   return load;
@@ -39,7 +45,7 @@ const reader = {
   passedOverAs: (paths: string[]): (string | undefined)[] => paths.map(passedOverAs),
 
   begin(key: number, inputs: Input[], peek: boolean): void {
-    loads.set(key, new Load(inputs, peek));
+    loads.set(key, { load: new Load(inputs, peek), feeds: new Map() });
   },
 
   /** Takes results, and gives up to `wanted` more tasks. */
@@ -48,7 +54,7 @@ const reader = {
     results: string[],
     wanted: number,
   ): { dropped: number[]; tasks: Assignment[]; progress: Progress } {
-    const load = loadOf(key);
+    const { load } = loadOf(key);
     const dropped = results.flatMap((done) => [...load.accept(done)]);
     const tasks: Assignment[] = [];
     while (tasks.length < wanted) {
@@ -57,6 +63,21 @@ const reader = {
       tasks.push(task);
     }
     return { dropped, tasks, progress: load.progress() };
+  },
+
+  /** Reads a range of the load's blob with this number, into `spare` if it fits. */
+  async fetch(
+    key: number,
+    number: number,
+    blob: Blob,
+    range: [number, number],
+    spare?: ArrayBuffer,
+  ): Promise<Fetched | undefined> {
+    const { feeds } = loadOf(key);
+    const feed = feeds.get(number) ?? new Feed(blob);
+    feeds.set(number, feed);
+    const fetched = await feed.fetch(range, spare);
+    return fetched && transfer(fetched, [fetched.bytes.buffer]);
   },
 
   beginExcerpt(key: number, input: Input, wanted: Excerpt): void {
@@ -77,8 +98,9 @@ const reader = {
   crashed: (task: string): string => crashedTask(task),
 
   end(key: number): string {
-    const load = loadOf(key);
+    const { load, feeds } = loadOf(key);
     loads.delete(key);
+    for (const feed of feeds.values()) feed.close();
     return load.finish();
   },
 
@@ -86,19 +108,15 @@ const reader = {
     task: Assignment,
     blob: Blob,
     folder: string,
-    spare: ArrayBuffer | undefined,
+    fetched: Fetched | undefined,
     onProgress?: (share: number) => void,
   ): Promise<Omit<Ran, "written"> & { written?: Blob }> {
     const mayBeLarge = task.writes !== null && blob.size > 4 << 20;
-    const [fetched, file] = await Promise.all([
-      prefetch(blob, task.prefetch),
-      mayBeLarge ? createTemporary(folder) : undefined,
-    ]);
+    const file = mayBeLarge ? await createTemporary(folder) : undefined;
     // Rust calls it by way of `call`, which a proxy would send on as a method's name.
     const report = onProgress && ((share: number): void => onProgress(share));
     const files = { blob, fetched: fetched?.bytes, fetchedAt: fetched?.start, file: file?.handle, onProgress: report };
-    const ran: Ran = task.isRare ? runRareTask(task.task, files) : runTask(task.task, files, spare);
-    recycle(fetched);
+    const ran: Ran = task.isRare ? runRareTask(task.task, files) : runTask(task.task, files, fetched?.bytes.buffer);
     const written = await collect(ran.written, file);
     return transfer(
       { ...ran, written },
