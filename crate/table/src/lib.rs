@@ -22,7 +22,7 @@ mod kernels;
 /// What the engine and SQL must agree on, since neither depends on the other.
 mod dialects;
 
-pub use arrays::layout::{Texts, comparable, is_moment, normalize, pack, unpack};
+pub use arrays::layout::{Texts, comparable, is_moment, normalize, pack, unpack, unpack_rows};
 pub use arrays::{cells, digits};
 pub use dialects::{java, sql};
 pub use error::{Error, Result, not_on_spark, suggestion};

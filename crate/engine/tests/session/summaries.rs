@@ -60,6 +60,20 @@ prop_assert_eq!(opened.query(&sql), opened.query(&plain));
         let sql = "SELECT t.*, u.id FROM t LEFT JOIN (SELECT * FROM t WHERE id < 15) u ON t.few = u.few AND t.n = u.n ORDER BY t.id, u.id";
         prop_assert_eq!(opened.rows(&info.tables[0], json!({})), opened.query(sql));
     }
+
+    #[test]
+    fn the_first_rows_of_a_sieved_scan_are_those_of_a_whole_one(
+        text in table(),
+        only in prop::sample::select(&["", "WHERE n <> 0", "WHERE many > 'b' AND x IS NOT NULL"][..]),
+        by in "(n|x|few|many|-id|-x|x / n)( DESC)?( NULLS FIRST| NULLS LAST)?(, few DESC)?",
+        limit in "LIMIT [1-9][0-9]?( OFFSET [1-9])?",
+    ) {
+        let opened = open(&text);
+        let [ours, plain] = ["t", "(FROM t LIMIT 999)"].map(|from| format!("SELECT * FROM {from} u {only} ORDER BY {by}, id DESC {limit}"));
+        let is_sieved = |sql| wait(opened.session.explain(opened.table.at, sql)).unwrap().contains("for the first");
+        prop_assert!(is_sieved(&ours) && !is_sieved(&plain));
+        prop_assert_eq!(opened.query(&ours), opened.query(&plain));
+    }
 }
 
 /// With a limit, a sort stays with DataFusion.
@@ -119,6 +133,20 @@ fn a_join_on_numbers_gives_what_the_join_on_texts_does() {
         let is_numbered = |key| wait(opened.session.explain(opened.table.at, &sql(key))).unwrap().contains("number_in");
         assert_eq!([is_numbered("t.k"), is_numbered("lower(t.k)")], [true, false], "{join}");
         assert_eq!(opened.query(&sql("t.k")), opened.query(&sql("lower(t.k)")), "{join}");
+    }
+    // Each of these gives the rows of one side only.
+    for (query, is_numbered) in [
+        (format!("SELECT t.k, n FROM t JOIN {groups} ON KEY = g.k WHERE n > m"), true),
+        (format!("SELECT t.k, n FROM t SEMI JOIN {groups} ON KEY = g.j"), true),
+        (format!("SELECT t.k, n FROM t ANTI JOIN {groups} ON KEY = g.k AND n < m"), true),
+        (format!("SELECT k, m FROM {groups} WHERE EXISTS (SELECT 1 FROM t WHERE KEY = g.j AND n < 3)"), true),
+        (format!("SELECT k, m FROM {groups} WHERE NOT EXISTS (SELECT 1 FROM t WHERE KEY = g.k AND n < 3)"), true),
+        (format!("SELECT t.k, n FROM t WHERE KEY NOT IN (SELECT k FROM {groups} WHERE k > 'a')"), false),
+    ] {
+        let sql = |key| query.replace("KEY", key) + " ORDER BY 1, 2";
+        let plan = wait(opened.session.explain(opened.table.at, &sql("t.k"))).unwrap();
+        assert_eq!(plan.contains("number_in"), is_numbered, "{plan}");
+        assert_eq!(opened.query(&sql("t.k")), opened.query(&sql("lower(t.k)")), "{query}");
     }
 }
 

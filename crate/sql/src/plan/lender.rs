@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use arrow::array::ArrayRef;
+use arrow::array::{ArrayRef, UInt32Array};
 use futures::future::BoxFuture;
 use unsnarl_table::{Column, Distinct, Result, Table};
 
@@ -15,6 +15,9 @@ pub type Ticket = Box<dyn FnOnce() -> Loan<Vec<ArrayRef>> + Send>;
 pub trait Lender: Send + Sync {
     /// One chunk of each column, as it is stored.
     fn arrays(&self, columns: &[Column], chunk: usize) -> Loan<Vec<ArrayRef>>;
+
+    /// The same for only some of the chunk's rows.
+    fn rows(&self, columns: &[Column], chunk: usize, rows: UInt32Array) -> Loan<Vec<ArrayRef>>;
 
     fn distinct(&self, table: &Arc<Table>, column: &Column) -> Loan<Arc<Distinct>>;
 

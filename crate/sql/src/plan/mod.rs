@@ -1,5 +1,6 @@
 //! From DataFusion's first plan of a query to the one that is run.
 
+mod chain;
 mod correlated;
 mod counted;
 pub mod lateral;
@@ -8,7 +9,9 @@ pub mod lineage;
 mod numbered;
 pub mod provider;
 mod runs;
+mod sieve;
 pub mod sort;
+mod top;
 mod unions;
 mod values;
 
@@ -31,6 +34,6 @@ pub async fn physical(
     lender: &Arc<dyn lender::Lender>,
 ) -> Result<Arc<dyn ExecutionPlan>> {
     let plan = state.optimize(&values::rewrite(analysed(state, plan)?)?)?;
-    let plan = numbered::rewrite(state, plan).await?;
+    let plan = top::rewrite(state, numbered::rewrite(state, plan).await?)?;
     counted::rewrite(sort::rewrite(state.query_planner().create_physical_plan(&plan, state).await?, lender)?)
 }

@@ -10,20 +10,19 @@ use std::sync::Arc;
 use arrow::array::{AsArray, UInt32Array};
 use arrow::compute::take;
 use arrow::datatypes::DataType;
-use datafusion::common::tree_node::{Transformed, TreeNode, TreeNodeRecursion};
-use datafusion::common::{DFSchema, NullEquality};
-use datafusion::datasource::{provider_as_source, source_as_provider};
+use datafusion::common::NullEquality;
+use datafusion::common::tree_node::{Transformed, TreeNodeRecursion};
 use datafusion::error::Result;
 use datafusion::execution::SessionState;
 use datafusion::logical_expr::{
-    Aggregate, ColumnarValue, Expr, ExprSchemable, Filter, Join, JoinType, LogicalPlan, Projection, SubqueryAlias,
-    TableScan, Volatility, create_udf,
+    Aggregate, ColumnarValue, Expr, ExprSchemable, Join, JoinType, LogicalPlan, Projection, Volatility, create_udf,
 };
 use datafusion::optimizer::OptimizerRule;
 use datafusion::optimizer::optimize_projections::OptimizeProjections;
 use unsnarl_table::{Column, Distinct};
 
-use crate::plan::provider::Provider;
+use super::chain::{Chain, has_subquery, over};
+use super::provider::Provider;
 
 type Numbers = HashMap<u64, Arc<Distinct>>;
 
@@ -36,61 +35,17 @@ fn name_of(key: &Expr) -> Option<&String> {
 }
 
 /// The table below a plan, and those of its text columns that serve only as `keys`, and not in `others`.
-fn keys_of<'a>(mut input: &'a LogicalPlan, keys: &'a [Expr], others: &'a [Expr]) -> Option<(Provider, Vec<Column>)> {
-    let is_column = |expression: &Expr| matches!(expression, Expr::Column(_));
-    let mut uses: Vec<&Expr> = keys.iter().filter(|key| name_of(key).is_none()).chain(others).collect();
-    let scan = loop {
-        input = match input {
-            LogicalPlan::TableScan(scan) if scan.filters.is_empty() && scan.fetch.is_none() => break scan,
-            LogicalPlan::SubqueryAlias(alias) => &alias.input,
-            LogicalPlan::Projection(projection) if projection.expr.iter().all(is_column) => &projection.input,
-            LogicalPlan::Filter(filter) => {
-                uses.push(&filter.predicate);
-                &filter.input
-            }
-            _ => return None,
-        };
-    };
-    // A subquery may use a column without naming it here.
-    let has_subquery = |own: &&Expr| {
-        own.exists(|part| Ok(matches!(part, Expr::ScalarSubquery(_) | Expr::Exists(_) | Expr::InSubquery(_))))
-            .unwrap_or(true)
-    };
-    let provider = source_as_provider(&scan.source).ok().filter(|_| !uses.iter().any(has_subquery))?;
-    let provider = (&*provider as &dyn std::any::Any).downcast_ref::<Provider>()?;
+fn keys_of(input: &LogicalPlan, keys: &[Expr], others: &[Expr]) -> Option<(Provider, Vec<Column>)> {
+    let Chain { provider, filters, .. } = Chain::of(input)?;
+    let uses: Vec<&Expr> = keys.iter().filter(|key| name_of(key).is_none()).chain(others).chain(filters).collect();
+    if uses.iter().copied().any(has_subquery) {
+        return None;
+    }
     let table = &provider.table;
     let is_used = |name: &String| uses.iter().flat_map(|own| own.column_refs()).any(|column| column.name == *name);
     let names = keys.iter().filter_map(name_of).filter(|name| !is_used(name));
     let keys = names.filter_map(|name| table.column(name).ok()).filter(|column| column.is_text()).cloned().collect();
-    Some((provider.clone(), keys))
-}
-
-/// The same chain of plans, over another provider.
-fn over(plan: &LogicalPlan, provider: Arc<Provider>) -> Result<Arc<LogicalPlan>> {
-    Ok(Arc::new(match plan {
-        LogicalPlan::TableScan(scan) => {
-            let fields = scan.projected_schema.fields().iter().map(|field| field.name());
-            let whole = DFSchema::try_from_qualified_schema(scan.table_name.clone(), &provider.table.schema())?;
-            let kept = fields
-                .map(|name| Ok((Some(scan.table_name.clone()), whole.field_with_unqualified_name(name)?.clone())));
-            let schema = DFSchema::new_with_metadata(kept.collect::<Result<_>>()?, HashMap::<String, String>::new())?;
-            LogicalPlan::TableScan(TableScan {
-                source: provider_as_source(provider),
-                projected_schema: Arc::new(schema),
-                ..scan.clone()
-            })
-        }
-        LogicalPlan::SubqueryAlias(own) => {
-            LogicalPlan::SubqueryAlias(SubqueryAlias::try_new(over(&own.input, provider)?, own.alias.clone())?)
-        }
-        LogicalPlan::Projection(own) => {
-            LogicalPlan::Projection(Projection::try_new(own.expr.clone(), over(&own.input, provider)?)?)
-        }
-        LogicalPlan::Filter(own) => {
-            LogicalPlan::Filter(Filter::try_new(own.predicate.clone(), over(&own.input, provider)?)?)
-        }
-        other => other.clone(),
-    }))
+    Some((provider, keys))
 }
 
 /// Those of `keys` whose numbers are at hand, by their names.
@@ -124,11 +79,14 @@ fn number_of(text: Expr, name: &str, numbering: &Distinct) -> Expr {
 
 /// With the numbers of a key of its left side, or else of its right.
 fn join_on_numbers(join: &Join, numbers: &Numbers) -> Option<Result<LogicalPlan>> {
-    if !matches!(join.join_type, JoinType::Inner | JoinType::Left)
-        || join.null_equality != NullEquality::NullEqualsNothing
-    {
-        return None;
-    }
+    // Where the columns of each side start in the output, if they are there.
+    let starts = match join.join_type {
+        _ if join.null_aware || join.null_equality != NullEquality::NullEqualsNothing => return None,
+        JoinType::Inner | JoinType::Left => [Some(0), Some(join.left.schema().fields().len())],
+        JoinType::LeftSemi | JoinType::LeftAnti => [Some(0), None],
+        JoinType::RightSemi | JoinType::RightAnti => [None, Some(0)],
+        _ => return None,
+    };
     let sides = [&join.left, &join.right];
     let on: Vec<[Expr; 2]> = join.on.iter().cloned().map(Into::into).collect();
     let candidate = |(pair, side): (usize, usize)| {
@@ -150,8 +108,9 @@ fn join_on_numbers(join: &Join, numbers: &Numbers) -> Option<Result<LogicalPlan>
         let Join { join_type, join_constraint, null_equality, null_aware, .. } = *join;
         let joined =
             Join::try_new(left, right, on, join.filter.clone(), join_type, join_constraint, null_equality, null_aware)?;
-        let place = side * join.left.schema().fields().len() + sides[side].schema().index_of_column(key)?;
-        let output = |(own, column)| with_texts(column, Some(numbering).filter(|_| own == place));
+        let within = sides[side].schema().index_of_column(key)?;
+        let place = starts[side].map(|start| start + within);
+        let output = |(own, column)| with_texts(column, Some(numbering).filter(|_| Some(own) == place));
         let outputs = join.schema.columns().into_iter().enumerate().map(output).collect();
         Ok(LogicalPlan::Projection(Projection::try_new(outputs, Arc::new(LogicalPlan::Join(joined)))?))
     };

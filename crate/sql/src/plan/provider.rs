@@ -21,11 +21,14 @@ use datafusion::physical_plan::stream::RecordBatchStreamAdapter;
 use datafusion::physical_plan::{
     DisplayAs, DisplayFormatType, ExecutionPlan, Partitioning, PlanProperties, StatisticsArgs,
 };
-use futures::StreamExt;
+use futures::future::ready;
+use futures::stream::BoxStream;
+use futures::{StreamExt, TryStreamExt};
 use unsnarl_table::pace::tick;
 use unsnarl_table::{Column, Distinct, Table, starts, unpack};
 
 use super::lender::{Lender, Loan};
+use super::sieve::Sieve;
 
 /// How many chunks are asked for before the first of them is used.
 const AHEAD: usize = 4;
@@ -37,6 +40,8 @@ pub struct Provider {
     pub lender: Arc<dyn Lender>,
     /// The columns that give the numbers of their values instead.
     numbered: HashMap<String, Arc<Distinct>>,
+    /// What drops the rows that a sort above would drop.
+    sieve: Option<Sieve>,
 }
 
 impl Provider {
@@ -46,6 +51,7 @@ impl Provider {
             table: Arc::new(Table::new(&table.name, columns, table.lengths.clone())),
             lender,
             numbered: HashMap::new(),
+            sieve: None,
         }
     }
 
@@ -60,6 +66,10 @@ impl Provider {
             false => column.clone(),
         };
         Self { numbered: keys.clone(), ..self.with_columns(self.table.columns.iter().map(column).collect()) }
+    }
+
+    pub fn sieved(self, sieve: Sieve) -> Self {
+        Self { sieve: Some(sieve), ..self }
     }
 
     fn borrow(&self, chunk: usize) -> Loan<Vec<ArrayRef>> {
@@ -78,6 +88,47 @@ impl Provider {
         let options = RecordBatchOptions::new().with_row_count(Some(rows.len()));
         Ok(RecordBatch::try_new_with_options(schema, arrays, &options)?)
     }
+
+    /// What `borrow` gives for each chunk, with its number.
+    fn each_chunk(
+        &self,
+        borrow: impl Fn(usize) -> Loan<Vec<ArrayRef>> + Send + 'static,
+    ) -> BoxStream<'static, Result<(usize, Vec<ArrayRef>)>> {
+        let chunks = self.table.lengths.len();
+        let loans = futures::stream::iter(0..chunks).map(borrow).buffered(AHEAD).enumerate();
+        let paced = loans.then(move |(chunk, lent)| async move {
+            tick(chunk, chunks).await;
+            Ok((chunk, lent.map_err(failed)?))
+        });
+        paced.boxed()
+    }
+
+    fn all_rows(self: Arc<Self>, schema: SchemaRef) -> BoxStream<'static, Result<RecordBatch>> {
+        let (borrower, starts) = (self.clone(), starts(&self.table.lengths));
+        let chunks = self.each_chunk(move |chunk| borrower.borrow(chunk));
+        let batch = move |(chunk, lent): (usize, _)| self.batch(schema.clone(), lent, starts[chunk]..starts[chunk + 1]);
+        chunks.map(move |own| batch(own?).map_err(failed)).boxed()
+    }
+
+    fn sifted_rows(self: Arc<Self>, schema: SchemaRef, mut sieve: Sieve) -> BoxStream<'static, Result<RecordBatch>> {
+        let (lender, columns) = (self.lender.clone(), sieve.columns.clone());
+        let sifted = self.each_chunk(move |chunk| lender.arrays(&columns, chunk)).map(move |own| {
+            let (chunk, lent) = own?;
+            let arrays = lent.into_iter().map(unpack).collect::<unsnarl_table::Result<_>>().map_err(failed)?;
+            Ok((chunk, sieve.sift(arrays)?))
+        });
+        let loans = sifted.try_filter(|(_, rows)| ready(!rows.is_empty())).map_ok(move |(chunk, rows)| {
+            let (provider, schema, count) = (self.clone(), schema.clone(), rows.len());
+            let is_whole = count == self.table.lengths[chunk];
+            let loan = if is_whole { self.borrow(chunk) } else { self.lender.rows(&self.table.columns, chunk, rows) };
+            async move { loan.await.and_then(|lent| provider.batch(schema, lent, 0..count)).map_err(failed) }
+        });
+        loans.try_buffered(AHEAD).boxed()
+    }
+}
+
+fn failed(error: unsnarl_table::Error) -> DataFusionError {
+    DataFusionError::Execution(error.to_string())
 }
 
 impl fmt::Debug for Provider {
@@ -88,7 +139,8 @@ impl fmt::Debug for Provider {
             self.table.name,
             self.table.rows(),
             self.table.names().join(", ")
-        )
+        )?;
+        self.sieve.iter().try_for_each(|sieve| write!(out, ", for the first {} by {}", sieve.most, sieve.key))
     }
 }
 
@@ -163,24 +215,18 @@ impl ExecutionPlan for Scan {
 
     fn execute(&self, _: usize, _: Arc<TaskContext>) -> Result<SendableRecordBatchStream> {
         let (provider, schema) = (Arc::new(self.provider.clone()), self.schema());
-        let (borrower, starts) = (provider.clone(), starts(&provider.table.lengths));
-        let chunks = provider.table.lengths.len();
-        let loans = futures::stream::iter(0..chunks).map(move |chunk| borrower.borrow(chunk)).buffered(AHEAD);
-        let batches = loans.enumerate().then(move |(chunk, lent)| {
-            let (provider, schema, rows) = (provider.clone(), schema.clone(), starts[chunk]..starts[chunk + 1]);
-            async move {
-                tick(chunk, chunks).await;
-                let batch = lent.and_then(|lent| provider.batch(schema, lent, rows));
-                batch.map_err(|error| DataFusionError::Execution(error.to_string()))
-            }
-        });
+        let batches = match provider.sieve.clone() {
+            Some(sieve) => provider.sifted_rows(schema, sieve),
+            None => provider.all_rows(schema),
+        };
         Ok(Box::pin(RecordBatchStreamAdapter::new(self.schema(), batches)))
     }
 
     /// The numbers of rows and of groups let a join hash its smaller side.
     fn statistics_from_inputs(&self, _: &[Arc<Statistics>], _: &StatisticsArgs) -> Result<Arc<Statistics>> {
-        let Provider { table, numbered, .. } = &self.provider;
-        let mut statistics = Statistics::new_unknown(&self.schema()).with_num_rows(Precision::Exact(table.rows()));
+        let Provider { table, numbered, sieve, .. } = &self.provider;
+        let rows = if sieve.is_some() { Precision::Inexact(table.rows()) } else { Precision::Exact(table.rows()) };
+        let mut statistics = Statistics::new_unknown(&self.schema()).with_num_rows(rows);
         for (own, column) in statistics.column_statistics.iter_mut().zip(&table.columns) {
             own.distinct_count =
                 numbered.get(&column.name).map_or(Precision::Absent, |own| Precision::Inexact(own.groups.len()));

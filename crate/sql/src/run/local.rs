@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use arrow::array::ArrayRef;
+use arrow::array::{ArrayRef, UInt32Array};
 use futures::FutureExt;
 use unsnarl_table::sql::{Answer, Pending, Question, RESULT, Sql, Text};
-use unsnarl_table::{Column, Context, Distinct, Gathering, Piece, Result, Table, Workspace, groups};
+use unsnarl_table::{Column, Context, Distinct, Gathering, Piece, Result, Table, Workspace, groups, unpack_rows};
 
 use super::{Keeper, Runner};
 use crate::plan::lender::{Lender, Loan, Ticket};
@@ -16,6 +16,11 @@ impl Lender for Context {
     fn arrays(&self, columns: &[Column], chunk: usize) -> Loan<Vec<ArrayRef>> {
         let pieces: Vec<_> = columns.iter().map(|column| column.pieces()[chunk].clone()).collect();
         async move { pieces.iter().map(|piece| piece.packed()).collect() }.boxed()
+    }
+
+    fn rows(&self, columns: &[Column], chunk: usize, rows: UInt32Array) -> Loan<Vec<ArrayRef>> {
+        let whole = self.arrays(columns, chunk);
+        async move { whole.await?.iter().map(|array| unpack_rows(array, &rows)).collect() }.boxed()
     }
 
     fn distinct(&self, table: &Arc<Table>, column: &Column) -> Loan<Arc<Distinct>> {

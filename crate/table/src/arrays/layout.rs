@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use arrow::array::{Array, ArrayRef, AsArray, ListArray, StringArray, StructArray};
+use arrow::array::{Array, ArrayRef, AsArray, ListArray, StringArray, StructArray, UInt32Array};
 use arrow::buffer::NullBuffer;
 use arrow::compute::{cast, take};
 use arrow::datatypes::{DataType, Field, Float64Type, UInt8Type, UInt16Type};
@@ -20,6 +20,11 @@ pub fn unpack(array: ArrayRef) -> Result<ArrayRef> {
         Some(packed) => Ok(take(packed.values(), packed.keys(), None)?),
         None => Ok(array),
     }
+}
+
+/// Some rows of an array as it is stored, without the rest of its dictionary.
+pub fn unpack_rows(array: &ArrayRef, rows: &UInt32Array) -> Result<ArrayRef> {
+    unpack(take(array, rows, None)?)
 }
 
 pub fn pack(array: ArrayRef) -> ArrayRef {

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::Write;
 
+use futures::future::LocalBoxFuture;
 use serde::Deserialize;
 use unsnarl_engine::{
     ChartSpec, Facet, Fault, Format, Lesson, Method, Recipe, Rule, Session, Step, Summary, TableRef, TableSchema, View,
@@ -39,9 +40,13 @@ macro_rules! requests {
 
         impl Request {
             pub async fn answer(self, $session: &Session, $out: &mut (dyn Write + Send)) -> Result<JsValue, JsValue> {
-                match self {
-                    $(Self::$name { $($field),* } => Ok(to_js(&Box::pin(async { Ok::<_, Error>($body) }).await.map_err(refusal)?)?),)*
-                }
+                // Each is a function of its own. As one, they would be so large that a browser soon optimises it all.
+                let answer: LocalBoxFuture<Result<JsValue, JsValue>> = match self {
+                    $(Self::$name { $($field),* } => Box::pin(async move {
+                        Ok(to_js(&async { Ok::<_, Error>($body) }.await.map_err(refusal)?)?)
+                    }),)*
+                };
+                answer.await
             }
         }
 

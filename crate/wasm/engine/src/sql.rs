@@ -3,14 +3,14 @@
 use std::collections::HashMap;
 use std::pin::pin;
 
-use arrow::array::RecordBatch;
+use arrow::array::{AsArray, RecordBatch, UInt32Array};
 use futures::StreamExt;
 use futures::channel::mpsc::{UnboundedReceiver, unbounded};
 use futures::future::{Either, select};
 use js_sys::Promise;
 use serde::Deserialize;
 use unsnarl_table::sql::{Answer, Pending, Question, RESULT, Sql, Text};
-use unsnarl_table::{Context, Error, Gathering, Piece, Result, Table, Workspace, groups, pace};
+use unsnarl_table::{Context, Error, Gathering, Piece, Result, Table, Workspace, groups, pace, unpack_rows};
 use unsnarl_wasm_host::{MessagePort, Port, Unshared};
 use unsnarl_wasm_jobs::letters::{self, Call, Letter, Place, Reply, Task, ToEngine};
 use wasm_bindgen::prelude::*;
@@ -99,11 +99,19 @@ impl Remote {
     }
 }
 
-async fn lend(workspace: &Workspace, columns: &[Place], chunk: usize) -> Result<Vec<RecordBatch>> {
+async fn lend(
+    workspace: &Workspace,
+    columns: &[Place],
+    chunk: usize,
+    rows: Option<&UInt32Array>,
+) -> Result<Vec<RecordBatch>> {
     let table = &workspace.tables[columns[0].0];
     pace::tick(chunk, table.lengths.len()).await;
-    let arrays = columns.iter().map(|&(_, column)| table.columns[column].pieces()[chunk].packed());
-    Ok(vec![letters::batch(arrays.collect::<Result<_>>()?, table.lengths[chunk])?])
+    let arrays = columns.iter().map(|&(_, column)| {
+        let whole = table.columns[column].pieces()[chunk].packed()?;
+        rows.map_or_else(|| Ok(whole.clone()), |rows| unpack_rows(&whole, rows))
+    });
+    Ok(vec![letters::batch(arrays.collect::<Result<_>>()?, rows.map_or(table.lengths[chunk], UInt32Array::len))?])
 }
 
 async fn number(context: &Context, workspace: &Workspace, (table, column): Place) -> Result<Vec<RecordBatch>> {
@@ -122,7 +130,9 @@ async fn converse(
     loop {
         let (letter, batches) = inbox.next().await.ok_or(Error::Gone)?.open()?;
         let lent = match letter {
-            ToEngine::Lend { columns, chunk } => lend(workspace, &columns, chunk).await,
+            ToEngine::Lend { columns, chunk } => {
+                lend(workspace, &columns, chunk, batches.first().map(|rows| rows.column(0).as_primitive())).await
+            }
             ToEngine::Number(place) => number(context, workspace, place).await,
             ToEngine::PutAside(number) => {
                 let pieces = batches[0].columns().iter().map(|array| context.store.keep(array.clone()));

@@ -34,7 +34,7 @@ pub type Place = (usize, usize);
 
 #[derive(Serialize, Deserialize)]
 pub enum ToEngine {
-    /// The reply comes with one batch.
+    /// It comes with a batch of row numbers if only some are wanted. The reply comes with one batch.
     Lend { columns: Vec<Place>, chunk: usize },
     /// The reply comes with the batches of [`of_distinct`].
     Number(Place),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::task::Waker;
 
-use arrow::array::{ArrayRef, RecordBatch};
+use arrow::array::{ArrayRef, RecordBatch, UInt32Array};
 use futures::FutureExt;
 use futures::channel::oneshot;
 use parking_lot::Mutex;
@@ -87,16 +87,26 @@ impl Borrower {
         });
         Self { line, places: places.collect(), batches_aside: AtomicUsize::new(0) }
     }
-}
 
-impl Lender for Borrower {
-    fn arrays(&self, columns: &[Column], chunk: usize) -> Loan<Vec<ArrayRef>> {
+    fn borrow(&self, columns: &[Column], chunk: usize, rows: &[RecordBatch]) -> Loan<Vec<ArrayRef>> {
         if columns.is_empty() {
             return async { Ok(Vec::new()) }.boxed();
         }
         let columns = columns.iter().map(|column| self.places[&column.id()]).collect();
-        let reply = self.line.ask(&ToEngine::Lend { columns, chunk }, &[]);
+        let reply = self.line.ask(&ToEngine::Lend { columns, chunk }, rows);
         async move { Ok(reply.await?[0].columns().to_vec()) }.boxed()
+    }
+}
+
+impl Lender for Borrower {
+    fn arrays(&self, columns: &[Column], chunk: usize) -> Loan<Vec<ArrayRef>> {
+        self.borrow(columns, chunk, &[])
+    }
+
+    fn rows(&self, columns: &[Column], chunk: usize, rows: UInt32Array) -> Loan<Vec<ArrayRef>> {
+        let count = rows.len();
+        let loan = letters::batch(vec![Arc::new(rows)], count).map(|rows| self.borrow(columns, chunk, &[rows]));
+        async move { loan?.await }.boxed()
     }
 
     fn distinct(&self, _: &Arc<Table>, column: &Column) -> Loan<Arc<Distinct>> {
