@@ -2,6 +2,7 @@ import { effect, signal } from "@preact/signals";
 import { inTime } from "../../lib/host/deadline";
 import { core, isEngineReady } from "../state/core";
 import { modulesStored } from "../state/stored";
+import { settled } from "../state/work";
 
 export const offline = signal<"" | "ready" | "update">("");
 
@@ -27,12 +28,14 @@ async function fetchSql(): Promise<void> {
   await inTime(modulesStored(), "the browser's storage").catch(() => {});
 }
 
-// The main job has the line to itself until it is ready. SQL comes next, and then whatever else the site has.
+// The main job has the line to itself until it is ready, and a file that is being read has the processor. SQL comes
+// next, and then whatever else the site has.
 const stop = effect(() => {
   if (!isEngineReady.value) return;
   setTimeout(
     () =>
-      fetchSql()
+      settled()
+        .then(fetchSql)
         .then(register)
         .catch(() => {}),
     1000,

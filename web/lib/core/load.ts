@@ -23,7 +23,7 @@ export interface Loaded {
 }
 
 /** How many chunks may wait for the engine: more while it is still being loaded. */
-const WAITING_CHUNKS = { starting: 200, ready: 12 };
+const WAITING_CHUNKS = { starting: 200, ready: 4 };
 
 /** `folderPath` is where a file lies in the folder that was dropped. Those of a chosen one know that themselves. */
 export function pathOf(file: File & { folderPath?: string }): string {
@@ -65,18 +65,18 @@ export async function load(
     const spare = readers.spares.pop();
     return plan.call((reader) => reader.fetch(key, reads, blob, prefetch, spare && transfer(spare, [spare])));
   };
+  const deliver = async (id: number, rows: Uint8Array, log: Uint8Array): Promise<void> => {
+    // Many chunks may wait for an engine that is starting, and each came in a buffer as large as its range.
+    const spare = await engine.sendChunk(key, id, engine.isReady ? rows : rows.slice(), log, signal);
+    if (readers.spares.length < readers.slots) readers.spares.push(spare);
+  };
   const run = async (task: Assignment): Promise<void> => {
     const blob = blobs.get(task.reads) ?? new Blob();
     const fetched = await fetchRange(task, blob);
     if (task.prefetch || task.isRare) await held;
     const ran = await readers.run(task, blob, { signal, fetched, onProgress: (share) => onProgress?.(progress, share) });
     if (task.writes !== null) blobs.set(task.writes, ran.written ?? new Blob());
-    if (ran.rows && ran.log)
-      send(
-        engine
-          .sendChunk(key, task.id, ran.rows, ran.log, signal)
-          .then((spare) => readers.spares.length < readers.slots && readers.spares.push(spare)),
-      );
+    if (ran.rows && ran.log) send(deliver(task.id, ran.rows, ran.log));
     results.push(ran.done);
   };
 

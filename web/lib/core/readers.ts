@@ -150,12 +150,13 @@ export class Readers {
     }
   }
 
-  /** A module's memory never shrinks, so idle workers are ended to give it back. */
+  /** A module's memory never shrinks, so idle workers are replaced to give it back. */
   private retireSoon(): void {
     clearTimeout(this.retirement);
     this.retirement = setTimeout(() => {
       for (const { worker } of this.pool) worker.stop();
       this.spares.length = 0;
+      this.fill();
     }, 10_000);
   }
 }

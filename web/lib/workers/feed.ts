@@ -55,33 +55,37 @@ class Stream {
 
 export class Feed {
   private stream?: Stream;
+  private furthest = 0;
   private last: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly blob: Blob) {}
 
   /** If this gives nothing, as it does where blobs have no byte streams, the task fetches the bytes itself. */
-  fetch([start, end]: [number, number], spare?: ArrayBuffer): Promise<Fetched | undefined> {
-    const failed = (error: unknown): undefined => {
+  async fetch([start, end]: [number, number], spare?: ArrayBuffer): Promise<Fetched | undefined> {
+    const until = Math.min(end, this.blob.size);
+    const mayBeLast = until === this.blob.size || until <= this.furthest;
+    const bytes = this.last.then(() => this.read(start, until, spare));
+    [this.last, this.furthest] = [bytes.catch(() => this.closeStream()), Math.max(until, this.furthest)];
+    try {
+      const fetched = { start, bytes: await bytes };
+      // A browser tells that a file has changed only when it opens it.
+      if (mayBeLast && start > 0) await inTime(this.blob.slice(0, 1).arrayBuffer(), "the file");
+      return fetched;
+    } catch (error) {
       hasStalled ||= error instanceof TimedOut;
-      this.closeStream();
-    };
-    const read = (): Promise<Fetched> => inTime(this.read(start, Math.min(end, this.blob.size), spare), "the file");
-    const fetched = this.last.then(() => (hasStalled ? undefined : read().catch(failed)));
-    this.last = fetched;
-    return fetched;
+      return undefined;
+    }
   }
 
-  private async read(start: number, end: number, spare?: ArrayBuffer): Promise<Fetched> {
-    const open = this.stream?.leadsTo(start, end) ? this.stream : undefined;
-    if (!open) this.closeStream();
-    this.stream = open ?? new Stream(this.blob, start);
-    // Memory that is in use already is quicker to write to. With some room, it can also carry the rows.
-    const buffer = spare && spare.byteLength >= end - start ? spare : new ArrayBuffer(Math.ceil((end - start) * 1.25));
-    const bytes = await this.stream.read(start, end, buffer);
+  private async read(start: number, end: number, spare?: ArrayBuffer): Promise<Uint8Array<ArrayBuffer>> {
+    if (hasStalled) throw new Error("a stream has stalled");
+    if (!this.stream?.leadsTo(start, end)) this.closeStream();
+    this.stream ??= new Stream(this.blob, start);
+    // Memory that is in use already is quicker to write to.
+    const buffer = spare && spare.byteLength >= end - start ? spare : new ArrayBuffer(end - start + KEPT_BYTES);
+    const bytes = await inTime(this.stream.read(start, end, buffer), "the file");
     if (end === this.blob.size) this.closeStream();
-    // A browser tells that a file has changed only when it opens it.
-    if (open) await this.blob.slice(0, 1).arrayBuffer();
-    return { start, bytes };
+    return bytes;
   }
 
   private closeStream(): void {

@@ -1,6 +1,6 @@
 //! Names for tables and columns.
 
-use std::collections::{HashMap, HashSet};
+use foldhash::{HashMap, HashSet};
 
 /// Hands out names that differ from one another in more than letter case.
 #[derive(Default)]
@@ -13,7 +13,7 @@ pub struct Names {
 impl Names {
     pub fn new<S: AsRef<str>>(taken: impl IntoIterator<Item = S>) -> Self {
         let taken = taken.into_iter().map(|name| name.as_ref().to_lowercase()).collect();
-        Self { taken, suffixes: HashMap::new() }
+        Self { taken, suffixes: HashMap::default() }
     }
 
     /// Takes `wanted`, or else the first free one of `wanted_2`, `wanted_3` and so on.
@@ -36,7 +36,7 @@ impl Names {
 pub fn column_names<S: AsRef<str>>(labels: &[S]) -> Vec<String> {
     let labels: Vec<&str> = labels.iter().map(|label| label.as_ref().trim()).collect();
     let mut names = Names::new(&labels);
-    let mut seen = HashSet::new();
+    let mut seen = HashSet::default();
     let name = |(index, label): (usize, &&str)| match *label {
         "" => names.claim(&format!("column_{}", index + 1)),
         label if seen.insert(label.to_lowercase()) => label.to_owned(),

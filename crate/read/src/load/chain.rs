@@ -57,11 +57,11 @@ pub struct Chain {
 impl Chain {
     /// Only records that start before `size` are read.
     pub fn new(plan: Plan, size: u64, first_line: u64, chunk_bytes: Option<u64>) -> Self {
+        // Every chunk costs a little for its messages and for each column, so large files and wide tables get larger ones.
+        let width = plan.width() as u64;
+        let usual = (size / 32).max(width * 8192).clamp(4 << 20, 8 << 20).max(width * 2048).min(32 << 20);
         Self {
-            // Every chunk costs a little for its messages and for each column, so large files and wide tables get larger ones.
-            chunk_bytes: chunk_bytes
-                .unwrap_or((plan.width() as u64 * 2048).clamp((size / 32).clamp(4 << 20, 8 << 20), 32 << 20))
-                .clamp(1, 256 << 20),
+            chunk_bytes: chunk_bytes.unwrap_or(usual).clamp(1, 256 << 20),
             size,
             next_index: 0,
             waiting: BTreeMap::new(),

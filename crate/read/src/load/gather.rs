@@ -48,7 +48,11 @@ pub fn columns(text: &[u8], cells: &[Cell], width: usize) -> Vec<Gathered> {
     let rows = cells.len() / width.max(1);
     let sample = |field: usize| (0..rows).step_by(rows / 32 + 1).map(move |row| cells[row * width + field]);
     let mut columns: Vec<Gathered> = (0..width).map(|field| Gathered::new(sample(field), rows)).collect();
-    for at_hand in cells.chunks((CELLS_AT_HAND / width.max(1)).max(64) * width.max(1)) {
+    for at_hand in cells.chunks((CELLS_AT_HAND / width.max(1)).max(32) * width.max(1)) {
+        // Memory that is asked for in order comes much sooner. A line of the cache has about eight cells.
+        std::hint::black_box(
+            at_hand.iter().step_by(8).fold(0, |all, cell| all | text.get(cell.start as usize).unwrap_or(&0)),
+        );
         for (field, column) in columns.iter_mut().enumerate() {
             column.add(text, &at_hand[field..], width);
         }

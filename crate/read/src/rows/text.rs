@@ -173,7 +173,7 @@ impl Reader<'_> {
         let width = plan.width();
         let used = cells.iter().rposition(|cell| !cell.range().is_empty()).map_or(0, |last| last + 1);
         cells.resize(used.max(width), Cell::default());
-        self.has_escapes = true;
+        self.has_escapes |= cells.iter().any(|cell| cell.is_escaped());
         self.out.cells.extend(&cells[..width]);
         self.out.tail.extend(&cells[width..]);
         self.end_row(*line);

@@ -109,9 +109,11 @@ pub async fn by_bytes<'a>(count: usize, bytes_of: impl Fn(u32) -> &'a [u8]) -> V
 pub async fn radix_sort(mut rows: Vec<u32>, keys: &[u64]) -> Vec<u32> {
     const BITS: u32 = 11;
     let mut own: Vec<u64> = rows.iter().map(|&row| keys[row as usize]).collect();
-    let varying = own.iter().fold(0, |varying, key| varying | (key ^ own[0]));
+    let mut varying = own.iter().fold(0, |varying, key| varying | (key ^ own[0]));
     let (mut next_rows, mut next_keys) = (vec![0; rows.len()], vec![0; rows.len()]);
-    for shift in (varying.trailing_zeros()..64 - varying.leading_zeros()).step_by(BITS as usize) {
+    while varying != 0 {
+        let shift = varying.trailing_zeros();
+        varying &= !(((1 << BITS) - 1) << shift);
         tick(shift as usize, 64).await;
         let digit = |key: u64| (key >> shift) as usize & ((1 << BITS) - 1);
         let mut places = [0u32; 1 << BITS];

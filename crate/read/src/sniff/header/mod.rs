@@ -9,7 +9,6 @@ mod profile;
 mod titles;
 mod top;
 
-use std::collections::HashSet;
 use std::ops::Range;
 
 pub use profile::without_notes;
@@ -150,7 +149,7 @@ impl Top<'_, '_> {
         let named: Vec<usize> = (0..lines[0].names.len()).filter(|&column| is_named(lines, column)).collect();
         let name =
             |&column: &usize| lines.iter().map(|line| line.names.get(column).map(Field::trimmed)).collect::<Vec<_>>();
-        let distinct: HashSet<_> = named.iter().map(name).collect();
+        let distinct: foldhash::HashSet<_> = named.iter().map(name).collect();
         when(lines.len() == 1, -1.5 * share(named.len() - distinct.len(), named.len()))
     }
 }
