@@ -1,6 +1,6 @@
 // The small picture of a column in its header.
 
-import type { JSX } from "preact";
+import type { ComponentChildren, JSX } from "preact";
 import { percent } from "../format";
 import type { GridColumn } from "../state/layout";
 import { openFacet } from "../state/ui";
@@ -18,6 +18,15 @@ function Bars({ counts }: { counts: number[] }): JSX.Element {
   );
 }
 
+function Opener({ name, open, children }: { name: string; open(): void; children: ComponentChildren }): JSX.Element {
+  return (
+    <button type="button" class="grid-profile" tabIndex={-1} title="Profile and filter" onClick={open}>
+      <span class="unseen">Profile of {name}:</span>
+      {children}
+    </button>
+  );
+}
+
 /** By the id of a column's values, so that scrolling back to a column asks nothing again. */
 const sketches = new Map<number, Sketch>();
 
@@ -27,17 +36,10 @@ export function HeaderProfile({ own, column }: { own: TableInfo; column: GridCol
   const facet = { column: relative.column ?? "", child: relative.table };
   if (relative.link || !relative.column) return <div class="grid-type">{type}</div>;
   return (
-    <button
-      type="button"
-      class="grid-profile"
-      tabIndex={-1}
-      title="Profile and filter"
-      onClick={() => openFacet(facet)}
-    >
-      <span class="unseen">Profile of {name}:</span>
+    <Opener name={name} open={() => openFacet(facet)}>
       <span class="grid-type">{type}</span>
       <span class="bars words good">filter by {relative.column}</span>
-    </button>
+    </Opener>
   );
 }
 
@@ -48,14 +50,7 @@ function Sketched({ own, column }: { own: TableInfo; column: GridColumn }): JSX.
   if (answer.value && !answer.isPending) sketches.set(column.id, answer.value);
   const sketch = sketches.get(column.id);
   return (
-    <button
-      type="button"
-      class="grid-profile"
-      tabIndex={-1}
-      title="Profile and filter"
-      onClick={() => openFacet({ column: column.name })}
-    >
-      <span class="unseen">Profile of {column.name}:</span>
+    <Opener name={column.name} open={() => openFacet({ column: column.name })}>
       <span class="grid-type">
         {column.type}
         {sketch && sketch.gaps > 0 && <span class="warning">{percent(sketch.gaps, own.rows)} gaps</span>}
@@ -65,6 +60,6 @@ function Sketched({ own, column }: { own: TableInfo; column: GridColumn }): JSX.
       ) : (
         <span class={sketch?.is_ranked ? "bars ranked" : "bars"}>{sketch && <Bars counts={sketch.bars} />}</span>
       )}
-    </button>
+    </Opener>
   );
 }

@@ -74,7 +74,11 @@ export async function load(
     const blob = blobs.get(task.reads) ?? new Blob();
     const fetched = await fetchRange(task, blob);
     if (task.prefetch || task.isRare) await held;
-    const ran = await readers.run(task, blob, { signal, fetched, onProgress: (share) => onProgress?.(progress, share) });
+    const ran = await readers.run(task, blob, {
+      signal,
+      fetched,
+      onProgress: (share) => onProgress?.(progress, share),
+    });
     if (task.writes !== null) blobs.set(task.writes, ran.written ?? new Blob());
     if (ran.rows && ran.log) send(deliver(task.id, ran.rows, ran.log));
     results.push(ran.done);

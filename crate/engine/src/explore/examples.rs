@@ -99,12 +99,10 @@ impl Inputs<'_> {
 
     /// Learns from a sample. If the columns that are then used have a few shapes that the sample lacks, it learns again.
     async fn programs(&self, context: &Context, given: &[(u32, String)]) -> Result<Vec<Program>> {
-        let ((runs, run), total) = (SAMPLE, self.table.rows());
         let taught: Vec<u32> = given.iter().map(|(row, _)| *row).collect();
         let is_taught: HashSet<u32> = taught.iter().copied().collect();
-        let stride = (total / runs).max(run);
-        let sampled = (0..total).step_by(stride).flat_map(|start| start..total.min(start + run)).map(|row| row as u32);
-        let sampled: Vec<u32> = sampled.filter(|row| !is_taught.contains(row)).collect();
+        let mut sampled = crate::sampling::spread(self.table.rows(), SAMPLE.0, SAMPLE.1);
+        sampled.retain(|row| !is_taught.contains(row));
         let others = self.rows(&sampled, &self.everywhere())?;
         let example = |(row, (_, result)): (Row, &(u32, String))| Example { row, result: result.clone() };
         let given: Vec<Example> = self.rows(&taught, &self.everywhere())?.into_iter().zip(given).map(example).collect();
