@@ -103,7 +103,7 @@ for (const [verb, harm] of [
   ["changed", (path) => appendFileSync(path, "1,more\n")],
   ["deleted", rmSync],
 ]) {
-  test(`the file is ${verb} while it is read`, async ({ app, page }) => {
+  test(`the file is ${verb} while it is read`, async ({ app }) => {
     await withStep(app);
     const path = file("large.csv", LARGE);
     const goOn = await readPartly(app, path);
