@@ -211,6 +211,13 @@ def test_a_postgres_array_whose_numbers_differ_only_in_zeros_gets_a_notice():
     assert notices("{1.25,1.1}") == []
 
 
+def test_stray_numbers_among_lists_give_no_notice_of_their_zeros():
+    rows = ["3.10", "3.1", *(f"[{n}]" for n in range(300))]
+    found = inspect(write("t.csv", "id;v\n" + "".join(f"{n};{cell}\n" for n, cell in enumerate(rows))))
+    assert [table["name"] for table in found["tables"]] == ["t", "t_v"]
+    assert not any("one value" in own["message"] for own in found["notices"])
+
+
 @pytest.mark.parametrize("pattern", [" %d/%m/%Y", "%d/%m/%Y ", "%t%d/%m/%Y  "])
 def test_white_space_round_a_date_pattern_is_trimmed_as_the_cell_is(pattern):
     source = write("t.csv", 'id,d\n1," 05/01/2024"\n2,"05/01/2024 "\n')

@@ -3,7 +3,7 @@
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef};
 
-use super::evidence::{Evidence, Trait};
+use super::evidence::{Evidence, Places, Trait};
 use super::parsed::{Parsed, in_form};
 use crate::input::cell::{Cell, Form};
 use crate::input::options::{ColumnType, Mark};
@@ -196,7 +196,7 @@ impl<'a> Column<'a> {
             // Postgres writes text without quotes, so `{1.10,1.1}` may be two versions.
             let floats = self.tape.tokens[token as usize..].iter().filter(|own| own.tag == Tag::Float);
             for text in floats.filter_map(|own| self.text.get(own.start as usize..own.end as usize)) {
-                note_places(evidence, text, fits::POINT_FLOAT);
+                note_places(&mut evidence.literal_places, text, fits::POINT_FLOAT);
             }
         }
         evidence.shape.observe(&self.tape, token);
@@ -224,7 +224,7 @@ fn note_details(evidence: &mut Evidence, text: &[u8], bits: Bits, wants_scales: 
         evidence.short_years[usize::from(year / 50)] |= 1 << (year % 50);
     }
     if bits & (fits::HAS_POINT | fits::HAS_COMMA) != 0 {
-        note_places(evidence, text, bits);
+        note_places(&mut evidence.places, text, bits);
     }
     for mark in [Mark::Point, Mark::Comma].into_iter().filter(|_| wants_scales) {
         let own = if bits & fits::STATED_VALUE == 0 { mark } else { Mark::Point };
@@ -236,7 +236,7 @@ fn note_details(evidence: &mut Evidence, text: &[u8], bits: Bits, wants_scales: 
 
 /// `1,000` is left out, since its comma is seldom a decimal mark.
 #[inline(always)]
-fn note_places(evidence: &mut Evidence, text: &[u8], bits: Bits) {
+fn note_places(places: &mut Places, text: &[u8], bits: Bits) {
     let written = text.iter().rev().take_while(|byte| byte.is_ascii_digit()).count();
     let is_fraction = match text[..text.len() - written].last() {
         Some(b'.') => bits & fits::POINT_FLOAT != 0,
@@ -244,6 +244,6 @@ fn note_places(evidence: &mut Evidence, text: &[u8], bits: Bits) {
         _ => false,
     };
     if is_fraction && written > 0 {
-        evidence.note_places(written as u8, text.iter().rev().take_while(|&&byte| byte == b'0').count() as u8);
+        places.note(written as u8, text.iter().rev().take_while(|&&byte| byte == b'0').count() as u8);
     }
 }

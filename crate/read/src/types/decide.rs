@@ -148,7 +148,7 @@ impl Case<'_> {
                 if evidence.has(Trait::YearAndMonth)
                     && (is_named(Hint::Month)
                         || is_named(Hint::Moment)
-                        || evidence.places[4] != 0 && evidence.values > 1) =>
+                        || evidence.places.0[4] != 0 && evidence.values > 1) =>
             {
                 text(Cause::Offer { offer: Offer::Months })
             }
@@ -181,7 +181,7 @@ impl Case<'_> {
 
     /// pandas writes a column of ids that has gaps as `1.0` and `2.0`.
     fn has_whole_floats(self) -> bool {
-        self.evidence.places == [1 << 1, 0, 0, 0, 0, 0, 0, 0]
+        self.evidence.places.0 == [1 << 1, 0, 0, 0, 0, 0, 0, 0]
     }
 
     fn guess(self) -> Decision {
@@ -383,7 +383,7 @@ impl Case<'_> {
                 [
                     (!keys.is_empty()).then_some(Cause::MixedInside { keys }),
                     evidence.has_rounded_literals.then_some(Cause::NestedRounded),
-                    (is_guess && evidence.has_two_spellings()).then_some(Cause::Spellings),
+                    (is_guess && evidence.literal_places.differ()).then_some(Cause::Spellings),
                 ]
             }
             _ => [reading.dates().and_then(|dates| self.short_years(dates)), None, None],

@@ -47,12 +47,37 @@ pub struct Evidence {
     /// A bit for each two-digit year, from 00 and from 50.
     #[serde(skip_serializing_if = "is_default")]
     pub short_years: [u64; 2],
-    /// For the numbers that need so many decimal places, a bit for each count that one is written with.
     #[serde(skip_serializing_if = "is_default")]
-    pub places: [u16; 8],
+    pub places: Places,
+    /// Those of the numbers in arrays of Postgres. Among literals, the others are as incomplete as the classes.
+    #[serde(skip_serializing_if = "is_default")]
+    pub literal_places: Places,
     /// The most decimal places, with a point and with a comma as the mark. Only taken on request.
     #[serde(skip_serializing_if = "is_default")]
     pub scales: [u8; 2],
+}
+
+/// For the numbers that need so many decimal places, a bit for each count that one is written with.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Places(pub [u16; 8]);
+
+impl Places {
+    /// Notes a number that is written with `written` decimal places, of which the last `zeros` are zeros.
+    #[inline]
+    pub fn note(&mut self, written: u8, zeros: u8) {
+        if let Some(counts) = self.0.get_mut(usize::from(written - zeros)) {
+            *counts |= 1 << written.min(15);
+        }
+    }
+
+    fn merge(&mut self, other: Self) {
+        self.0.iter_mut().zip(other.0).for_each(|(own, other)| *own |= other);
+    }
+
+    /// Whether numbers that need as many places are written with different counts of them.
+    pub fn differ(&self) -> bool {
+        self.0.iter().any(|counts| counts.count_ones() > 1)
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -146,7 +171,8 @@ impl Evidence {
         self.has_foreign_literals |= later.has_foreign_literals;
         self.has_rounded_literals |= later.has_rounded_literals;
         self.short_years = [0, 1].map(|half| self.short_years[half] | later.short_years[half]);
-        self.places = std::array::from_fn(|needed| self.places[needed] | later.places[needed]);
+        self.places.merge(later.places);
+        self.literal_places.merge(later.literal_places);
         self.literals += later.literals;
         self.broken_literals += later.broken_literals;
         self.shape.merge(later.shape.clone());
@@ -158,21 +184,12 @@ impl Evidence {
         }
     }
 
-    /// Notes a number that is written with `written` decimal places, of which the last `zeros` are zeros.
-    #[inline]
-    pub fn note_places(&mut self, written: u8, zeros: u8) {
-        if let Some(counts) = self.places.get_mut(usize::from(written - zeros)) {
-            *counts |= 1 << written.min(15);
-        }
-    }
-
     /// Whether numbers that could be equal are written in two ways, like `2.5` and `3.50`, or `2` and `3.0`.
     pub fn has_two_spellings(&self) -> bool {
         let is_whole = |class: &Class| {
             class.bits & fits::POINT_INTEGER != 0 && class.bits & (fits::HAS_POINT | fits::HAS_COMMA) == 0
         };
-        (self.places[0] != 0 && self.classes.iter().any(is_whole))
-            || self.places.iter().any(|counts| counts.count_ones() > 1)
+        (self.places.0[0] != 0 && self.classes.iter().any(is_whole)) || self.places.differ()
     }
 
     /// Whether its dates and literals are spelled as English, JSON and Python have them.
@@ -181,7 +198,7 @@ impl Evidence {
     }
 
     pub fn has_trailing_zeros(&self) -> bool {
-        self.places.iter().enumerate().any(|(needed, counts)| counts >> (needed + 1) != 0)
+        self.places.0.iter().enumerate().any(|(needed, counts)| counts >> (needed + 1) != 0)
     }
 
     pub fn has(&self, wanted: Trait) -> bool {

@@ -156,7 +156,7 @@ fn run_of_numbers<const MARK: u8>(
         |evidence, bits, (scale, zeros)| {
             // `1,000` is left out, since its comma is seldom a decimal mark.
             if bits & fits::HAS_POINT != 0 || bits & (fits::HAS_COMMA | fits::POINT_FLOAT) == fits::HAS_COMMA {
-                evidence.note_places(scale, zeros);
+                evidence.places.note(scale, zeros);
             }
         },
     )
