@@ -14,6 +14,8 @@ DAY = "DATE '2024-01-31'"
 TIME = "TIMESTAMP '2024-01-31 13:45:10.25'"
 LAST = "TIMESTAMP '9999-12-31 23:59:59'"
 CHAIN = "coalesce(" * 20 + "x" + ", 1) / 2" * 20
+# Two NaNs, whose signs differ.
+NANS = "(SELECT id, CASE id WHEN 1 THEN 'NaN'::DOUBLE ELSE -'NaN'::DOUBLE END AS k FROM t WHERE id < 3)"
 
 
 @pytest.mark.parametrize(
@@ -40,6 +42,19 @@ CHAIN = "coalesce(" * 20 + "x" + ", 1) / 2" * 20
         ),
         ("SELECT count(*) OVER (PARTITION BY x) FROM t ORDER BY id", [[1], [2], [2], [1]]),
         ("SELECT count(DISTINCT x) FROM t", [[2]]),
+        (f"SELECT count(*) FROM (SELECT DISTINCT k FROM {NANS})", [[1]]),
+        (f"SELECT count(*) FROM {NANS} n GROUP BY n.k, k + 1", [[2]]),
+        (
+            f"SELECT count(*), grouping(k), k IS NULL FROM {NANS} GROUP BY ROLLUP (k) ORDER BY 2",
+            [[2, 0, False], [2, 1, True]],
+        ),
+        (f"SELECT count(*) FROM {NANS} a JOIN {NANS} b ON a.k = b.k", [[4]]),
+        (f"SELECT count(*) FROM (SELECT k FROM {NANS} WHERE id = 1 EXCEPT SELECT k FROM {NANS} WHERE id = 2)", [[0]]),
+        (f"SELECT count(*) FROM (SELECT k FROM {NANS} UNION SELECT k FROM {NANS})", [[1]]),
+        (f"SELECT count(*) FROM {NANS} WHERE k NOT IN (SELECT k FROM {NANS} WHERE id = 1)", [[0]]),
+        (f"SELECT (SELECT count(*) FROM {NANS} b WHERE b.k = a.k) FROM {NANS} a", [[2], [2]]),
+        (f"SELECT count(*) FROM {NANS} WHERE k = -k AND k IN (1, 2, 3, 4, 'NaN'::DOUBLE)", [[2]]),
+        ("SELECT sum(k) FROM (SELECT DISTINCT k FROM (VALUES (1e0), (1e0), (2e0)) z(k))", [[3.0]]),
         ("SELECT count(CASE 0 WHEN x THEN 1 END), count(CASE x WHEN 0 THEN 1 END) FROM t", [[2, 2]]),
         (
             "SELECT sum(v) OVER (ORDER BY n ROWS 1 PRECEDING) FROM (VALUES (1, 1e300), (2, 1e0), (3, 2e0)) z(n, v) OFFSET 2",

@@ -14,13 +14,13 @@ use std::sync::Arc;
 
 use arrow::array::{Array, ArrayRef, AsArray};
 use arrow::buffer::NullBuffer;
-use arrow::datatypes::{DataType, Float64Type, Int64Type, TimestampMicrosecondType};
+use arrow::datatypes::{DataType, Field, FieldRef, Float64Type, Int64Type, TimestampMicrosecondType};
 use datafusion::common::{DataFusionError, ScalarValue, plan_err};
 use datafusion::error::Result;
 use datafusion::logical_expr::expr::ScalarFunction;
 use datafusion::logical_expr::simplify::{ExprSimplifyResult, SimplifyContext};
 use datafusion::logical_expr::{
-    ColumnarValue, Expr, ScalarFunctionArgs, ScalarUDF, ScalarUDFImpl, Signature, Volatility,
+    ColumnarValue, Expr, ReturnFieldArgs, ScalarFunctionArgs, ScalarUDF, ScalarUDFImpl, Signature, Volatility,
 };
 
 use type_names::{MOMENT, sql_name};
@@ -64,6 +64,8 @@ pub enum Gives {
     ListOfText,
     /// The type of this argument.
     Same(usize),
+    /// The type of its only argument, and null only where that is.
+    Alike,
     From(fn(&[DataType]) -> Result<DataType>),
 }
 
@@ -73,6 +75,7 @@ impl Gives {
             Self::Type(own) => Ok(own.clone()),
             Self::ListOfText => Ok(DataType::new_list(DataType::Utf8, true)),
             Self::Same(place) => Ok(arguments[*place].clone()),
+            Self::Alike => Ok(arguments[0].clone()),
             Self::From(rule) => rule(arguments),
         }
     }
@@ -237,6 +240,13 @@ impl ScalarUDFImpl for Udf {
 
     fn return_type(&self, arguments: &[DataType]) -> Result<DataType> {
         self.0.gives.of(&self.coerce_types(arguments)?)
+    }
+
+    fn return_field_from_args(&self, call: ReturnFieldArgs) -> Result<FieldRef> {
+        let types: Vec<DataType> = call.arg_fields.iter().map(|field| field.data_type().clone()).collect();
+        let gives = self.return_type(&types)?;
+        let is_nullable = !matches!(self.0.gives, Gives::Alike) || call.arg_fields[0].is_nullable();
+        Ok(Arc::new(Field::new(self.name(), gives, is_nullable)))
     }
 
     fn simplify(&self, arguments: Vec<Expr>, _: &SimplifyContext) -> Result<ExprSimplifyResult> {

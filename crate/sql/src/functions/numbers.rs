@@ -95,7 +95,7 @@ pub static TO_SAME_DECIMAL: Function = Function::new("unsnarl_same_decimal", &[F
 });
 
 /// One form for the floats that are equal but sort apart: the two zeros, and the NaNs of either sign.
-pub static KEY: Function = Function::new("unsnarl_key", &[Any], Gives::Same(0), |call| {
+pub static KEY: Function = Function::new("unsnarl_key", &[Any], Gives::Alike, |call| {
     Ok(match &call.arrays[0] {
         own if let Some(floats) = own.as_primitive_opt::<Float64Type>() => {
             Arc::new(floats.unary::<_, Float64Type>(|own| if own.is_nan() { f64::NAN } else { own + 0.0 }))

@@ -6,6 +6,7 @@ mod counted;
 pub mod lateral;
 pub mod lender;
 pub mod lineage;
+mod nans;
 mod numbered;
 pub mod provider;
 mod runs;
@@ -33,7 +34,7 @@ pub async fn physical(
     plan: LogicalPlan,
     lender: &Arc<dyn lender::Lender>,
 ) -> Result<Arc<dyn ExecutionPlan>> {
-    let plan = state.optimize(&values::rewrite(analysed(state, plan)?)?)?;
+    let plan = nans::rewrite(state.optimize(&values::rewrite(analysed(state, plan)?)?)?)?;
     let plan = top::rewrite(state, numbered::rewrite(state, plan).await?)?;
     counted::rewrite(sort::rewrite(state.query_planner().create_physical_plan(&plan, state).await?, lender)?)
 }

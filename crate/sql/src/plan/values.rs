@@ -12,7 +12,7 @@ use datafusion::logical_expr::{Case, Cast, Distinct, Expr, ExprSchemable, Logica
 use crate::functions::{dates, numbers};
 
 /// Gives floats that are equal one form, where their bits would be compared.
-fn as_key(value: &mut Expr, schema: &DFSchema) {
+pub fn as_key(value: &mut Expr, schema: &DFSchema) {
     if value.get_type(schema).is_ok_and(|own| own.is_floating()) && numbers::KEY.arguments_in(value).is_none() {
         *value = numbers::KEY.of([value.clone()]);
     }
