@@ -79,7 +79,7 @@ struct Carried {
 
 /// The places that matter in the blocks seen so far.
 #[derive(Default)]
-struct Places {
+struct Landmarks {
     /// The separators, CRs and LFs outside quotes. Only the first `count` hold.
     ends: Vec<u32>,
     count: usize,
@@ -91,7 +91,7 @@ struct Places {
     carried: Carried,
 }
 
-impl Places {
+impl Landmarks {
     /// Returns whether the quotes were all in order. If not, it has the places before the first that is not.
     #[inline(never)]
     fn find(&mut self, blocks: &[[u8; BLOCK]], mut base: u32, marks: Marks) -> bool {
@@ -215,7 +215,7 @@ pub fn scan(
 ) -> usize {
     let Rows { width, cells, lines, line, has_escapes } = rows;
     let carried = Carried { after_break: 1, ..Carried::default() };
-    let mut places = Places { carried, ..Places::default() };
+    let mut found = Landmarks { carried, ..Landmarks::default() };
     // The byte after a block must be there too, to tell CR from CRLF.
     let mut blocks = text[start..text.len().saturating_sub(1).max(start)].as_chunks::<BLOCK>().0;
     let (mut record, mut base, mut at_once, mut is_in_order) = (start, start, 2, width > 0);
@@ -223,11 +223,11 @@ pub fn scan(
     while is_in_order && !blocks.is_empty() {
         let next;
         (next, blocks) = blocks.split_at(at_once.min(blocks.len()));
-        is_in_order = places.find(next, base as u32, marks);
+        is_in_order = found.find(next, base as u32, marks);
         (base, at_once) = (base + next.len() * BLOCK, MOST_BLOCKS.min(at_once * 2));
-        *has_escapes |= places.has_escapes;
+        *has_escapes |= found.has_escapes;
 
-        let (mut ends, mut line_ends) = (&places.ends[..places.count], &places.line_ends[..]);
+        let (mut ends, mut line_ends) = (&found.ends[..found.count], &found.line_ends[..]);
         let mut is_stopped = false;
         while !is_stopped && let Some((end, breaks, later)) = next_line_end(text, record, line_ends) {
             // The second half of a CRLF lies before the record.
@@ -237,7 +237,7 @@ pub fn scan(
                 break;
             };
             let kept = cells.len();
-            match record >= places.quotes_end {
+            match record >= found.quotes_end {
                 true => push_cells(record, own, cells, |field, end| Cell::new(field, end as usize, 0)),
                 false => push_cells(
                     record,
@@ -260,7 +260,7 @@ pub fn scan(
         if is_stopped || ends.len() > width + 1 {
             break;
         }
-        places.keep_last(ends.len(), line_ends.len());
+        found.keep_last(ends.len(), line_ends.len());
     }
     record
 }

@@ -87,6 +87,11 @@ pub async fn by_bytes<'a>(count: usize, bytes_of: impl Fn(u32) -> &'a [u8]) -> V
                 .first_chunk()
                 .map_or_else(|| short() | rest.len() as u64, |&word| u64::from_be_bytes(word) & !0xff | GOES_ON);
         }
+        let first = rows.first().map_or(0, |&row| words[row as usize]);
+        if rows.iter().all(|&row| words[row as usize] == first) {
+            tied.extend((rows.len() > 1 && first & 0xff == GOES_ON).then_some((run, depth + STEP)));
+            continue;
+        }
         if rows.len() > 2048 {
             let sorted = radix_sort(rows.to_vec(), &words).await;
             rows.copy_from_slice(&sorted);
