@@ -88,6 +88,7 @@ test("talks are found by a tag from the talks table, and a cell opens its childr
   await app.fill({ "Search the table": "work-life balance" });
   await expect(page.locator(".grid-count")).toHaveText("14 of 100 rows");
   await app.fill({ "Search the table": "" });
+  await expect(page.locator(".grid-count")).toHaveText("100 rows");
   await openFacet(app, "tags");
   await pick(app, "tags: value", "work-life balance");
   await expect(page.locator(".grid-count")).toHaveText("14 of 100 rows");
