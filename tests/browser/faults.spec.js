@@ -123,8 +123,11 @@ test("tables spill, and a closed tab's files go without touching another's", asy
   expect(await temporaryFiles(page)).toHaveLength(2);
   await other.page.close();
   const third = await context.newPage();
-  await third.goto(site.url);
-  await expect.poll(async () => (await temporaryFiles(page)).length).toBe(1);
+  // A browser takes its time to free a closed tab's lock and files. Until then, they are left for a later visit.
+  await expect(async () => {
+    await third.goto(site.url);
+    await expect.poll(async () => (await temporaryFiles(page)).length, { timeout: 3000 }).toBe(1);
+  }).toPass({ timeout: 60_000 });
   expect((await app.export("CSV")).text).toBe("n,name\n1,ANN\n");
 });
 
